@@ -1,0 +1,1 @@
+"""Networks, solvers and simulators. Prints nothing."""

@@ -1,0 +1,1 @@
+"""Contact networks: their types, generators, readers and spectra."""

@@ -1,0 +1,62 @@
+"""What a spec or a file describes: a graph, a degree distribution or a well-mixed population."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from scipy import sparse
+
+from numeric.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Network:
+    """A graph. `adjacency[u, v]` is the weight with which u can infect v.
+
+    The matrix is canonical CSR of float64, with positive finite entries and an empty
+    diagonal. It is symmetric unless `directed`. `notes` say how the graph was read or
+    drawn; `warnings` are doubts about that.
+    """
+
+    name: str
+    labels: Sequence[str]
+    adjacency: sparse.csr_array
+    directed: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def nodes(self) -> int:
+        return int(self.adjacency.shape[0])
+
+    @property
+    def edges(self) -> int:
+        return int(self.adjacency.nnz if self.directed else self.adjacency.nnz // 2)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DegreeDistribution:
+    """`nodes` people, of whom the share `fractions[i]` > 0 has the degree `degrees[i]`.
+
+    Degrees rise strictly and may start at 0. The fractions sum to 1.
+    """
+
+    name: str
+    nodes: int
+    degrees: Floats
+    fractions: Floats
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class WellMixed:
+    """`nodes` people among whom infections happen at the rate beta I (N - I) / N."""
+
+    name: str
+    nodes: int
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+Population: TypeAlias = Network | DegreeDistribution | WellMixed

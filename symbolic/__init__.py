@@ -1,0 +1,1 @@
+"""Models stated as transitions, and what SymPy derives from them."""

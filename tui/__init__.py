@@ -1,0 +1,1 @@
+"""Everything a person sees. Holds no mathematics."""
