@@ -1,0 +1,52 @@
+"""The symbols that the formulas share, and the average over individuals."""
+
+from typing import Any
+
+import sympy as sp
+
+
+class SiteSymbol(sp.Symbol):
+    """A quantity that differs from site to site, so it cannot leave an average."""
+
+
+x = SiteSymbol("x", real=True)  # infected fraction
+p = SiteSymbol("p", real=True)  # its momentum
+h = SiteSymbol("h", real=True)  # force of infection, B x
+y = SiteSymbol("y", real=True)  # what the force of infection costs, -dH/dh
+q = SiteSymbol("q", real=True)  # that cost passed back along the edges, adjoint(B) y
+alpha = SiteSymbol("alpha", positive=True)  # recovery rate
+eta = SiteSymbol("eta", positive=True)  # right centrality
+zeta = SiteSymbol("zeta", positive=True)  # left centrality
+
+N = sp.Symbol("N", positive=True)
+delta = sp.Symbol("delta", positive=True)  # R0 - 1
+
+
+class Mean(sp.Function):
+    """The average over individuals. It is linear, and constants leave it."""
+
+    @classmethod
+    def eval(cls, argument: sp.Expr) -> sp.Expr | None:
+        terms = sp.Add.make_args(sp.expand(argument))
+        if len(terms) > 1:
+            return sp.Add(*map(cls, terms))
+        factors = sp.Mul.make_args(terms[0])
+        varying = sp.Mul(*(factor for factor in factors if _varies(factor)))
+        if varying == 1:
+            return argument
+        return None if varying == argument else terms[0] / varying * cls(varying)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        body = rf"\left\langle {printer._print(self.args[0])} \right\rangle"
+        return body if exp is None else f"{body}^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> Any:
+        brackets = "⟨⟩" if printer._use_unicode else "<>"
+        inside = printer._print(self.args[0])
+        return type(inside)(*inside.parens(*brackets, ifascii_nougly=True))
+
+
+def _varies(expression: sp.Expr) -> bool:
+    if isinstance(expression, Mean):
+        return False
+    return isinstance(expression, SiteSymbol) or any(map(_varies, expression.args))
