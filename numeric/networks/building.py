@@ -1,0 +1,176 @@
+"""From rows of edges to a Network, by the reading rules that every file format shares."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from numeric.arrays import Floats, Ints
+from numeric.errors import InputError
+from numeric.networks.network import Network
+
+
+class _Merged(NamedTuple):
+    """Distinct edges, and how many rows went into them in each way."""
+
+    sources: Ints
+    targets: Ints
+    weights: Floats
+    repeats: int
+    mirrored: int
+    both_ways: int
+
+
+def counted(number: int, noun: str) -> str:
+    """The number with its noun: "1 edge", "1,200 edges"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def adjacency_matrix(
+    nodes: int,
+    sources: Ints,
+    targets: Ints,
+    weights: Floats | None = None,
+    *,
+    directed: bool = False,
+) -> sparse.csr_array:
+    """The canonical matrix of edges that are distinct and are not loops."""
+    values = np.ones(len(sources)) if weights is None else np.asarray(weights, dtype=np.float64)
+    ends = (sources.astype(np.int32, copy=False), targets.astype(np.int32, copy=False))
+    matrix = sparse.csr_array((values, ends), shape=(nodes, nodes))
+    if not directed:
+        matrix = matrix + matrix.T
+    matrix.sum_duplicates()
+    return matrix
+
+
+def network_from_edges(
+    sources: Ints,
+    targets: Ints,
+    weights: Floats | None = None,
+    *,
+    labels: Sequence[str],
+    name: str,
+    directed: bool = False,
+    unweighted: bool = False,
+    origin: str = "a list of edges",
+    warnings: Sequence[str] = (),
+) -> Network:
+    """The network in which `labels[sources[r]]` can infect `labels[targets[r]]`, for each row r.
+
+    Self-loops and rows of weight zero are dropped, and their nodes kept. Repeats of an
+    unweighted pair are one edge, and so is an undirected pair given once each way with one
+    weight; other weighted repeats add up. `unweighted` gives each edge the weight 1. The one
+    note names the `origin` and counts all that was dropped or merged.
+    """
+    sources, targets = np.asarray(sources, np.int64), np.asarray(targets, np.int64)
+    keep = sources != targets
+    loops, zeros = int(np.count_nonzero(~keep)), 0
+    if weights is not None:
+        weights = np.asarray(weights, dtype=np.float64)
+        for row in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
+            raise InputError(
+                f"{name}: the edge from {labels[sources[row]]!r} to {labels[targets[row]]!r} has "
+                f"the weight {weights[row]:g}; a weight must be finite and not negative"
+            )
+        zeros = int(np.count_nonzero(keep & (weights == 0)))
+        keep &= weights > 0
+        weights = None if unweighted else weights[keep]
+    if not keep.any():
+        reason = ": every row is a self-loop or has the weight zero" if len(keep) else ""
+        raise InputError(f"{name} has no edges{reason}")
+
+    edges = _merge(len(labels), sources[keep], targets[keep], weights, directed)
+    if not np.isfinite(edges.weights).all():
+        raise InputError(f"{name}: repeated weights add up to infinity; scale them down")
+    weighted = weights is not None
+    changes = (
+        (loops, "dropped {}", "self-loop"),
+        (zeros, "dropped {} of weight zero", "row"),
+        (edges.mirrored, "merged {} listed both ways", "pair"),
+        (edges.repeats, "added up {}" if weighted else "merged {}", "repeated row"),
+    )
+    kind = f"{'directed' if directed else 'undirected'}, {'weighted' if weighted else 'unweighted'}"
+    note = [f"Read {counted(len(keep), 'row')} of {origin} as {kind}"]
+    note += [text.format(counted(count, noun)) for count, text, noun in changes if count]
+    return Network(
+        name=name,
+        labels=labels,
+        adjacency=adjacency_matrix(len(labels), *edges[:3], directed=directed),
+        directed=directed,
+        notes=("; ".join(note) + ".",),
+        warnings=(*warnings, *_direction_doubts(edges, weighted)),
+    )
+
+
+def _merge(
+    nodes: int, sources: Ints, targets: Ints, weights: Floats | None, directed: bool
+) -> _Merged:
+    backward = np.zeros(len(sources), dtype=bool) if directed else sources > targets
+    keys = np.where(backward, targets * nodes + sources, sources * nodes + targets)
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    rows = np.diff(starts, append=len(keys))
+    backward_rows = np.add.reduceat(backward[order].astype(np.int64), starts)
+    both_ways = (backward_rows > 0) & (backward_rows < rows)
+    if weights is None:
+        mirrored, totals = both_ways, np.ones(len(starts))
+    else:
+        weights = weights[order]
+        first, last = weights[starts], weights[starts + rows - 1]
+        # The two halves of a computed symmetric matrix may differ by rounding.
+        mirrored = both_ways & (rows == 2) & np.isclose(first, last, rtol=1e-12, atol=0)
+        with np.errstate(over="ignore"):
+            totals = np.where(mirrored, first, np.add.reduceat(weights, starts))
+    low, high = np.divmod(keys[starts], nodes)
+    pairs = int(mirrored.sum())
+    return _Merged(low, high, totals, len(keys) - len(starts) - pairs, pairs, int(both_ways.sum()))
+
+
+def _direction_doubts(edges: _Merged, weighted: bool) -> list[str]:
+    """An undirected list gives each pair once, or each pair both ways alike."""
+    pairs = len(edges.sources)
+    if edges.mirrored == pairs or edges.both_ways == 0:
+        return []
+    unequal = edges.both_ways - edges.mirrored if weighted else 0
+    detail = f" ({unequal:,} with weights that were added up)" if unequal else ""
+    return [
+        f"The list looks directed: it gives {edges.both_ways:,} of {counted(pairs, 'pair')} both "
+        f"ways{detail}. It was read as undirected; use --directed if direction matters."
+    ]
+
+
+def from_networkx(graph: Any, *, weight: str | None = "weight") -> Network:
+    """The Network of a NetworkX graph; `weight` names the edge attribute, None ignores all.
+
+    An edge without the attribute has the weight 1, as in NetworkX.
+    """
+    name = str(graph.name) or "graph"
+    position = {node: index for index, node in enumerate(graph)}
+    labels = tuple(map(str, position))
+    if len(set(labels)) < len(labels):
+        raise InputError(f"{name}: two nodes have the same label when written as text")
+    rows = list(graph.edges(data=True))
+    missing = sum(weight not in data for *_, data in rows)
+    weights, warnings = None, []
+    if missing < len(rows):
+        try:
+            weights = np.array([float(data.get(weight, 1)) for *_, data in rows])
+        except (TypeError, ValueError):
+            raise InputError(f"{name}: the edge attribute {weight!r} is not a number") from None
+        if missing:
+            warnings.append(f"{counted(missing, 'edge')} without {weight!r} got the weight 1.")
+    elif rows and weight not in (None, "weight"):
+        raise InputError(f"{name}: no edge has the attribute {weight!r}")
+    return network_from_edges(
+        np.array([position[row[0]] for row in rows], dtype=np.int64),
+        np.array([position[row[1]] for row in rows], dtype=np.int64),
+        weights,
+        labels=labels,
+        name=name,
+        directed=graph.is_directed(),
+        origin="a NetworkX graph",
+        warnings=warnings,
+    )

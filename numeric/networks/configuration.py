@@ -1,0 +1,98 @@
+"""From a degree distribution to whole nodes: class sizes, and a configuration-model graph."""
+
+import numpy as np
+
+from numeric.arrays import Floats, Ints
+from numeric.errors import InputError
+from numeric.networks.building import adjacency_matrix, counted
+from numeric.networks.generators import random_generator
+from numeric.networks.labels import NumberLabels
+from numeric.networks.limits import check_graph_size
+from numeric.networks.network import DegreeDistribution, Network
+from numeric.networks.rewiring import simple_edges
+
+# <k^2>/<k> sets the epidemic threshold, so a graph that is off by more deserves a warning.
+_MOMENT_TOLERANCE = 0.02
+
+
+def class_counts(distribution: DegreeDistribution) -> Ints:
+    """Whole class sizes that sum to n, by largest remainder.
+
+    Each is within 1 of n g(k). A long tail of classes far smaller than one node is left empty.
+    """
+    quotas = distribution.nodes * distribution.fractions
+    counts = np.floor(quotas).astype(np.int64)
+    by_remainder = np.argsort(counts - quotas, kind="stable")
+    spare = distribution.nodes - int(counts.sum())
+    if 0 <= spare <= len(counts):
+        counts[by_remainder[:spare]] += 1
+    else:  # only by rounding, when n is near 1 / machine epsilon
+        counts[np.argmax(counts)] += spare
+    return counts
+
+
+def quantile_counts(distribution: DegreeDistribution) -> Ints:
+    """Whole class sizes that sum to n, by rounding the cumulative distribution.
+
+    Each is within 1 of n g(k), and so is the number of nodes above any degree: a long tail
+    keeps its hubs.
+    """
+    cumulative = np.cumsum(distribution.fractions)
+    below = np.floor(distribution.nodes * (cumulative / cumulative[-1]) + 0.5)
+    return np.diff(below.astype(np.int64), prepend=0)
+
+
+def draw_graph(distribution: DegreeDistribution, *, seed: int) -> Network:
+    """A random simple graph with the degrees of `quantile_counts`, which rise with the label.
+
+    The seed decides the wiring only. Notes and warnings count every degree that was not kept.
+    """
+    n, name = distribution.nodes, distribution.name
+    if np.any(distribution.degrees % 1):
+        raise InputError(f"{name}: a graph can be drawn only from whole degrees")
+    possible = np.minimum(distribution.degrees, n - 1).astype(np.int64)
+    check_graph_size(n, round(n * float(distribution.fractions @ possible) / 2))
+    counts = quantile_counts(distribution)
+    degrees = np.repeat(possible, counts)
+    note = [f"Drew a configuration-model graph with seed {seed}"]
+    warnings = list(distribution.warnings)
+    if capped := int(counts[distribution.degrees >= n].sum()):
+        note.append(f"lowered the degree of {counted(capped, 'node')} to {n - 1:,}")
+    if degrees.sum() % 2:
+        degrees[np.searchsorted(degrees, degrees[-1])] -= 1
+        note.append("lowered one highest degree by 1 to make the sum even")
+
+    sources, targets, rewired, dropped = simple_edges(degrees, random_generator(seed))
+    if len(sources) == 0:
+        raise InputError(f"{name}: the graph drawn has no edges; raise n or the degrees")
+    if rewired:
+        note.append(f"rewired {rewired:,} of its edges that were loops or repeats, keeping degrees")
+    if dropped:
+        note.append(f"dropped {dropped:,} that could not be rewired")
+        warnings.append(
+            f"The graph lacks {dropped:,} of {counted(len(sources) + dropped, 'edge')}: "
+            "no simple graph with these degrees was found."
+        )
+    if not rewired and not dropped:
+        note.append("no loops or repeated edges arose")
+    adjacency = adjacency_matrix(n, sources, targets)
+    warnings += _moment_doubts(distribution, np.diff(adjacency.indptr).astype(np.float64))
+    return Network(
+        name=name,
+        labels=NumberLabels(n),
+        adjacency=adjacency,
+        notes=(*distribution.notes, "; ".join(note) + "."),
+        warnings=tuple(warnings),
+    )
+
+
+def _moment_doubts(distribution: DegreeDistribution, degrees: Floats) -> list[str]:
+    stubs = distribution.fractions * distribution.degrees
+    wanted = stubs @ distribution.degrees / stubs.sum()
+    drawn = degrees @ degrees / degrees.sum()
+    if abs(drawn / wanted - 1) <= _MOMENT_TOLERANCE:
+        return []
+    return [
+        f"The graph has <k^2>/<k> = {drawn:.4g} and the distribution {wanted:.4g}: "
+        f"{distribution.nodes:,} nodes do not represent it closely."
+    ]
