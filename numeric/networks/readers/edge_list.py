@@ -31,7 +31,7 @@ def read_edge_list(text: str, *, name: str, directed: bool, unweighted: bool) ->
         weights = _weights(table, unweighted)
 
     position = {label: index for index, label in enumerate(labels)}
-    sources, targets = (_positions(column, position) for column in table.columns[:2])
+    sources, targets = (column.positions(position) for column in table.columns[:2])
     # KONECT states direction reliably. SNAP also calls its undirected graphs directed.
     directed = directed or any(re.match(r"asym\b", line) for line in table.comments[:1])
     claims_direction = any(re.match(r"(?i)directed\b", line) for line in table.comments)
@@ -57,14 +57,10 @@ def read_edge_list(text: str, *, name: str, directed: bool, unweighted: bool) ->
 def _labels(table: Table) -> list[str]:
     """Labels in numerical order if all are whole numbers, and else as they first appear."""
     sources, targets = table.columns[:2]
-    distinct = {*sources, *targets}
+    distinct = {*sources.distinct, *targets.distinct}
     if all(map(str.isdecimal, distinct)):
         return sorted(distinct, key=lambda label: (len(label), label))
     return list(dict.fromkeys(chain.from_iterable(zip(sources, targets, strict=True))))
-
-
-def _positions(column: list[str], position: dict[str, int]) -> Ints:
-    return np.fromiter(map(position.__getitem__, column), np.int64, len(column))
 
 
 def _is_mirrored(sources: Ints, targets: Ints, nodes: int) -> bool:
@@ -74,15 +70,13 @@ def _is_mirrored(sources: Ints, targets: Ints, nodes: int) -> bool:
 def _weights(table: Table, unweighted: bool) -> Floats:
     """The third column. Under `unweighted` all that matters is which entries are zero."""
     fields = table.columns[2]
-    try:
-        weights = np.fromiter(map(float, fields), np.float64, len(fields))
-    except ValueError:
-        weights = np.array([float(field) if is_number(field) else math.nan for field in fields])
+    values = [float(field) if is_number(field) else math.nan for field in fields.distinct]
+    weights = np.array(values)[fields.codes]
     if unweighted:
         return (weights != 0).astype(np.float64)
     for row in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
         weight = weights[row]
         problem = "not a number" if np.isnan(weight) else "negative" if weight < 0 else "infinite"
-        remedy = "; write decimals with a point" if "," in fields[row] else ""
-        raise table.error(int(row), f"the weight {fields[row]!r} is {problem}{remedy}")
+        remedy = "; write decimals with a point" if "," in fields[int(row)] else ""
+        raise table.error(int(row), f"the weight {fields[int(row)]!r} is {problem}{remedy}")
     return weights

@@ -50,7 +50,7 @@ def apply_header(table: Table, *, unweighted: bool) -> Columns:
     listed = ", ".join(map(repr, names))
     if any(_TIME.fullmatch(word) for word in words):
         raise InputError(f"{table.name} is a timed contact list ({listed}); {ONLY_EDGE_LISTS}")
-    if any(not words[i] or (len(words) == 3 and _WEIGHT.fullmatch(words[i])) for i in order[:2]):
+    if any(not words[i] or _WEIGHT.fullmatch(words[i]) for i in order[:2]):
         raise InputError(f"{table.name} has the columns {listed}; {ONLY_EDGE_LISTS}")
     if len(order) == 3 and not _WEIGHT.fullmatch(words[order[2]]):
         if not (unweighted and all(_names_a_node(words[i]) for i in order[:2])):
@@ -78,9 +78,9 @@ def _starts_with_header(table: Table) -> bool:
         return False
     if any(map(_SOURCE.fullmatch, words)) and any(map(_TARGET.fullmatch, words)):
         return True
-    if len(words) == 3 and _WEIGHT.fullmatch(words[2]):
+    if words[-1] == "weight" or (len(words) == 3 and _WEIGHT.fullmatch(words[2])):
         return True
-    sources, targets, *weights = (column[1:] for column in table.columns)
+    sources, targets, *weights = (column.distinct for column in table.without_first_row().columns)
     # "u v" is an edge if it is alone, or if u or v is a node elsewhere.
     if not sources or any(name in sources or name in targets for name in first[:2]):
         return False

@@ -1,10 +1,11 @@
 """Tables that have the shape of an edge list but mean something else."""
 
 import re
-from itertools import pairwise
-from operator import eq
+
+import numpy as np
 
 from numeric.errors import InputError
+from numeric.networks.readers.column import Column
 from numeric.networks.readers.header import is_number
 from numeric.networks.readers.table import Table
 from numeric.networks.readers.text import ONLY_EDGE_LISTS
@@ -19,14 +20,14 @@ def check_third_column(table: Table) -> list[str]:
     first, second, third = table.columns
     if _is_matrix(table.columns):
         raise _refusal(table, "a 3 by 3 adjacency matrix")
-    firsts, seconds, thirds = set(first), set(second), set(third)
+    firsts, seconds, thirds = (set(column.distinct) for column in table.columns)
     if all(map(_UNIX_TIME.fullmatch, thirds)):
         raise _refusal(table, "a timed contact list (i j t)")
 
     doubts = []
     # In `t i j` the last two columns share their values, yet nobody meets themself.
     shared = _overlap(seconds, thirds)
-    if shared > 0 and len(firsts) > 1 and sum(map(eq, second, third)) <= len(third) / 1000:
+    if shared > 0 and len(firsts) > 1 and _matches(second, third) <= len(third) / 1000:
         closer = shared > _overlap(firsts, seconds)
         if closer and _repeats(second, third):
             raise _refusal(table, "a timed contact list (t i j)")
@@ -46,9 +47,7 @@ def check_labels(table: Table, labels: list[str]) -> None:
     sources, targets = table.columns[:2]
     for label in labels:
         if not label or _NUMBERS_IN_ONE_FIELD.fullmatch(label):
-            row = next(
-                r for r, ends in enumerate(zip(sources, targets, strict=True)) if label in ends
-            )
+            row = min([*sources.rows_with(label), *targets.rows_with(label)])
             problem = f"{label!r} is several numbers; use one separator throughout"
             raise table.error(row, problem if label else "a node has no label")
     if len(table.columns) == 2:
@@ -64,9 +63,10 @@ def first_row_doubts(table: Table) -> list[str]:
     if len(table.columns) == 3 or len(sources) < 4:
         return []
     line = f"Line {table.line_numbers[0]} ({u}, {v}) was read as an edge"
-    if v == str(len(sources) - 1) and u == str(len({*sources[1:], *targets[1:]})):
+    alone = {x for x in (u, v) if not (sources.rows_with(x).any() or targets.rows_with(x).any())}
+    if v == str(len(sources) - 1) and u == str(len({*sources.distinct, *targets.distinct} - alone)):
         return [f"{line}, but may count the nodes and edges; if so, put # before it."]
-    if not is_number(u) and all(sources.count(x) + targets.count(x) == 1 for x in (u, v)):
+    if not is_number(u) and len(alone) == 2:
         return [f"{line}, but its labels occur nowhere else; if it is a header, put # before it."]
     return []
 
@@ -75,7 +75,7 @@ def _refusal(table: Table, kind: str) -> InputError:
     return InputError(f"{table.name} looks like {kind}, and {ONLY_EDGE_LISTS}; {_REMEDY}")
 
 
-def _is_matrix(columns: list[list[str]]) -> bool:
+def _is_matrix(columns: list[Column]) -> bool:
     if len(columns[0]) != 3 or not all(is_number(field) for each in columns for field in each):
         return False
     values = [[float(field) for field in column] for column in columns]
@@ -87,12 +87,17 @@ def _overlap(one: set[str], other: set[str]) -> float:
     return len(one & other) / len(one | other)
 
 
-def _repeats(one: list[str], other: list[str]) -> bool:
-    return len(set(zip(one, other, strict=True))) < len(one)
+def _matches(one: Column, other: Column) -> int:
+    code = {field: index for index, field in enumerate(other.distinct)}
+    return int(np.count_nonzero(one.positions(code) == other.codes))
 
 
-def _rises(column: list[str]) -> bool:
-    try:
-        return all(earlier <= later for earlier, later in pairwise(map(float, column)))
-    except ValueError:
+def _repeats(one: Column, other: Column) -> bool:
+    return not np.diff(np.sort(one.codes * len(other.distinct) + other.codes)).all()
+
+
+def _rises(column: Column) -> bool:
+    if not all(map(is_number, column.distinct)):
         return False
+    values = np.array(list(map(float, column.distinct)))[column.codes]
+    return bool(np.all(values[:-1] <= values[1:]))

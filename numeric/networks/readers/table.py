@@ -9,6 +9,7 @@ from itertools import chain
 
 from numeric.errors import InputError
 from numeric.networks.building import counted
+from numeric.networks.readers.column import Column, integer_columns
 from numeric.networks.readers.text import ONLY_EDGE_LISTS
 
 _SEPARATORS = {"\t": "tab", ",": "comma", " ": "space"}
@@ -22,13 +23,13 @@ class Table:
     """Two or three columns of equal length, and the comments that came before them."""
 
     name: str
-    columns: list[list[str]]
+    columns: list[Column]
     line_numbers: Sequence[int]
     separator: str
     comments: list[str]
 
     def without_first_row(self) -> "Table":
-        columns = [column[1:] for column in self.columns]
+        columns = [column.without_first_row() for column in self.columns]
         return replace(self, columns=columns, line_numbers=self.line_numbers[1:])
 
     def error(self, row: int, problem: str) -> InputError:
@@ -44,8 +45,14 @@ def split_table(text: str, name: str) -> Table:
     table = Table(name, [], numbers, _SEPARATORS.get(separator, ""), comments)
     if separator not in _SEPARATORS:
         raise table.error(0, f"fields are separated by {separator!r}; use commas, tabs or spaces")
+    while separator == "," and all(line.endswith(",") for line in lines):
+        lines = [line[:-1] for line in lines]
+    columns = integer_columns(lines, separator)
+    return replace(table, columns=columns or _text_columns(table, lines, separator))
 
-    quoted = '"' in text
+
+def _text_columns(table: Table, lines: list[str], separator: str) -> list[Column]:
+    quoted = any('"' in line for line in lines)
     if not quoted and separator == " ":
         widths = list(map(len, map(str.split, lines)))
         fields = " ".join(lines).split()
@@ -60,7 +67,7 @@ def split_table(text: str, name: str) -> Table:
     width = Counter(widths[:_SAMPLE_LINES]).most_common(1)[0][0]
     if width > 3 and widths.count(width) > len(widths) / 2:
         kind = "an adjacency matrix" if len(lines) in (width - 1, width) else "a table"
-        raise InputError(f"{name} looks like {kind} of {width} columns; {ONLY_EDGE_LISTS}")
+        raise InputError(f"{table.name} looks like {kind} of {width} columns; {ONLY_EDGE_LISTS}")
     if width not in (2, 3):
         raise table.error(widths.index(width), f"{counted(width, 'field')}; {ONLY_EDGE_LISTS}")
     if widths.count(width) < len(widths):
@@ -69,7 +76,7 @@ def split_table(text: str, name: str) -> Table:
     columns = [fields[start::width] for start in range(width)]
     if width == 3 and not any(columns[2]):
         columns.pop()
-    return replace(table, columns=columns)
+    return [Column.of_fields(column) for column in columns]
 
 
 def _data_lines(text: str) -> tuple[list[str], Sequence[int], list[str]]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from numeric.errors import InputError
@@ -54,7 +55,9 @@ def read_text(path: Path) -> str:
         line = len(data[: error.start + 1].splitlines())
         raise InputError(f"{path.name}, line {line}: not UTF-8 text; save it as UTF-8") from None
     # Joined files have byte-order marks inside as well.
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    # Labels that look the same are the same node.
+    return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
 def refuse_other_formats(text: str, name: str) -> None:
