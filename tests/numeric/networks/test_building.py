@@ -1,0 +1,57 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+from numeric.errors import InputError
+from numeric.networks.building import from_networkx, network_from_edges
+
+
+def build(rows, **options):
+    return network_from_edges(*np.array(rows).T, labels="abc", name="rows", **options)
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "forward", "backward"),
+    [
+        ([(0, 1), (0, 1), (1, 0)], {}, 1, 1),
+        ([(0, 1, 2), (1, 0, 2)], {}, 2, 2),
+        ([(0, 1, 2), (0, 1, 2)], {}, 4, 4),
+        ([(0, 1, 2), (1, 0, 3)], {}, 5, 5),
+        ([(0, 1, 2), (1, 0, 2), (0, 1, 2)], {}, 6, 6),
+        ([(0, 1, 2), (0, 1, 3), (1, 0, 2)], {"directed": True}, 5, 2),
+        ([(0, 1), (0, 1)], {"directed": True}, 1, 0),
+        ([(0, 1, 2), (0, 1, 3), (1, 2, 0)], {"unweighted": True}, 1, 1),
+    ],
+)
+def test_repeats(rows, options, forward, backward):
+    matrix = build(rows, **options).adjacency.toarray()
+    assert matrix.tolist() == [[0, forward, 0], [backward, 0, 0], [0, 0, 0]]
+
+
+def test_one_note_counts_all_that_changed():
+    network = build([(0, 0, 1), (0, 2, 0), (0, 1, 2), (1, 0, 2), (1, 2, 1), (1, 2, 1)])
+    assert network.notes == (
+        "Read 6 rows of a list of edges as undirected, weighted; dropped 1 self-loop; dropped 1 "
+        "row of weight zero; merged 1 pair listed both ways; added up 1 repeated row.",
+    )
+    assert "looks directed" in network.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [([(0, 0)], "no edges"), ([(0, 1, -1)], "negative"), ([(0, 1, 1e308)] * 2, "infinity")],
+)
+def test_refusals(rows, message):
+    with pytest.raises(InputError, match=message):
+        build(rows)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+def test_from_networkx_matches_its_matrix(kind):
+    graph = kind()
+    graph.add_node("alone")
+    rows = np.random.default_rng(0).integers(1, 9, (60, 3)).tolist()
+    graph.add_weighted_edges_from(row for row in rows if row[0] != row[1])
+    network = from_networkx(graph)
+    assert network.directed == graph.is_directed()
+    assert np.array_equal(network.adjacency.toarray(), nx.to_numpy_array(graph))
