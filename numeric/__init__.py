@@ -1,1 +1,36 @@
-"""Networks, solvers and simulators. Prints nothing."""
+"""Networks, path solvers and simulators. Nothing here prints."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from numeric.errors import ConvergenceError, FadeoutError, InputError
+
+if TYPE_CHECKING:
+    from numeric.models import build_model
+    from numeric.networks.building import from_networkx
+    from numeric.networks.load import load_network
+    from numeric.prediction import predict
+
+__all__ = [
+    "ConvergenceError",
+    "FadeoutError",
+    "InputError",
+    "build_model",
+    "from_networkx",
+    "load_network",
+    "predict",
+]
+
+# Loaded on first use, so that a command imports only what it needs.
+_HOMES = {
+    "build_model": "numeric.models",
+    "from_networkx": "numeric.networks.building",
+    "load_network": "numeric.networks.load",
+    "predict": "numeric.prediction",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'numeric' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

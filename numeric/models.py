@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -66,6 +67,28 @@ class Model:
     def r0(self) -> float:
         return self.spectrum.first
 
+    @property
+    def nodes(self) -> int:
+        return self.structure.population.nodes
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.structure.population.notes + self.structure.notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.structure.population.warnings
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "model": self.structure.kind,
+            "nodes": self.nodes,
+            "sites": len(self.sizes),
+            "r0": self.r0,
+            "beta": self.beta,
+            "alpha": self.alpha,
+        }
+
 
 def build_model(
     population: Population,
@@ -83,6 +106,12 @@ def build_model(
     """
     check_rates(r0=r0, beta=beta, alpha=alpha)
     structure = build_structure(population, kind=kind, seed=seed)
+    return with_rates(structure, r0=r0, beta=beta, alpha=alpha)
+
+
+def with_rates(
+    structure: Structure, *, r0: float | None, beta: float | None, alpha: float
+) -> Model:
     if beta is None:
         assert r0 is not None
         require_cycle(structure)

@@ -16,7 +16,7 @@ _LEAST_WORK = 200_000
 # Several pieces a thread even out rows of unequal cost, such as those of hubs.
 _PIECES = 8
 
-OverRows: TypeAlias = Callable[..., list[Any]]
+OverRows: TypeAlias = Callable[..., Any]
 
 
 def core_count(jobs: int | None) -> int:

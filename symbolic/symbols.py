@@ -1,7 +1,5 @@
 """The symbols that the formulas share, and the average over individuals."""
 
-from typing import Any
-
 import sympy as sp
 
 
@@ -17,7 +15,9 @@ q = SiteSymbol("q", real=True)  # that cost passed back along the edges, adjoint
 alpha = SiteSymbol("alpha", positive=True)  # recovery rate
 eta = SiteSymbol("eta", positive=True)  # right centrality
 zeta = SiteSymbol("zeta", positive=True)  # left centrality
+k = SiteSymbol("k", positive=True)  # degree
 
+beta = sp.Symbol("beta", positive=True)  # infection rate per unit of contact
 N = sp.Symbol("N", positive=True)
 delta = sp.Symbol("delta", positive=True)  # R0 - 1
 
@@ -36,17 +36,12 @@ class Mean(sp.Function):
             return argument
         return None if varying == argument else terms[0] / varying * cls(varying)
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        body = rf"\left\langle {printer._print(self.args[0])} \right\rangle"
-        return body if exp is None else f"{body}^{{{exp}}}"
-
-    def _pretty(self, printer: Any) -> Any:
-        brackets = "⟨⟩" if printer._use_unicode else "<>"
-        inside = printer._print(self.args[0])
-        return type(inside)(*inside.parens(*brackets, ifascii_nougly=True))
-
 
 def _varies(expression: sp.Expr) -> bool:
     if isinstance(expression, Mean):
         return False
     return isinstance(expression, SiteSymbol) or any(map(_varies, expression.args))
+
+
+class Rate(sp.Function):
+    """The time derivative, for the left side of a printed equation."""

@@ -52,11 +52,11 @@ def spectrum(coupling: Coupling, recovery: Floats | None = None) -> Spectrum:
         values = sorted([*values, *found], reverse=True)
 
     assert leader is not None
-    sites, right = leader
+    home, right = leader
     left = right
     if not coupling.symmetric:
-        left = _leading(coupling.among(sites).adjoint, recovery[sites])[1]
-    return Spectrum(values[0], values[1] if len(values) > 1 else 0.0, sites, right, left)
+        left = _leading(coupling.among(home).adjoint, recovery[home])[1]
+    return Spectrum(values[0], values[1] if len(values) > 1 else 0.0, home, right, left)
 
 
 def _leading(coupling: Coupling, recovery: Floats) -> tuple[list[float], Floats]:
@@ -93,7 +93,7 @@ def _eigenpairs(matrix: sparse.csr_array, symmetric: bool) -> tuple[list[float],
         else:
             pairs = eigs(matrix, 3, which="LR", ncv=30, **options)
         values, vector = _top_two(*pairs)
-        settled = np.linalg.norm(matrix @ vector - values[0] * vector) < 1e-6 * values[0]
+        settled = float(np.linalg.norm(matrix @ vector - values[0] * vector)) < 1e-6 * values[0]
     except ArpackError:
         settled = False
     if not settled:

@@ -1,0 +1,98 @@
+"""The endemic and the extinct state of a model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, bicgstab, splu
+
+from numeric.arrays import Floats
+from numeric.errors import ConvergenceError
+from numeric.networks.coupling import Coupling
+from symbolic.kernels import Kernel, site_kernels
+from symbolic.models import SIS
+
+_DENSE_SITES = 100
+_NEWTON_STEPS = 100  # from above, each step halves the state until it is of order R0 - 1
+_KRYLOV_STEPS = 1000  # only chains and lattices need more, and they factorise cheaply
+
+
+@dataclass(frozen=True, eq=False)
+class Epidemic:
+    """SIS above threshold: the input of both path solvers."""
+
+    coupling: Coupling
+    recovery: Floats
+
+    @cached_property
+    def endemic_x(self) -> Floats:
+        return _largest_fixed_point(site_kernels(SIS).endemic_x, self.coupling, self.recovery)
+
+    @cached_property
+    def extinct_y(self) -> Floats:
+        """1 - exp(p) at the extinct state."""
+        return _largest_fixed_point(
+            site_kernels(SIS).extinct_y, self.coupling.adjoint, self.recovery
+        )
+
+    @cached_property
+    def extinct_p(self) -> Floats:
+        return site_kernels(SIS).extinct_p(self.coupling.adjoint @ self.extinct_y, self.recovery)
+
+    @cached_property
+    def slowest_relaxation(self) -> tuple[float, float]:
+        """Estimate the slowest rate at either end of the path, by inverse iteration.
+
+        The second value is that rate as a share of the rates of the sites that take part.
+        """
+        ends = [(self.coupling, self.endemic_x)]
+        if not self.coupling.symmetric:
+            ends.append((self.coupling.adjoint, self.extinct_y))
+        rate = share = np.inf
+        for coupling, state in ends:
+            turnover = self.recovery + coupling @ state
+            mode = state
+            for _ in range(4):
+                previous = mode
+                mode = _solve_feedback(coupling, (1 - state) / turnover, previous / turnover, 1e-3)
+            weight = coupling.sizes * mode
+            rate = min(rate, float(weight @ previous / (weight @ mode)))
+            share = min(share, float(weight @ previous / (weight @ (turnover * mode))))
+        return rate, share
+
+
+def _largest_fixed_point(response: Kernel, coupling: Coupling, recovery: Floats) -> Floats:
+    """Solve u = response(B u). It is concave, so Newton from u = 1 falls to the largest root."""
+    state = np.ones(coupling.sites)
+    for _ in range(20):  # plain iteration falls as well, and costs less while far off
+        state = response(coupling @ state, recovery)[0]
+    for _ in range(_NEWTON_STEPS):
+        target, gain = response(coupling @ state, recovery)
+        residual = target - state
+        if np.abs(residual).max() <= 4e-15 * state.max():
+            return target
+        step = _solve_feedback(coupling, gain, residual, 1e-6)
+        state = np.clip(state + step, 0, 1)
+        if np.abs(step).max() <= 1e-9 * state.max():
+            return response(coupling @ state, recovery)[0]
+    raise ConvergenceError("the endemic state did not converge; R0 may be too close to 1")
+
+
+def _solve_feedback(coupling: Coupling, gain: Floats, source: Floats, tolerance: float) -> Floats:
+    """Solve u = gain * (B u) + source."""
+    sites = coupling.sites
+    if sites <= _DENSE_SITES:
+        return np.linalg.solve(np.eye(sites) - gain[:, None] * coupling.dense(), source)
+    if coupling.pool is not None:
+        spread = sparse.diags_array(gain) @ coupling.matrix
+        loop = np.eye(coupling.pool.shape[0]) - (coupling.pool @ spread).toarray()
+        return source + spread @ np.linalg.solve(loop, coupling.pool @ source)
+    operator = LinearOperator((sites, sites), lambda u: u - gain * (coupling @ u), dtype=float)
+    scale = np.abs(source).max()  # the solver's tests for breakdown are absolute
+    with np.errstate(all="ignore"):
+        solution, failed = bicgstab(operator, source / scale, rtol=tolerance, maxiter=_KRYLOV_STEPS)
+    if not failed:
+        return solution * scale
+    matrix = sparse.eye_array(sites) - sparse.diags_array(gain) @ coupling.matrix
+    return splu(matrix.tocsc()).solve(source)

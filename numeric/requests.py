@@ -1,0 +1,126 @@
+"""Each job as plain values, named like the command's flags, so that it can be repeated.
+
+The commands, the app and sweeps all run these. Heavy modules load only when one is run.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+from numeric.errors import InputError
+from numeric.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from numeric.description import Description
+    from numeric.models import Model, Structure
+    from numeric.networks.network import Population
+    from numeric.prediction import Prediction
+
+
+class Result(Protocol):
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+    def summary(self) -> dict[str, Any]:
+        """The numbers, under their JSON keys."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """A spec, or a file and how to read it."""
+
+    network: str
+    directed: bool = False
+    unweighted: bool = False
+    seed: int = 0
+
+    def population(self) -> Population:
+        if self.seed < 0:
+            raise InputError(f"the seed must not be negative, but it is {self.seed}")
+        source = Source(**{field.name: getattr(self, field.name) for field in fields(Source)})
+        return _population(source, _modified(self.network))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request(Source):
+    command: ClassVar[str]
+
+    def run(self, *, jobs: int | None = None, progress: Progress = silent) -> Result:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class StructureRequest(Request):
+    model: str | None = None
+
+    def structure(self, progress: Progress = silent) -> Structure:
+        progress("Loading the network", None)
+        return _structure(self.population(), self.model, self.seed)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelRequest(StructureRequest):
+    r0: float | None = None
+    beta: float | None = None
+    alpha: float = 1.0
+
+    def build(self, progress: Progress = silent) -> Model:
+        from numeric.models import check_rates, with_rates
+
+        structure = self.structure(progress)
+        check_rates(r0=self.r0, beta=self.beta, alpha=self.alpha)
+        progress("Finding the leading eigenvalues", None)
+        return with_rates(structure, r0=self.r0, beta=self.beta, alpha=self.alpha)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkRequest(StructureRequest):
+    command = "network"
+
+    def run(self, *, jobs: int | None = None, progress: Progress = silent) -> Description:
+        from numeric.description import describe
+
+        structure = self.structure(progress)
+        progress("Finding the leading eigenvalues", None)
+        return describe(structure)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PredictRequest(ModelRequest):
+    command = "predict"
+
+    def run(self, *, jobs: int | None = None, progress: Progress = silent) -> Prediction:
+        model = self.build(progress)
+        from numeric.prediction import predict
+
+        return predict(model, jobs=jobs, progress=progress)
+
+
+def _modified(network: str) -> tuple[int, int] | None:
+    try:
+        status = Path(network).stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+# Stepping a rate repeats a request on one network, which need not be read and analysed again.
+@lru_cache(maxsize=2)
+def _population(source: Source, modified: tuple[int, int] | None) -> Population:
+    from numeric.networks.load import load_network
+
+    options = dict(vars(source))
+    return load_network(options.pop("network"), **options)
+
+
+@lru_cache(maxsize=2)
+def _structure(population: Population, kind: str | None, seed: int) -> Structure:
+    from numeric.models import build_structure
+
+    return build_structure(population, kind=kind, seed=seed)

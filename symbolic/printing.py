@@ -1,0 +1,197 @@
+"""Write formulas as Unicode, ASCII, LaTeX or Python."""
+
+import keyword
+import textwrap
+from typing import Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.pretty.pretty import PrettyPrinter
+from sympy.printing.pretty.pretty_symbology import pretty_use_unicode
+from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.str import StrPrinter
+
+from symbolic.derivations.formula import Formula
+from symbolic.symbols import Mean
+
+FORMATS = ("unicode", "ascii", "latex", "python")
+PYTHON_PREAMBLE = "import numpy"
+
+_SUBSCRIPTS = str.maketrans("ij0123456789+-", "ᵢⱼ₀₁₂₃₄₅₆₇₈₉₊₋")
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class _Unicode(PrettyPrinter):
+    """SymPy's two-dimensional layout, with short sums and subscripts."""
+
+    printmethod = "_unused"  # or SymPy's objects would print themselves
+
+    def _print_Pow(self, power: sp.Pow) -> Any:
+        if not (power.exp.is_Integer and power.exp > 0):
+            return super()._print_Pow(power)
+        base = self._print(power.base)
+        if base.height() > 1:
+            return super()._print_Pow(power)
+        inside = f"({base})" if power.base.is_Add else str(base)
+        return prettyForm(inside + str(power.exp).translate(_SUPERSCRIPTS))
+
+    def _print_Mean(self, mean: Mean) -> Any:
+        return prettyForm(*prettyForm(*self._print(mean.args[0]).left("⟨")).right("⟩"))
+
+    def _print_Rate(self, rate: sp.Expr) -> Any:
+        return prettyForm(f"d{self._print(rate.args[0])}/dt")
+
+    def _print_Indexed(self, entry: sp.Indexed) -> Any:
+        name = str(self._print(entry.base.label))
+        return prettyForm(name + "".join(map(str, entry.indices)).translate(_SUBSCRIPTS))
+
+    def _print_Sum(self, total: sp.Sum) -> Any:
+        term = self._print(total.function)
+        if total.function.is_Add:
+            term = prettyForm(*term.parens())
+        sign = f"Σ{total.variables[0]} ".translate(_SUBSCRIPTS)
+        return prettyForm(*term.left(sign))
+
+    def _print_KroneckerDelta(self, delta: sp.Expr) -> Any:
+        return prettyForm(f"[{delta.args[0]}={delta.args[1]}]")
+
+    def _print_Derivative(self, slope: sp.Derivative) -> Any:
+        top, bottom = (
+            prettyForm(*self._print(e).left("∂")) for e in (slope.expr, *slope.variables)
+        )
+        return top / bottom
+
+
+class _Ascii(StrPrinter):
+    """One line a formula."""
+
+    printmethod = "_unused"
+
+    def _print_Indexed(self, entry: sp.Indexed) -> str:
+        return f"{entry.base.label}_{''.join(map(str, entry.indices))}"
+
+    def _print_Sum(self, total: sp.Sum) -> str:
+        return f"sum_{total.variables[0]}({self._print(total.function)})"
+
+    def _print_Mean(self, mean: Mean) -> str:
+        return f"<{self._print(mean.args[0])}>"
+
+    def _print_Rate(self, rate: sp.Expr) -> str:
+        return f"d{self._print(rate.args[0])}/dt"
+
+    def _print_KroneckerDelta(self, delta: sp.Expr) -> str:
+        return f"[{delta.args[0]}={delta.args[1]}]"
+
+    def _print_Derivative(self, slope: sp.Derivative) -> str:
+        return f"d({self._print(slope.expr)})/d{self._print(slope.variables[0])}"
+
+
+class _Latex(LatexPrinter):
+    printmethod = "_unused"
+
+    def _print_Mean(self, mean: Mean, exp: str | None = None) -> str:
+        body = rf"\left\langle {self._print(mean.args[0])} \right\rangle"
+        return body if exp is None else f"{body}^{{{exp}}}"
+
+    def _print_Rate(self, rate: sp.Expr) -> str:
+        return rf"\dot{{{self._print(rate.args[0])}}}"
+
+    def _print_Indexed(self, entry: sp.Indexed) -> str:
+        return f"{{{self._print(entry.base.label)}}}_{{{''.join(map(str, entry.indices))}}}"
+
+    def _print_Sum(self, total: sp.Sum) -> str:
+        term = self._print(total.function)
+        if total.function.is_Add:
+            term = rf"\left[{term}\right]"
+        return rf"\sum_{{{total.variables[0]}}} {term}"
+
+    def _print_Derivative(self, slope: sp.Derivative) -> str:
+        top, bottom = self._print(slope.expr), self._print(slope.variables[0])
+        return rf"\frac{{\partial {top}}}{{\partial {bottom}}}"
+
+
+class _Python(NumPyPrinter):
+    """Sites are numbered from 0."""
+
+    def __init__(self, shares: str | None) -> None:
+        super().__init__({"fully_qualified_modules": True})
+        self.shares = shares
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return python_name(symbol)
+
+    def _print_Sum(self, total: sp.Sum) -> str:
+        index, _, count = total.limits[0]
+        return f"sum({self._print(total.function)} for {index} in range({count}))"
+
+    def _print_Mean(self, mean: Mean) -> str:
+        weights = f", weights={self.shares}" if self.shares else ""
+        return f"numpy.average({self._print(mean.args[0])}{weights})"
+
+    def _print_KroneckerDelta(self, delta: sp.Expr) -> str:
+        return f"int({delta.args[0]} == {delta.args[1]})"
+
+
+def python_name(symbol: sp.Basic) -> str:
+    name = str(symbol)
+    return f"{name}_" if keyword.iskeyword(name) else name
+
+
+def write(formula: Formula, style: str, *, shares: str | None = None, width: int = 100) -> str:
+    """The formula in one of `FORMATS`. Python is a function of the symbols on the right."""
+    if style == "python":
+        return _function(formula, shares)
+    if style == "latex":
+        printer = _Latex({"ln_notation": True})
+        return f"{printer.doprint(formula.left)} = {printer.doprint(formula.right)}"
+    if style == "ascii":
+        return f"{one_line(formula.left)} = {one_line(formula.right)}"
+    if style != "unicode":
+        raise ValueError(f"unknown format {style!r}; choose from {', '.join(FORMATS)}")
+    return _laid_out(formula, width)
+
+
+def one_line(expression: sp.Expr) -> str:
+    return str(_Ascii().doprint(expression)).replace("**", "^")
+
+
+def _laid_out(formula: Formula, width: int) -> str:
+    """Break a wide formula between its terms; SymPy would cut through them."""
+    previous = pretty_use_unicode(True)
+    try:
+        printer = _Unicode({"use_unicode": True, "wrap_line": False})
+        left = prettyForm(*printer._print(formula.left).right(" ="))
+        whole = prettyForm(*left.right(" ", printer._print(formula.right)))
+        rows = [whole]
+        if whole.width() > width and formula.right.is_Add:
+            rows = [left]
+            for number, term in enumerate(formula.right.as_ordered_terms()):
+                negative = term.could_extract_minus_sign()
+                sign = " - " if negative else " + " if number else " "
+                piece = prettyForm(*printer._print(-term if negative else term).left(sign))
+                if number and rows[-1].width() + piece.width() > width:
+                    rows.append(prettyForm("   "))
+                rows[-1] = prettyForm(*rows[-1].right(piece))
+        text = "\n\n".join(row.render(wrap_line=False, num_columns=None) for row in rows)
+    finally:
+        pretty_use_unicode(previous)
+    lines = [line.rstrip() for line in text.splitlines()]
+    if max(map(len, lines)) > width:
+        return "\n".join(textwrap.wrap(write(formula, "ascii"), width, subsequent_indent="    "))
+    return "\n".join(lines)
+
+
+def _function(formula: Formula, shares: str | None) -> str:
+    right = formula.right
+    symbols = {s for s in right.free_symbols if isinstance(s, sp.Symbol)}
+    symbols |= {base.label for base in right.atoms(sp.IndexedBase)}
+    names = set(map(python_name, symbols))
+    if shares and right.has(Mean):
+        names.add(shares)
+    arguments = ", ".join(sorted(names, key=str.lower))
+    return (
+        f"def {formula.name}({arguments}):\n"
+        f'    """{formula.title}: {one_line(formula.left)}."""\n'
+        f"    return {_Python(shares).doprint(right)}"
+    )

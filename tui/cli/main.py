@@ -1,0 +1,70 @@
+"""The `fadeout` command. It imports nothing heavy until a job runs."""
+
+import os
+import sys
+from dataclasses import asdict
+from inspect import Signature
+from typing import Annotated, Any
+
+import typer
+
+from numeric import requests
+from numeric.errors import FadeoutError, InputError
+from numeric.version import __version__
+from tui.cli.derive import derive
+from tui.cli.options import filled, parameters
+from tui.cli.output import Output
+from tui.cli.progress import shown_progress
+from tui.views.plot_labels import plain_label
+
+cli = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+@cli.callback(invoke_without_command=True)
+def _overview(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """How long an infection lasts on a contact network, and by which route it dies out.
+
+    Try: fadeout predict karate --r0 3
+    """
+    if version:
+        print(f"fadeout {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def _add(kind: type[requests.Request], summary: str) -> None:
+    def command(**values: Any) -> None:
+        request, output = filled(kind, values), filled(Output, values)
+        output.check()
+        with shown_progress(ascii_only=output.ascii_only) as progress:
+            result = request.run(jobs=output.jobs, progress=progress)
+        output.deliver(kind.command, asdict(request), result)
+
+    command.__signature__ = Signature([*parameters(kind), *parameters(Output)])  # type: ignore[attr-defined]
+    command.__annotations__ = {}
+    cli.command(kind.command, help=summary)(command)
+
+
+_add(requests.NetworkRequest, "Say how a network was read, and give its spectrum.")
+cli.command()(derive)
+_add(requests.PredictRequest, "Find the most probable path to extinction, and its action.")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # The kernels share the cores out themselves; idle BLAS threads would spin against them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        cli(arguments, prog_name="fadeout")
+    except FadeoutError as error:
+        _fail(f"{error.title}: {error}", 2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        _fail("Out of memory: try a smaller network, or a model with fewer sites.", 1)
+
+
+def _fail(message: str, code: int) -> None:
+    print(plain_label(message), file=sys.stderr)
+    sys.exit(code)

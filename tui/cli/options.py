@@ -1,0 +1,60 @@
+"""The flags. A command takes those named like the fields of its request, and `Output`'s."""
+
+from collections.abc import Iterator
+from dataclasses import MISSING, fields
+from inspect import Parameter
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
+
+import typer
+
+# name -> (what stands for the value, help)
+_HELP = {
+    "network": ("NET", "A network file, or a spec such as karate or ba:n=500,m=7."),
+    "directed": ("", "Read the row 'u v' as: u infects v, but not the reverse."),
+    "unweighted": ("", "Give every edge the weight 1."),
+    "seed": ("N", "Seed of all that is random."),
+    "model": ("KIND", "nodes (default for a graph) or degree (for a distribution)."),
+    "r0": ("R0", "Set the infection rate by R0, before any treatment."),
+    "beta": ("RATE", "Infection rate per unit of edge weight."),
+    "alpha": ("RATE", "Recovery rate."),
+    "jobs": ("N", "Cores to use; all by default. The result is the same."),
+    "json": ("", "Write one JSON object to standard output, and nothing else."),
+    "csv": ("FILE", "Save the series as CSV."),
+    "plot": ("FILE", "Save a figure as .png, .svg or .pdf."),
+    "all_plots": ("", "Print every plot, not just the main ones."),
+    "ascii": ("", "Print only ASCII, with no colour."),
+}
+
+
+def parameters(holder: type, *, without: tuple[str, ...] = ()) -> Iterator[Parameter]:
+    """The fields of a dataclass, as parameters that Typer turns into flags."""
+    types = get_type_hints(holder)
+    for field in fields(holder):
+        if field.name in without:
+            continue
+        metavar, text = _HELP[field.name]
+        kind, default = types[field.name], field.default
+        if get_origin(kind) is tuple:
+            kind, default = list[get_args(kind)[0]] | None, None  # type: ignore[misc]
+        flag = "--" + field.name.replace("_", "-")
+        about = typer.Option(flag, metavar=metavar or None, help=text)
+        if field.name == "network":
+            about = typer.Argument(metavar=metavar, help=text)
+        yield Parameter(
+            field.name,
+            Parameter.KEYWORD_ONLY,
+            default=Parameter.empty if default is MISSING else default,
+            annotation=Annotated[kind, about],
+        )
+
+
+def filled(holder: type, values: dict[str, Any]) -> Any:
+    """An instance of a dataclass, from the values that Typer parsed."""
+    given = {field.name: values.get(field.name) for field in fields(holder)}
+    return holder(
+        **{
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in given.items()
+            if value is not None
+        }
+    )

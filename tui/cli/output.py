@@ -1,0 +1,74 @@
+"""Deliver a result: to the screen or as JSON, and to the files asked for."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from numeric.errors import InputError
+from numeric.files import check_writable
+from numeric.requests import Result
+from tui.saving import as_json, save_csv, save_plots
+from tui.views.plot_labels import plain_label
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output:
+    json: bool = False
+    csv: Path | None = None
+    plot: Path | None = None
+    all_plots: bool = False
+    ascii: bool = False
+    jobs: int | None = None
+
+    @property
+    def ascii_only(self) -> bool:
+        return self.ascii or not (sys.stdout.encoding or "").lower().startswith("utf")
+
+    def check(self) -> None:
+        """Find an unusable path before the work starts."""
+        if self.jobs is not None and self.jobs < 1:
+            raise InputError(f"the number of jobs must be at least 1, not {self.jobs}")
+        if self.plot:
+            from tui.views.figure_file import check_figure_path
+
+            check_figure_path(self.plot)
+        for path in filter(None, (self.csv, self.plot)):
+            check_writable(path)
+
+    def deliver(self, command: str, inputs: Mapping[str, Any], result: Result) -> None:
+        """The result is printed first, so that it is not lost if a file cannot be saved."""
+        if self.json:
+            print(as_json(command, inputs, result), flush=True)
+        if self.json and not (self.csv or self.plot):
+            self.remark(result)
+            return
+        from tui.views.reports import report_of
+
+        report = report_of(command, result)
+        if not self.json:
+            from rich.console import Console
+
+            from tui.views.report import render
+
+            console = Console(color_system=None if self.ascii else "auto")
+            console.print(render(report, ascii_only=self.ascii_only, all_plots=self.all_plots))
+        self.remark(result)
+        if self.csv:
+            save_csv(report, self.csv)
+        if self.plot and report.plots:
+            save_plots(report, self.plot)
+        elif self.plot:
+            self.say("Warning", f"There is nothing to plot, so {self.plot} was not written.")
+
+    def remark(self, result: Result) -> None:
+        for note in result.notes:
+            self.say("Note", note)
+        for warning in result.warnings:
+            self.say("Warning", warning)
+
+    def say(self, kind: str, message: str) -> None:
+        print(f"{kind}: {plain_label(message, ascii_only=self.ascii_only)}", file=sys.stderr)

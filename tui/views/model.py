@@ -1,0 +1,23 @@
+"""The lines that open every report on a model."""
+
+from numeric.models import Model
+from tui.views.numbers import counted, number
+from tui.views.report import Fact
+
+
+def model_title(job: str, model: Model) -> str:
+    return f"{job} on {model.structure.population.name}"
+
+
+def model_facts(model: Model) -> list[Fact]:
+    kind, sites = model.structure.kind, len(model.sizes)
+    grouping = {
+        "nodes": "each on its own",
+        "degree": f"in {counted(sites, 'degree class', 'degree classes')}",
+    }[kind]
+    if sites == 1 and kind == "degree":
+        grouping = "well mixed"
+    return [
+        Fact("Model", counted(model.nodes, "node"), grouping),
+        Fact("R0", number(model.r0), f"β = {number(model.beta)}, α = {number(model.alpha)}"),
+    ]

@@ -1,0 +1,78 @@
+"""A network's description as a report."""
+
+import numpy as np
+
+from numeric.description import Description
+from tui.views.numbers import number
+from tui.views.plot import Plot, Series
+from tui.views.report import Fact, Report
+
+
+def network_report(network: Description) -> Report:
+    population, spectrum = network.structure.population, network.spectrum
+    facts = [Fact("Nodes", f"{population.nodes:,}")]
+    if network.edges is not None:
+        kind = "directed" if network.directed else "undirected"
+        kind += ", weighted" if network.weighted else ""
+        facts += [
+            Fact("Edges", f"{network.edges:,.0f}", kind if network.components else "on average"),
+            Fact(
+                "Mean degree",
+                number(network.mean_degree, 4),
+                f"from {number(network.degrees[0])} to {number(network.degrees[-1])}",
+            ),
+        ]
+    if network.components is not None:
+        remarks = [f"the largest has {network.largest_component:,} nodes"] * (
+            network.components > 1
+        )
+        if network.strong_components is not None:
+            remarks.append(f"{network.strong_components:,} strongly connected")
+        facts.append(Fact("Components", f"{network.components:,}", "; ".join(remarks)))
+    facts.append(Fact("Eigenvalues", f"{number(spectrum.first, 7)}, {number(spectrum.second, 7)}"))
+    if network.threshold is None:
+        facts.append(Fact("Threshold", "none", "there is no cycle to sustain an infection"))
+    else:
+        facts.append(Fact("Threshold", number(network.threshold), "β/α at which R0 = 1"))
+    return Report(
+        title=f"Network {population.name}",
+        facts=facts,
+        plots=_plots(network),
+        series=lambda: (
+            ["degree", "count"],
+            zip(network.degrees.tolist(), network.counts.tolist(), strict=True),
+        ),
+    )
+
+
+def _plots(network: Description) -> list[Plot]:
+    plots = []
+    linked = network.degrees > 0
+    degrees, counts = network.degrees[linked], network.counts[linked]
+    if len(degrees) > 1:
+        wide = bool(degrees[-1] > 20 * degrees[0] and counts.max() > 30 * counts.min())
+        across, up = (np.log10(degrees), np.log10(counts)) if wide else (degrees, counts)
+        plots.append(
+            Plot(
+                title="Degree distribution",
+                x_label="out-degree" if network.directed else "degree",
+                y_label="nodes",
+                series=(Series("nodes", across, up, "points"),),
+                x_log10=wide,
+                y_log10=wide,
+            )
+        )
+    centrality = network.spectrum.right
+    if len(centrality) > 2:
+        order = np.argsort(-centrality)
+        ranks = np.cumsum(network.structure.contacts.sizes[network.spectrum.sites][order])
+        kept = np.unique(np.geomspace(1, len(order), 600).round().astype(int) - 1)
+        plots.append(
+            Plot(
+                title="Eigenvector centrality",
+                x_label="rank of the node",
+                y_label="centrality",
+                series=(Series("centrality", ranks[kept], centrality[order][kept]),),
+            )
+        )
+    return plots

@@ -1,0 +1,35 @@
+"""Numbers as people read them."""
+
+import math
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    if value is None:
+        return "-"
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def percent(share: float) -> str:
+    return f"{number(100 * share, 4)}%"
+
+
+def with_error(value: float, error: float | None) -> str:
+    """The value, to the place of the error's second digit."""
+    if not error:
+        return number(value)
+    places = max(0, 1 - math.floor(math.log10(error)))
+    return f"{value:.{places}f} ± {error:.{places}f}"
+
+
+def from_log(logarithm: float, digits: int = 3) -> str:
+    """exp(logarithm), which may be far beyond 1e308."""
+    if abs(logarithm) < 700:
+        return number(math.exp(logarithm), digits)
+    exponent, fraction = divmod(logarithm / math.log(10), 1)
+    mantissa, _, carry = f"{10**fraction:.{digits - 1}e}".partition("e")
+    return f"{mantissa}e{int(exponent) + int(carry)}"
+
+
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,14 @@
+"""Find the view of each command's result, loading only that one."""
+
+from importlib import import_module
+from typing import Any
+
+from tui.views.report import Report
+
+_VIEWS = {"network": "network", "predict": "prediction"}
+
+
+def report_of(command: str, result: Any) -> Report:
+    view = _VIEWS[command]
+    report: Report = getattr(import_module(f"tui.views.{view}"), f"{view}_report")(result)
+    return report
