@@ -11,7 +11,6 @@ from numeric.paths.equilibria import Epidemic
 from numeric.paths.routes import THRESHOLD, Route, find_routes
 from numeric.progress import Progress, silent
 from symbolic.kernels import site_kernels
-from symbolic.models import SIS
 
 RARE_ACTION = 3.0  # below this, extinction is not a rare event
 
@@ -103,7 +102,7 @@ def topological_factor(model: Model) -> float:
     """The F in S = N (R0 - 1)^2 F / 2 at threshold, with N counting every node."""
     modes = model.spectrum
     sizes = model.sizes[modes.sites]
-    factor = site_kernels(SIS).topological_factor(
+    factor = site_kernels().topological_factor(
         modes.right, modes.left, model.recovery[modes.sites], sizes
     )
     return float(factor * sizes.sum() / model.nodes)

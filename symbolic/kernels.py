@@ -1,54 +1,30 @@
-"""Lambdified formulas: the only door from SymPy to numbers."""
+"""Lambdified formulas: the only door from SymPy to numbers.
 
-from collections.abc import Callable, Sequence
+Their source is kept in `__pycache__`, as Python keeps bytecode, so that most runs need not
+import SymPy. Any change to this package derives them afresh.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeAlias
-
-import numpy as np
-import sympy as sp
-from sympy.printing.numpy import NumPyPrinter
-
-from symbolic.equilibria import equilibria
-from symbolic.expansions import weak_limit
-from symbolic.hamiltonian import site_equations
-from symbolic.models import SiteModel
-from symbolic.symbols import alpha, eta, h, p, q, x, zeta
 
 Kernel: TypeAlias = Callable[..., Any]
 
-sizes = sp.Symbol("n")
-
-
-class ArrayPrinter(NumPyPrinter):
-    """NumPy code in which an average is weighted by the sites' sizes n."""
-
-    def _print_Mean(self, mean: sp.Expr) -> str:
-        average = self._module_format("numpy.average")
-        return f"{average}({self._print(mean.args[0])}, weights={sizes})"
-
-    def _print_Add(self, total: sp.Add, order: str | None = None) -> str:
-        # exp(p) - 1 would lose the digits that matter near threshold.
-        if len(total.args) == 2 and total.args[0] == -1 and isinstance(total.args[1], sp.exp):
-            return f"{self._module_format('numpy.expm1')}({self._print(total.args[1].args[0])})"
-        return super()._print_Add(total, order)
-
-
-def lambdify(arguments: Sequence[Any], expression: Any) -> Kernel:
-    # Naming NumPy as a module would import all of its lazy submodules, at 0.1 s.
-    return sp.lambdify(
-        arguments,
-        expression,
-        modules=[{"numpy": np}],
-        printer=ArrayPrinter({"fully_qualified_modules": True}),
-        docstring_limit=0,
-    )
+_PACKAGE = Path(__file__).parent
+_CACHE = _PACKAGE / "__pycache__"
 
 
 @dataclass(frozen=True)
 class SiteKernels:
     """Elementwise functions of arrays with one entry a site. See `SiteEquations`."""
 
+    infection: Kernel  # (x, h, alpha) -> the rate per individual
+    recovery: Kernel  # (x, h, alpha)
     energy: Kernel  # (x, p, h, alpha)
     cost: Kernel  # (x, p, alpha)
     flow: Kernel  # (x, p, h, q, alpha) -> dx/dt, dp/dt
@@ -60,19 +36,25 @@ class SiteKernels:
 
 
 @cache
-def site_kernels(model: SiteModel) -> SiteKernels:
-    site, ends = site_equations(model), equilibria(model)
-    return SiteKernels(
-        energy=lambdify((x, p, h, alpha), site.energy),
-        cost=lambdify((x, p, alpha), site.cost),
-        flow=lambdify((x, p, h, q, alpha), (site.x_rate, site.p_rate)),
-        curvature=lambdify(
-            (x, p, h, alpha), (site.h_xx, site.h_xp, site.h_pp, site.h_xh, site.h_ph)
-        ),
-        endemic_x=lambdify((h, alpha), (ends.endemic_x, ends.endemic_x.diff(h))),
-        extinct_y=lambdify((q, alpha), (ends.extinct_y, ends.extinct_y.diff(q))),
-        extinct_p=lambdify((q, alpha), ends.extinct_p),
-        topological_factor=lambdify(
-            (eta, zeta, alpha, sizes), weak_limit(model).topological_factor
-        ),
-    )
+def site_kernels() -> SiteKernels:
+    return SiteKernels(**_functions("site"))
+
+
+def _functions(group: str) -> dict[str, Kernel]:
+    """Run the source of one group of definitions in `symbolic.lambdified`."""
+    package = b"".join(path.read_bytes() for path in sorted(_PACKAGE.glob("*.py")))
+    kept = _CACHE / f"{group}-{hashlib.sha256(package).hexdigest()[:16]}.kernels"
+    try:
+        source = kept.read_text(encoding="utf-8")
+    except OSError:
+        from symbolic import lambdified
+
+        source = lambdified.module_source(getattr(lambdified, group)())
+        with suppress(OSError):  # a read-only install derives them in every run
+            _CACHE.mkdir(exist_ok=True)
+            draft = kept.with_suffix(f".{os.getpid()}")
+            draft.write_text(source, encoding="utf-8")
+            draft.replace(kept)
+    namespace: dict[str, Any] = {"__name__": __name__}
+    exec(compile(source, str(kept), "exec"), namespace)
+    return {name: value for name, value in namespace.items() if callable(value)}

@@ -15,22 +15,6 @@ from numeric.networks.rewiring import simple_edges
 _MOMENT_TOLERANCE = 0.02
 
 
-def class_counts(distribution: DegreeDistribution) -> Ints:
-    """Whole class sizes that sum to n, by largest remainder.
-
-    Each is within 1 of n g(k). A long tail of classes far smaller than one node is left empty.
-    """
-    quotas = distribution.nodes * distribution.fractions
-    counts = np.floor(quotas).astype(np.int64)
-    by_remainder = np.argsort(counts - quotas, kind="stable")
-    spare = distribution.nodes - int(counts.sum())
-    if 0 <= spare <= len(counts):
-        counts[by_remainder[:spare]] += 1
-    else:  # only by rounding, when n is near 1 / machine epsilon
-        counts[np.argmax(counts)] += spare
-    return counts
-
-
 def quantile_counts(distribution: DegreeDistribution) -> Ints:
     """Whole class sizes that sum to n, by rounding the cumulative distribution.
 

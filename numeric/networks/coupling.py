@@ -1,4 +1,4 @@
-"""Who infects whom among the sites of a model, as a matrix that is never made dense."""
+"""Who infects whom among the sites of a model, as a sparse matrix."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -31,8 +31,10 @@ class Coupling:
     def __matmul__(self, values: Floats) -> Floats:
         return self.matrix @ (values if self.pool is None else self.pool @ values)
 
+    @cached_property
     def dense(self) -> Floats:
-        return (self.matrix if self.pool is None else self.matrix @ self.pool).toarray()
+        matrix = self.matrix.toarray()
+        return matrix if self.pool is None else matrix @ self.pool.toarray()
 
     @cached_property
     def adjoint(self) -> "Coupling":
@@ -65,6 +67,8 @@ class Coupling:
         """For each site, the number of its strongly connected component, from 0."""
         graph = self.matrix
         if self.pool is not None:
+            if graph.nnz == self.pool.nnz == self.sites * self.pool.shape[0]:
+                return np.zeros(self.sites, int)
             graph = sparse.block_array([[None, self.matrix], [self.pool, None]])
         labels = connected_components(graph, connection="strong")[1][: self.sites]
         return np.unique(labels, return_inverse=True)[1]

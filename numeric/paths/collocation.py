@@ -3,8 +3,8 @@
 The differences are Hermite-Simpson (fourth order). The path leaves the start along its
 unstable directions and reaches the end along its stable ones, and one condition at time 0
 stops it from sliding in time. Since H is conserved, that is one equation too many, so dp/dt
-is multiplied by an unknown 1 + drag; drag goes to 0 as the mesh is refined. Carrying it as a
-constant state variable keeps the Jacobian banded.
+gains an unknown drag times dx/dt, which changes H steadily; drag goes to 0 as the mesh is
+refined. Carrying it as a constant state variable keeps the Jacobian banded.
 """
 
 from collections.abc import Callable
@@ -59,6 +59,15 @@ class Connection:
     def arriving(self) -> tuple[Floats, float]:
         return self._conditions(self.end, "rhp")
 
+    def slow_tangents(self) -> tuple[Floats, Floats]:
+        """The slowest ways out of the start and into the end, each as long as the path."""
+        span, tangents = self.end - self.start, []
+        for saddle, sign in (self.start, 1), (self.end, -1):
+            rates, modes = linalg.eig(sign * self.system.jacobian(saddle[None])[0])
+            mode = modes[:, np.where(rates.real > 0, rates.real, np.inf).argmin()].real
+            tangents.append(mode * (span @ span) / (span @ mode or np.inf))
+        return tangents[0], tangents[1]
+
     def _conditions(self, saddle: Floats, forbidden: str) -> tuple[Floats, float]:
         jacobian = self.system.jacobian(saddle[None])[0]
         form, basis, count = linalg.schur(jacobian.T, sort=forbidden)
@@ -106,20 +115,22 @@ class _Equations:
         self.steps = np.diff(times)[:, None]
         self.centre = int(np.flatnonzero(times == 0)[0])
         self.half = len(connection.start) // 2
+        self.p_per_x = connection.scale[self.half :] / connection.scale[: self.half]
         self.direction = (connection.end - connection.start) / connection.scale**2
 
     def _flow(self, unknowns: Floats) -> Floats:
         flow = np.zeros_like(unknowns)
         flow[:, :-1] = self.connection.system.flow(unknowns[:, :-1])
-        flow[:, self.half :] *= 1 + unknowns[:, -1:]
+        flow[:, self.half : -1] += unknowns[:, -1:] * self.p_per_x * flow[:, : self.half]
         return flow
 
     def _jacobian(self, unknowns: Floats) -> Floats:
         system, states = self.connection.system, unknowns[:, :-1]
         jacobian = np.zeros((*unknowns.shape, unknowns.shape[1]))
         jacobian[:, :-1, :-1] = system.jacobian(states)
-        jacobian[:, self.half :] *= 1 + unknowns[:, -1:, None]
-        jacobian[:, self.half : -1, -1] = system.flow(states)[:, self.half :]
+        drag = (unknowns[:, -1:] * self.p_per_x)[:, :, None]
+        jacobian[:, self.half : -1] += drag * jacobian[:, : self.half]
+        jacobian[:, self.half : -1, -1] = self.p_per_x * system.flow(states)[:, : self.half]
         return jacobian
 
     def linearise(self, unknowns: Floats) -> Callable[[Floats], Floats]:

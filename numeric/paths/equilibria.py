@@ -11,7 +11,6 @@ from numeric.arrays import Floats
 from numeric.errors import ConvergenceError
 from numeric.networks.coupling import Coupling
 from symbolic.kernels import Kernel, site_kernels
-from symbolic.models import SIS
 
 _DENSE_SITES = 100
 _NEWTON_STEPS = 100  # from above, each step halves the state until it is of order R0 - 1
@@ -27,18 +26,18 @@ class Epidemic:
 
     @cached_property
     def endemic_x(self) -> Floats:
-        return _largest_fixed_point(site_kernels(SIS).endemic_x, self.coupling, self.recovery)
+        return _largest_fixed_point(site_kernels().endemic_x, self.coupling, self.recovery)
 
     @cached_property
     def extinct_y(self) -> Floats:
-        """1 - exp(p) at the extinct state."""
-        return _largest_fixed_point(
-            site_kernels(SIS).extinct_y, self.coupling.adjoint, self.recovery
-        )
+        """1 - exp(p) at the extinct state, which is the endemic state of the reversed network."""
+        if self.coupling.symmetric:
+            return self.endemic_x
+        return _largest_fixed_point(site_kernels().extinct_y, self.coupling.adjoint, self.recovery)
 
     @cached_property
     def extinct_p(self) -> Floats:
-        return site_kernels(SIS).extinct_p(self.coupling.adjoint @ self.extinct_y, self.recovery)
+        return site_kernels().extinct_p(self.coupling.adjoint @ self.extinct_y, self.recovery)
 
     @cached_property
     def slowest_relaxation(self) -> tuple[float, float]:
@@ -83,7 +82,7 @@ def _solve_feedback(coupling: Coupling, gain: Floats, source: Floats, tolerance:
     """Solve u = gain * (B u) + source."""
     sites = coupling.sites
     if sites <= _DENSE_SITES:
-        return np.linalg.solve(np.eye(sites) - gain[:, None] * coupling.dense(), source)
+        return np.linalg.solve(np.eye(sites) - gain[:, None] * coupling.dense, source)
     if coupling.pool is not None:
         spread = sparse.diags_array(gain) @ coupling.matrix
         loop = np.eye(coupling.pool.shape[0]) - (coupling.pool @ spread).toarray()

@@ -6,7 +6,7 @@ the weak limit and a mesh that adapts to the path.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -69,19 +69,25 @@ def solve_iamm(
 
 
 def _weak_orbit(connection: Connection) -> _Orbit:
-    """Near threshold the path is a straight line, travelled as a logistic curve."""
+    """Near threshold one slow mode carries the path, which is travelled as a logistic curve."""
     rate = connection.leaving[1]
     times = 2 / rate * np.sinh(np.linspace(-1, 1, _FIRST_POINTS) * np.arcsinh(_TAIL / 2))
     times[_FIRST_POINTS // 2] = 0
 
-    def line(at: Floats) -> Floats:
-        share = 1 / (1 + np.exp(-rate * at))
-        return connection.start + np.outer(share, connection.end - connection.start)
+    span = connection.end - connection.start
 
-    states = collocate(connection, times, line, 1e-5)
-    if states is None:
-        raise ConvergenceError("Newton's method failed from the weak limit")
-    return _Orbit(connection, times, states)
+    def curve(first: Floats, last: Floats, at: Floats) -> Floats:
+        """The cubic between the saddles that has these two tangents."""
+        s = 1 / (1 + np.exp(-rate * at[:, None]))
+        bend = s * (1 - s) * ((1 - s) * (first - span) - s * (last - span))
+        return connection.start + s * span + bend
+
+    # Extinction follows a straight line; an escape with p = 0 at both ends cannot.
+    for tangents in (span, span), connection.slow_tangents():
+        states = collocate(connection, times, partial(curve, *tangents), 1e-5)
+        if states is not None:
+            return _Orbit(connection, times, states)
+    raise ConvergenceError("Newton's method failed from the weak limit")
 
 
 def _continue(family: Callable[[float], Connection], orbit: _Orbit, progress: Progress) -> _Orbit:

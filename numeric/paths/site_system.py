@@ -9,7 +9,6 @@ from numeric.paths.iamm import solve_iamm
 from numeric.paths.path import Path
 from numeric.progress import Progress, silent
 from symbolic.kernels import site_kernels
-from symbolic.models import SIS
 
 _WEAK_EXCESS = 0.05  # the R0 - 1 at which continuation starts
 
@@ -18,10 +17,10 @@ class SiteSystem:
     """A `HamiltonianSystem` whose state is every site's x, then every site's p."""
 
     def __init__(self, epidemic: Epidemic) -> None:
-        self.kernels = site_kernels(SIS)
+        self.kernels = site_kernels()
         self.sizes = epidemic.coupling.sizes
         self.recovery = epidemic.recovery
-        self.matrix = epidemic.coupling.dense()
+        self.matrix = epidemic.coupling.dense
         self.adjoint = self.matrix.T * self.sizes / self.sizes[:, None]
 
     def _unpack(self, states: Floats) -> tuple[Floats, Floats, Floats]:
@@ -72,7 +71,7 @@ def solve_sites_by_iamm(
     epidemic: Epidemic, *, tolerance: float = 1e-7, progress: Progress = silent
 ) -> Path:
     """Continue in the infection rate, evenly in ln(R0 - 1)."""
-    r0 = np.linalg.eigvals(epidemic.coupling.dense() / epidemic.recovery[:, None]).real.max()
+    r0 = np.linalg.eigvals(epidemic.coupling.dense / epidemic.recovery[:, None]).real.max()
     weakest = min(_WEAK_EXCESS, r0 - 1)
 
     def family(share: float) -> Connection:

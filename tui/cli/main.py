@@ -1,5 +1,6 @@
 """The `fadeout` command. It imports nothing heavy until a job runs."""
 
+import gc
 import os
 import sys
 from dataclasses import asdict
@@ -57,12 +58,15 @@ _add(requests.PredictRequest, "Find the most probable path to extinction, and it
 def main(arguments: list[str] | None = None) -> None:
     # The kernels share the cores out themselves; idle BLAS threads would spin against them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # collecting all through the imports takes a sixth of a short run
     try:
         cli(arguments, prog_name="fadeout")
     except FadeoutError as error:
         _fail(f"{error.title}: {error}", 2 if isinstance(error, InputError) else 1)
     except MemoryError:
         _fail("Out of memory: try a smaller network, or a model with fewer sites.", 1)
+    finally:
+        gc.freeze()  # nor need the interpreter collect on its way out
 
 
 def _fail(message: str, code: int) -> None:

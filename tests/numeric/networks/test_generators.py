@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from numeric.networks import generators
-from numeric.networks.configuration import class_counts, draw_graph, quantile_counts
+from numeric.networks.configuration import draw_graph, quantile_counts
 from numeric.networks.labels import NumberLabels
 from numeric.networks.load import load_network
 
@@ -100,12 +100,6 @@ def test_impossible_degrees_are_reported():
     assert not nx.is_graphical([1] * 10 + [19] * 10)
     graph = draw_graph(load_network("bimodal:n=20,low=1,high=19,fraction=0.5"), seed=0)
     assert f"lacks {100 - simple_degrees(graph).sum() // 2} of 100 edges" in graph.warnings[0]
-
-
-def test_class_counts_go_by_largest_remainder():
-    # The quotas are 10 (6, 3, 2) / 11 = 5.45, 2.73, 1.82.
-    assert class_counts(load_network("powerlaw:n=10,gamma=1,kmin=1,kmax=3")).tolist() == [5, 3, 2]
-    assert class_counts(load_network("poisson:n=1e15,mean=16")).sum() == 10**15
 
 
 def test_quantile_counts_keep_a_long_tail():

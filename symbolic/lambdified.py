@@ -1,0 +1,64 @@
+"""Lambdify the derived formulas, as the source of NumPy functions."""
+
+import inspect
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+from sympy.printing.numpy import NumPyPrinter
+
+from symbolic.equilibria import equilibria
+from symbolic.expansions import weak_limit
+from symbolic.hamiltonian import site_equations
+from symbolic.models import SIS
+from symbolic.symbols import alpha, eta, h, p, q, x, zeta
+
+Definitions: TypeAlias = dict[str, tuple[Sequence[Any], Any]]  # name -> arguments, expression
+
+sizes = sp.Symbol("n")
+
+
+class ArrayPrinter(NumPyPrinter):
+    """NumPy code in which an average is weighted by the sites' sizes n."""
+
+    def _print_Mean(self, mean: sp.Expr) -> str:
+        average = self._module_format("numpy.average")
+        return f"{average}({self._print(mean.args[0])}, weights={sizes})"
+
+    def _print_Add(self, total: sp.Add, order: str | None = None) -> str:
+        # exp(p) - 1 would lose the digits that matter near threshold.
+        if len(total.args) == 2 and total.args[0] == -1 and isinstance(total.args[1], sp.exp):
+            return f"{self._module_format('numpy.expm1')}({self._print(total.args[1].args[0])})"
+        return super()._print_Add(total, order)
+
+
+def module_source(definitions: Definitions) -> str:
+    functions = ["import numpy\n"]
+    for name, (arguments, expression) in definitions.items():
+        # Naming NumPy as a module would import all of its lazy submodules.
+        function = sp.lambdify(
+            arguments,
+            expression,
+            modules=[{"numpy": np}],
+            printer=ArrayPrinter({"fully_qualified_modules": True}),
+            docstring_limit=0,
+        )
+        functions.append(inspect.getsource(function).replace(function.__name__, name, 1))
+    return "\n".join(functions)
+
+
+def site() -> Definitions:
+    """The functions of `SiteKernels`."""
+    site, ends = site_equations(SIS), equilibria(SIS)
+    return {
+        "energy": ((x, p, h, alpha), site.energy),
+        "cost": ((x, p, alpha), site.cost),
+        "flow": ((x, p, h, q, alpha), (site.x_rate, site.p_rate)),
+        "curvature": ((x, p, h, alpha), (site.h_xx, site.h_xp, site.h_pp, site.h_xh, site.h_ph)),
+        "endemic_x": ((h, alpha), (ends.endemic_x, ends.endemic_x.diff(h))),
+        "extinct_y": ((q, alpha), (ends.extinct_y, ends.extinct_y.diff(q))),
+        "extinct_p": ((q, alpha), ends.extinct_p),
+        "topological_factor": ((eta, zeta, alpha, sizes), weak_limit(SIS).topological_factor),
+        **{each.name: ((x, h, alpha), each.rate) for each in SIS.transitions},
+    }

@@ -1,0 +1,54 @@
+"""Small networks that are hard in different ways, and closed forms to test against."""
+
+import math
+
+import networkx as nx
+import numpy as np
+
+from numeric import build_model, from_networkx, load_network
+from numeric.paths.equilibria import Epidemic
+
+
+def weighted(graph, seed=0, spread=0.5):
+    rng = np.random.default_rng(seed)
+    for edge in graph.edges:
+        graph.edges[edge]["weight"] = math.exp(spread * rng.normal())
+    return graph
+
+
+def directed_graph(nodes=7, seed=0):
+    """Weighted and strongly connected: a ring with random chords."""
+    graph = nx.gnp_random_graph(nodes, 2.5 / nodes, seed=seed, directed=True)
+    nx.add_cycle(graph, range(nodes))
+    return weighted(graph, seed)
+
+
+def twin_cliques(size=6):
+    """Two nearly equal leading eigenvalues."""
+    graph = nx.disjoint_union(nx.complete_graph(size), nx.complete_graph(size))
+    graph.add_edge(0, size, weight=0.01)
+    return graph
+
+
+def hub_beside_clique():
+    """The leading eigenvector is localised."""
+    graph = nx.disjoint_union(nx.star_graph(30), nx.complete_graph(6))
+    graph.add_edge(1, 31)
+    return graph
+
+
+def population(source):
+    return load_network(source) if isinstance(source, str) else from_networkx(source)
+
+
+def model_of(source, **rates):
+    return build_model(population(source), **rates)
+
+
+def epidemic_of(source, **rates):
+    model = model_of(source, **rates)
+    return Epidemic(model.coupling, model.recovery)
+
+
+def well_mixed_action(nodes, r0):
+    return nodes * (math.log(r0) + 1 / r0 - 1)

@@ -1,0 +1,8 @@
+#!/bin/sh
+# Set up a virtual environment (VENV, or .venv) and run the tests. Arguments go to pytest.
+set -eu
+cd "$(dirname "$0")/.."
+venv=${VENV:-.venv}
+python3 -m venv "$venv"
+"$venv/bin/pip" install --quiet --editable ".[test]"
+exec "$venv/bin/pytest" --quiet "$@"

@@ -1,0 +1,110 @@
+import csv
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.problems import well_mixed_action
+
+SAMPLES = Path(__file__).parents[2] / "samples"
+
+
+def test_predict_prints_the_numbers_and_a_plot(fadeout):
+    done = fadeout("predict karate --r0 2")
+    assert done.code == 0
+    assert "3.50802" in done.out
+    assert "path to extinction" in done.out
+    assert "\x1b" not in done.out
+
+
+def test_ascii_output_is_ascii(fadeout):
+    done = fadeout("predict karate --r0 2 --ascii --all-plots")
+    assert "beta = " in done.out
+    assert (done.out + done.err).isascii()
+
+
+def test_json_holds_the_inputs_that_repeat_the_run(fadeout):
+    result = fadeout("predict mixed:n=100 --beta 1 --alpha 0.5 --seed 4 --json").json
+    assert result["action"] == pytest.approx(well_mixed_action(100, 2))
+    assert result["action_weak"] == pytest.approx(50)
+    assert result["inputs"].items() >= {"network": "mixed:n=100", "beta": 1, "seed": 4}.items()
+
+
+def test_the_path_is_saved(fadeout, tmp_path):
+    spec = "bimodal:n=300,low=5,high=50,fraction=0.1"
+    table, figure = tmp_path / "path.csv", tmp_path / "path.png"
+    result = fadeout(f"predict {spec} --r0 2 --json --csv", table, "--plot", figure).json
+    with table.open() as file:
+        rows = list(csv.DictReader(file))
+    assert list(rows[0]) == ["time", "prevalence", "x_5", "x_50", "p_5", "p_50"]
+    assert float(rows[0]["prevalence"]) == pytest.approx(result["prevalence"], rel=1e-3)
+    assert figure.read_bytes().startswith(b"\x89PNG")
+
+
+def test_below_threshold_is_no_error(fadeout):
+    done = fadeout("predict karate --r0 0.8")
+    assert done.code == 0
+    assert "no endemic state" in done.out
+
+
+def test_network_gives_the_spectrum(fadeout):
+    result = fadeout("network star:n=10 --json").json
+    assert (result["nodes"], result["edges"], result["components"]) == (10, 9, 1)
+    assert result["eigenvalues"] == pytest.approx([3, 0], abs=1e-9)
+    assert result["threshold"] == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("predict missing.txt --r0 2", "no such file"),
+        ("predict star:m=3 --r0 2", "unknown key 'm'"),
+        ("predict karate --beta -1", "negative"),
+        ("predict karate --r0 nan", "finite"),
+        ("predict karate --r0 2 --alpha 0", "positive"),
+        ("predict karate", "--r0"),
+        ("predict karate --r0 2 --model blob", "unknown model"),
+        ("predict karate --r0 2 --csv no/folder.csv", "no folder"),
+        ("derive blob", "unknown model"),
+        ("derive --formula blob", "no formula"),
+    ],
+)
+def test_a_mistake_gets_one_line(fadeout, line, words):
+    done = fadeout(line)
+    assert (done.code, done.out) == (2, "")
+    assert words in done.err
+    assert len(done.err.splitlines()) == 1
+
+
+def test_a_failed_computation_exits_with_1(fadeout, monkeypatch):
+    monkeypatch.setattr("numeric.paths.relaxation.solver._MOST_POINTS", 10)
+    done = fadeout("predict karate --r0 2 --json")
+    assert (done.code, done.out) == (1, "")
+    assert "failed its checks" in done.err
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "tui", "predict", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"sympy", "numba", "scipy", "textual"}
+
+
+@pytest.mark.parametrize(
+    "sample", sorted(SAMPLES.glob("result-*.json")), ids=lambda path: path.stem
+)
+def test_stored_results_can_be_repeated_from_their_inputs(fadeout, sample):
+    stored = json.loads(sample.read_text())
+    inputs = dict(stored["inputs"])
+    words = [inputs.pop("network")]
+    for name, value in inputs.items():
+        if value is not None and value is not False and value != []:
+            words += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
+    result = fadeout(f"{stored['command']} --json", *words).json
+    assert result.keys() >= stored.keys()
+    for key, value in stored.items():
+        if isinstance(value, float) and not key.endswith("error"):
+            assert result[key] == pytest.approx(value, rel=1e-5), key
