@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 from numeric.errors import ConvergenceError, FadeoutError, InputError
 
 if TYPE_CHECKING:
+    from numeric.exact.solution import solve_exactly
     from numeric.models import build_model
     from numeric.networks.building import from_networkx
     from numeric.networks.load import load_network
     from numeric.prediction import predict
+    from numeric.simulation.simulation import simulate
 
 __all__ = [
     "ConvergenceError",
@@ -19,6 +21,8 @@ __all__ = [
     "from_networkx",
     "load_network",
     "predict",
+    "simulate",
+    "solve_exactly",
 ]
 
 # Loaded on first use, so that a command imports only what it needs.
@@ -27,6 +31,8 @@ _HOMES = {
     "from_networkx": "numeric.networks.building",
     "load_network": "numeric.networks.load",
     "predict": "numeric.prediction",
+    "simulate": "numeric.simulation.simulation",
+    "solve_exactly": "numeric.exact.solution",
 }
 
 

@@ -41,6 +41,7 @@ class Model:
     beta: float
     alpha: float
     treatment: Floats | None = None
+    set_by_r0: bool = False
 
     @property
     def sizes(self) -> Floats:
@@ -66,6 +67,11 @@ class Model:
     @property
     def r0(self) -> float:
         return self.spectrum.first
+
+    @property
+    def is_graph(self) -> bool:
+        """Whether each site is one node."""
+        return self.structure.kind == "nodes"
 
     @property
     def nodes(self) -> int:
@@ -112,11 +118,12 @@ def build_model(
 def with_rates(
     structure: Structure, *, r0: float | None, beta: float | None, alpha: float
 ) -> Model:
+    set_by_r0 = beta is None
     if beta is None:
         assert r0 is not None
         require_cycle(structure)
         beta = r0 * alpha / structure.spectrum.first
-    return Model(structure=structure, beta=float(beta), alpha=float(alpha))
+    return Model(structure=structure, beta=float(beta), alpha=float(alpha), set_by_r0=set_by_r0)
 
 
 def check_rates(*, r0: float | None, beta: float | None, alpha: float) -> None:

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from numeric.arrays import Floats
+from numeric.errors import ConvergenceError
 from numeric.models import Model, require_cycle
 from numeric.paths.equilibria import Epidemic
-from numeric.paths.routes import THRESHOLD, Route, find_routes
+from numeric.paths.prefactor import lifetime, log_mean_of_longest
+from numeric.paths.routes import RIVAL_GAP, THRESHOLD, Route, find_routes
 from numeric.progress import Progress, silent
 from symbolic.kernels import site_kernels
 
@@ -23,6 +25,8 @@ class Prediction:
     endemic_x: Floats
     topological_factor: float
     route: Route | None = None
+    log_time: float | None = None
+    prefactor: str | None = None  # how it was found
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -52,6 +56,8 @@ class Prediction:
             "action_error": self.action_error,
             "action_weak": self.action_weak,
             "topological_factor": self.topological_factor,
+            "log_time": self.log_time,
+            "prefactor": self.prefactor,
             "solver": path and path.solver,
             "checks": path and {"time_points": len(path.times), **vars(path.checks)},
         }
@@ -74,7 +80,7 @@ def predict(model: Model, *, jobs: int | None = None, progress: Progress = silen
                 "the infection dies out quickly by itself.",
             ),
         )
-    epidemic = Epidemic(model.coupling, model.recovery)
+    epidemic = Epidemic(model.coupling, model.recovery, model.r0)
     routes = find_routes(epidemic, jobs=jobs, progress=progress)
     notes, warnings = list(model.notes), list(model.warnings)
     if len(routes[0].sites) < len(model.sizes):
@@ -88,14 +94,35 @@ def predict(model: Model, *, jobs: int | None = None, progress: Progress = silen
             f"The action is below {RARE_ACTION:g}: extinction is not rare here, "
             "and the theory is only a guide."
         )
+    progress("Finding the prefactor", None)
+    log_time = prefactor = None
+    try:
+        log_time, prefactor = _log_time(routes, classes=not model.is_graph)
+        notes.append(f"The time is mean-field theory. Its prefactor comes from the {prefactor}.")
+    except ConvergenceError as error:
+        warnings.append(f"The action stands, but no time is given: {error}.")
     return Prediction(
         model=model,
+        log_time=log_time,
+        prefactor=prefactor,
         endemic_x=epidemic.endemic_x,
         topological_factor=factor,
         route=routes[0],
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
+
+
+def _log_time(routes: list[Route], *, classes: bool) -> tuple[float, str]:
+    rivals = [route for route in routes if route.path.action > routes[0].path.action - RIVAL_GAP]
+    # Close to threshold the prefactor diverges, which would make a feeble component the longest.
+    rivals = [rivals[0], *(route for route in rivals[1:] if route.path.action > RARE_ACTION)]
+    lives = [lifetime(route, classes=classes) for route in rivals]
+    log_time = log_mean_of_longest([life.log_time for life in lives], [r.copies for r in rivals])
+    method = "Riccati equation"
+    if groups := lives[0].groups:
+        method += f" on a reduction to {groups} group{'s' * (groups > 1)} of similar nodes"
+    return log_time, method
 
 
 def topological_factor(model: Model) -> float:

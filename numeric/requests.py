@@ -15,9 +15,11 @@ from numeric.progress import Progress, silent
 
 if TYPE_CHECKING:
     from numeric.description import Description
+    from numeric.exact.solution import ExactSolution
     from numeric.models import Model, Structure
     from numeric.networks.network import Population
     from numeric.prediction import Prediction
+    from numeric.simulation.simulation import Simulation
 
 
 class Result(Protocol):
@@ -40,10 +42,13 @@ class Source:
     unweighted: bool = False
     seed: int = 0
 
+    def values(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}
+
     def population(self) -> Population:
         if self.seed < 0:
             raise InputError(f"the seed must not be negative, but it is {self.seed}")
-        source = Source(**{field.name: getattr(self, field.name) for field in fields(Source)})
+        source = Source(**self.values(*(field.name for field in fields(Source))))
         return _population(source, _modified(self.network))
 
 
@@ -100,6 +105,46 @@ class PredictRequest(ModelRequest):
         from numeric.prediction import predict
 
         return predict(model, jobs=jobs, progress=progress)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StartRequest(ModelRequest):
+    start: str | None = None
+    infected: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactRequest(StartRequest):
+    command = "exact"
+
+    def run(self, *, jobs: int | None = None, progress: Progress = silent) -> ExactSolution:
+        model = self.build(progress)
+        from numeric.exact.solution import solve_exactly
+
+        return solve_exactly(model, start=self.start, infected=self.infected, progress=progress)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateRequest(StartRequest):
+    command = "simulate"
+
+    method: str = "auto"
+    precision: float | None = None
+    runs: int | None = None
+    max_time: float | None = None
+    no_theory: bool = False
+
+    def run(
+        self, *, jobs: int | None = None, progress: Progress = silent, **watchers: Any
+    ) -> Simulation:
+        model = self.build(progress)
+        from numeric.simulation.simulation import simulate
+
+        options = self.values(
+            "method", "precision", "runs", "max_time", "start", "infected", "seed"
+        )
+        theory = not self.no_theory
+        return simulate(model, **options, **watchers, theory=theory, jobs=jobs, progress=progress)
 
 
 def _modified(network: str) -> tuple[int, int] | None:

@@ -52,3 +52,15 @@ def epidemic_of(source, **rates):
 
 def well_mixed_action(nodes, r0):
     return nodes * (math.log(r0) + 1 / r0 - 1)
+
+
+def generator_of(model):
+    """The master equation of a small graph, state by state; bit i of s + 1 is node i."""
+    rates, nodes = model.coupling.dense, len(model.sizes)
+    generator = np.zeros((2**nodes, 2**nodes))
+    for state in range(2**nodes):
+        infected = (state >> np.arange(nodes)) & 1
+        flips = np.where(infected, model.recovery, rates @ infected)
+        generator[state, state ^ (1 << np.arange(nodes))] = flips
+        generator[state, state] = -flips.sum()
+    return generator[1:, 1:]

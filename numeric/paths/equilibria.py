@@ -10,6 +10,7 @@ from scipy.sparse.linalg import LinearOperator, bicgstab, splu
 from numeric.arrays import Floats
 from numeric.errors import ConvergenceError
 from numeric.networks.coupling import Coupling
+from numeric.networks.spectrum import spectrum
 from symbolic.kernels import Kernel, site_kernels
 
 _DENSE_SITES = 100
@@ -23,6 +24,11 @@ class Epidemic:
 
     coupling: Coupling
     recovery: Floats
+    known_r0: float | None = None
+
+    @cached_property
+    def r0(self) -> float:
+        return self.known_r0 or spectrum(self.coupling, self.recovery).first
 
     @cached_property
     def endemic_x(self) -> Floats:
@@ -38,6 +44,12 @@ class Epidemic:
     @cached_property
     def extinct_p(self) -> Floats:
         return site_kernels().extinct_p(self.coupling.adjoint @ self.extinct_y, self.recovery)
+
+    @cached_property
+    def front_rate(self) -> float:
+        """How fast the path falls: a mean endemic force of infection, exact if well mixed."""
+        weights = self.coupling.sizes * self.endemic_x * self.extinct_y
+        return float(np.average(self.coupling @ self.endemic_x, weights=weights))
 
     @cached_property
     def slowest_relaxation(self) -> tuple[float, float]:

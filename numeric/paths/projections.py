@@ -6,6 +6,8 @@ import numpy as np
 
 from numeric.arrays import Floats, Ints
 from numeric.models import Model
+from numeric.paths.equilibria import Epidemic
+from symbolic.kernels import site_kernels
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,10 +18,15 @@ class Groups:
     of_site: Ints
     sizes: Floats
 
+    @property
+    def shares(self) -> Floats:
+        """Each site's share of each group, with the shape (sites, groups)."""
+        members = (self.of_site[:, None] == np.arange(len(self.names))) * self.sizes[:, None]
+        return members / members.sum(axis=0)
+
     def means(self, values: Floats) -> Floats:
         """Average (..., sites) over each group's members, to give (..., groups)."""
-        shares = (self.of_site[:, None] == np.arange(len(self.names))) * self.sizes[:, None]
-        return values @ (shares / shares.sum(axis=0))
+        return values @ self.shares
 
 
 def low_and_high(model: Model, sites: Ints, centrality: Floats) -> Groups:
@@ -41,3 +48,19 @@ def low_and_high(model: Model, sites: Ints, centrality: Floats) -> Groups:
         share = sizes[high].sum() / sizes.sum()
         names = [f"low {measure}", f"high {measure} (top {100 * share:.2g}%)"]
     return Groups(tuple(names), high.astype(int), sizes)
+
+
+def deterministic_path(epidemic: Epidemic, shares: Floats) -> Floats:
+    """`x @ shares` as a small infection grows to the endemic state, at p = 0.
+
+    It is for pictures: the steps are of first order, in frozen fields.
+    """
+    end = epidemic.endemic_x
+    x, step = 1e-3 * end, 0.03 / epidemic.front_rate
+    means = [0 * x @ shares]
+    while len(means) < 1500 and x.sum() < 0.995 * end.sum():
+        force = epidemic.coupling @ x
+        target = site_kernels().endemic_x(force, epidemic.recovery)[0]
+        x = target + (x - target) * np.exp(-step * (force + epidemic.recovery))
+        means.append(x @ shares)
+    return np.array([*means, end @ shares])

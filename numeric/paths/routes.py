@@ -6,13 +6,13 @@ import numpy as np
 
 from numeric.arrays import Ints
 from numeric.errors import ConvergenceError
-from numeric.networks.spectrum import spectrum
 from numeric.paths.equilibria import Epidemic
 from numeric.paths.path import Path
 from numeric.paths.site_system import solve_sites_by_iamm
 from numeric.progress import Progress, silent
 
 THRESHOLD = 1 + 1e-9  # an R0 below this is 1 up to rounding
+RIVAL_GAP = 8.0  # a component whose action is lower by this much adds nothing to the time
 # The IAMM's cost grows with the cube of the sites, but it needs no compiled code to be loaded.
 _IAMM_SITES = 8
 
@@ -68,7 +68,7 @@ def find_routes(
         key = _fingerprint(part)
         if twin := routes.get(key):
             routes[key] = Route(twin.sites, twin.epidemic, twin.path, twin.copies + 1)
-        elif spectrum(part.coupling, part.recovery).first > THRESHOLD:
+        elif part.r0 > THRESHOLD:
             routes[key] = Route(sites, part, solve_path(part, jobs=jobs, progress=progress))
             best = max(best, routes[key].path.action)
     if not routes:

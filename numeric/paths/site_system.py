@@ -71,7 +71,7 @@ def solve_sites_by_iamm(
     epidemic: Epidemic, *, tolerance: float = 1e-7, progress: Progress = silent
 ) -> Path:
     """Continue in the infection rate, evenly in ln(R0 - 1)."""
-    r0 = np.linalg.eigvals(epidemic.coupling.dense / epidemic.recovery[:, None]).real.max()
+    r0 = epidemic.r0
     weakest = min(_WEAK_EXCESS, r0 - 1)
 
     def family(share: float) -> Connection:

@@ -36,7 +36,7 @@ def by_solve_bvp(epidemic, tolerance):
 
 def fresh_epidemic(population):
     model = build_model(population, r0=2)
-    return Epidemic(model.coupling, model.recovery)
+    return Epidemic(model.coupling, model.recovery, model.r0)
 
 
 def main():
@@ -52,7 +52,7 @@ def main():
     report("error over solve_bvp's", errors[0] / errors[1], at_most=1)
     if SCHOOL.exists():
         school = load_network(SCHOOL)
-        seconds, _ = best_time(lambda: predict(build_model(school, r0=2)))
+        seconds, _ = best_time(lambda: find_routes(fresh_epidemic(school)))
         report(f"school ({seconds:.2f} s) over solve_bvp on 55 classes", seconds / peer, at_most=1)
 
     solves = []

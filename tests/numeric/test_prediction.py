@@ -61,7 +61,7 @@ def test_the_longest_lived_component_sets_the_action():
     assert prediction.model.r0 == pytest.approx(3)
     assert prediction.action == pytest.approx(well_mixed_action(60, 2), rel=1e-6)
     assert prediction.prevalence == pytest.approx((4 * 2 / 3 + 60 / 2) / 67)
-    assert "60 of the 67 nodes" in prediction.notes[-1]
+    assert "60 of the 67 nodes" in " ".join(prediction.notes)
 
 
 def test_nodes_downstream_are_infected_but_sustain_nothing():

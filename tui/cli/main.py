@@ -40,6 +40,9 @@ def _overview(
 def _add(kind: type[requests.Request], summary: str) -> None:
     def command(**values: Any) -> None:
         request, output = filled(kind, values), filled(Output, values)
+        # The kernels share the cores out themselves; idle BLAS threads would spin against them.
+        if threads := output.jobs if kind is requests.ExactRequest else 1:
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", str(threads))
         output.check()
         with shown_progress(ascii_only=output.ascii_only) as progress:
             result = request.run(jobs=output.jobs, progress=progress)
@@ -52,12 +55,12 @@ def _add(kind: type[requests.Request], summary: str) -> None:
 
 _add(requests.NetworkRequest, "Say how a network was read, and give its spectrum.")
 cli.command()(derive)
-_add(requests.PredictRequest, "Find the most probable path to extinction, and its action.")
+_add(requests.PredictRequest, "Find the path to extinction, its action and the time, by theory.")
+_add(requests.SimulateRequest, "Measure the extinction time, however long, with its error.")
+_add(requests.ExactRequest, "Solve the master equation of a small model.")
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # The kernels share the cores out themselves; idle BLAS threads would spin against them.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # collecting all through the imports takes a sixth of a short run
     try:
         cli(arguments, prog_name="fadeout")

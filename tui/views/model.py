@@ -1,7 +1,7 @@
 """The lines that open every report on a model."""
 
 from numeric.models import Model
-from tui.views.numbers import counted, number
+from tui.views.numbers import counted, from_log, number
 from tui.views.report import Fact
 
 
@@ -21,3 +21,9 @@ def model_facts(model: Model) -> list[Fact]:
         Fact("Model", counted(model.nodes, "node"), grouping),
         Fact("R0", number(model.r0), f"β = {number(model.beta)}, α = {number(model.alpha)}"),
     ]
+
+
+def time_fact(name: str, log_time: float, remark: str, digits: int = 3) -> Fact:
+    return Fact(
+        name, from_log(log_time, digits), f"ln T = {number(log_time, digits + 3)}, {remark}"
+    )

@@ -6,7 +6,7 @@ from numeric.arrays import Floats
 from numeric.paths.projections import Groups, low_and_high
 from numeric.paths.routes import Route
 from numeric.prediction import Prediction
-from tui.views.model import model_facts, model_title
+from tui.views.model import model_facts, model_title, time_fact
 from tui.views.numbers import number, percent
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows
@@ -24,6 +24,10 @@ def prediction_report(prediction: Prediction) -> Report:
             Fact("Action S", number(prediction.action), f"± {number(prediction.action_error, 1)}"),
             Fact("Weak limit of S", number(prediction.action_weak), f"topological factor {factor}"),
         ]
+        if prediction.log_time is not None:
+            facts.append(
+                time_fact("Mean extinction time", prediction.log_time, "mean-field theory")
+            )
         groups = low_and_high(model, route.sites, route.epidemic.endemic_x)
         plots = _path_plots(route, groups)
     return Report(

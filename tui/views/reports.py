@@ -5,7 +5,7 @@ from typing import Any
 
 from tui.views.report import Report
 
-_VIEWS = {"network": "network", "predict": "prediction"}
+_VIEWS = {"network": "network", "predict": "prediction", "simulate": "simulation", "exact": "exact"}
 
 
 def report_of(command: str, result: Any) -> Report:

@@ -80,9 +80,8 @@ def _relax(
 
 
 def _first_guess(epidemic: Epidemic, order: int) -> tuple[Mesh, Floats]:
-    """A logistic front. Its rate, exact if well mixed, is the endemic force of infection."""
-    weights = epidemic.coupling.sizes * epidemic.endemic_x * epidemic.extinct_y
-    rate = float(np.average(epidemic.coupling @ epidemic.endemic_x, weights=weights))
+    """A logistic front."""
+    rate = epidemic.front_rate
     front, reach = 2 / rate, _TAIL / min(epidemic.slowest_relaxation[0], rate)
     mesh = Mesh(front, reach, int(np.arcsinh(reach / front) / _STEPS[order]), order)
     return mesh, side_starts(epidemic)[:, :, None] * (1 - np.tanh(rate * mesh.times / 2)) / 2

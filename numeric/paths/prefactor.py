@@ -1,0 +1,85 @@
+"""The mean extinction time of a site model, with no fitted constant."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from numeric.arrays import Floats, Ints
+from numeric.models import lump
+from numeric.networks.spectrum import spectrum
+from numeric.paths.equilibria import Epidemic
+from numeric.paths.interpolation import LocalPolynomial
+from numeric.paths.path import Path
+from numeric.paths.riccati import Fluctuations, log_prefactor
+from numeric.paths.routes import Route, solve_path
+from numeric.paths.site_system import SiteSystem
+
+MOST_GROUPS = 24  # the cost grows with their cube
+
+
+@dataclass(frozen=True)
+class Lifetime:
+    """`groups` is the size of the reduced model that gave the prefactor, if one did."""
+
+    log_time: float
+    groups: int | None
+
+
+def lifetime(route: Route, *, classes: bool) -> Lifetime:
+    """`classes` says that each site is a class of many nodes, as the Riccati method assumes."""
+    epidemic, path = route.epidemic, route.path
+    if classes and epidemic.coupling.sites <= MOST_GROUPS:
+        return Lifetime(path.action + site_prefactor(epidemic, path), None)
+    reduced = _reduced(epidemic)
+    prefactor = site_prefactor(reduced, solve_path(reduced, jobs=1))
+    return Lifetime(path.action + prefactor, reduced.coupling.sites)
+
+
+def site_prefactor(epidemic: Epidemic, path: Path) -> float:
+    system, curve = SiteSystem(epidemic), LocalPolynomial(path.times, np.hstack([path.x, path.p]))
+    root = np.tile(np.sqrt(epidemic.coupling.sizes), 2)  # sqrt(n) x and sqrt(n) p are canonical
+    velocity = (root * curve(np.zeros(1), derivative=1)[0])[: epidemic.coupling.sites]
+
+    def jacobian(times: Floats) -> Floats:
+        return system.jacobian(curve(times)) * root[:, None] / root
+
+    return log_prefactor(Fluctuations(path.times, jacobian, velocity))
+
+
+def log_mean_of_longest(log_times: Sequence[float], copies: Sequence[int]) -> float:
+    """ln of the mean of the longest of independent exponential times."""
+    top = max(log_times)
+    if sum(copies) == 1:
+        return top
+    logs = np.linspace(-25, 4.5, 600)
+    rates = np.exp(np.minimum(top - np.array(log_times), 50))
+    all_over = np.log(-np.expm1(-np.outer(np.exp(logs), rates))) @ np.array(copies)
+    return top + float(np.log(np.trapezoid(-np.expm1(all_over) * np.exp(logs), logs)))
+
+
+def _reduced(epidemic: Epidemic) -> Epidemic:
+    """Merge sites that are alike at both ends of the path, and restore R0."""
+    coupling, recovery = epidemic.coupling, epidemic.recovery
+    traits = [-np.log1p(-epidemic.endemic_x), epidemic.recovery, -epidemic.extinct_p]
+    if coupling.symmetric:
+        traits.pop()
+    traits = [trait for trait in traits if np.ptp(trait) > 1e-6 * trait.max()]
+    group_of = np.zeros(coupling.sites, int)
+    weights = coupling.sizes * epidemic.endemic_x * epidemic.extinct_y
+    for trait in traits:
+        count = round(MOST_GROUPS ** (1 / len(traits)))
+        group_of = group_of * count + _bins(trait, weights, count)
+    group_of = np.unique(group_of, return_inverse=True)[1]
+    merged = lump(coupling, group_of)
+    rates = np.bincount(group_of, coupling.sizes * recovery) / merged.sizes
+    factor = epidemic.r0 / spectrum(merged, rates).first
+    return Epidemic(merged.scaled(factor), rates)
+
+
+def _bins(trait: Floats, weights: Floats, count: int) -> Ints:
+    """Halfway between bins of equal width and of equal weight, so that neither end is crowded."""
+    levels, level_of = np.unique(np.round(trait / trait.max(), 7), return_inverse=True)
+    mass = np.bincount(level_of, weights) / weights.sum()
+    position = (np.cumsum(mass) - mass / 2 + (levels - levels[0]) / np.ptp(levels)) / 2
+    return np.minimum((position * count).astype(int), count - 1)[level_of]

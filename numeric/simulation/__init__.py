@@ -1,0 +1,1 @@
+"""Exact stochastic simulation: direct runs, and splitting for times too long to wait for."""

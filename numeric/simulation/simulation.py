@@ -1,0 +1,106 @@
+"""The measured extinction time, with theory beside it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numeric.counting import in_whole_numbers, reachable, start_of
+from numeric.crew import Crew
+from numeric.errors import FadeoutError, InputError
+from numeric.models import Model
+from numeric.prediction import Prediction, predict
+from numeric.progress import Progress, silent
+from numeric.simulation.choice import Plan, measure
+from numeric.simulation.estimate import Estimate
+from numeric.simulation.setting import Setting
+
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_THEORY_SITES = 100_000  # the path of a larger graph takes gigabytes
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Simulation:
+    setting: Setting
+    estimate: Estimate
+    theory: Prediction | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def log_time(self) -> float | None:
+        return self.estimate.log_time
+
+    @property
+    def log_time_error(self) -> float | None:
+        return self.estimate.log_time_error
+
+    @property
+    def partial(self) -> bool:
+        return self.estimate.partial
+
+    def summary(self) -> dict[str, Any]:
+        estimate, theory = self.estimate, self.theory
+        every = len(estimate.survival) // 50 + 1
+        keys = "method log_time log_time_error log_time_lower_bound runs censored events levels"
+        return {
+            **self.setting.model.summary(),
+            "start": self.setting.start.name,
+            **{key: getattr(estimate, key) for key in keys.split()},
+            "partial": estimate.partial,
+            "predicted_log_time": theory and theory.log_time,
+            "action": theory and theory.action,
+            "log_time_quantiles": {str(each): estimate.log_quantile(each) for each in QUANTILES},
+            "survival": {
+                "log_time": estimate.log_times[::every],
+                "probability": estimate.survival[::every],
+            },
+        }
+
+
+def simulate(
+    model: Model,
+    *,
+    method: str = "auto",
+    precision: float | None = None,
+    runs: int | None = None,
+    max_time: float | None = None,
+    start: str | None = None,
+    infected: Sequence[str] = (),
+    seed: int = 0,
+    theory: bool = True,
+    jobs: int | None = None,
+    progress: Progress = silent,
+    on_estimate: Callable[[Estimate], None] = lambda _: None,
+) -> Simulation:
+    """Measure ln of the mean extinction time, to the standard error `precision` or with `runs`.
+
+    An interrupt during the runs returns the estimate so far, marked as `partial`.
+    """
+    plan = Plan(method=method, precision=precision, runs=runs, max_time=max_time)
+    if seed < 0:
+        raise InputError(f"the seed must not be negative, but it is {seed}")
+    model = in_whole_numbers(model)
+    origin = start_of(model, start, infected)
+    setting = Setting(model, reachable(model, origin), origin, seed)
+    notes, warnings, prediction = list(model.notes), list(model.warnings), None
+    if theory and len(model.sizes) > _THEORY_SITES:
+        notes.append("Theory is left out for so many nodes; fadeout predict gives it.")
+    elif theory and setting.endemic and setting.whole:
+        try:
+            prediction = predict(model, jobs=jobs, progress=progress)
+        except FadeoutError as error:
+            warnings.append(f"There is no theory to compare with: {error}.")
+    progress("Preparing the simulation (the first run compiles it)", None)
+    try:
+        estimate = measure(setting, plan, Crew(jobs, progress), on_estimate)
+    except KeyboardInterrupt:
+        estimate = Estimate(method="direct" if method == "direct" else "splitting", partial=True)
+    if estimate.partial:
+        warnings.append("Interrupted: this result is partial.")
+    return Simulation(
+        setting=setting,
+        estimate=estimate,
+        theory=prediction,
+        notes=(*notes, *estimate.notes),
+        warnings=(*warnings, *estimate.warnings),
+    )

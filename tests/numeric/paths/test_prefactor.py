@@ -1,0 +1,48 @@
+import math
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from numeric import predict, solve_exactly
+from numeric.paths.prefactor import log_mean_of_longest, site_prefactor
+from tests.problems import model_of, well_mixed_action
+
+
+@pytest.mark.parametrize("r0", [1.001, 2, 50])
+def test_the_well_mixed_time_has_its_closed_form(r0):
+    prefactor = r0 * math.sqrt(2 * math.pi / 1000) / (0.1 * (r0 - 1) ** 2)
+    expected = well_mixed_action(1000, r0) + math.log(prefactor)
+    log_time = predict(model_of("mixed:n=1000", r0=r0, alpha=0.1)).log_time
+    assert log_time == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("treatment", [None, np.array([0.2, 1.0])])
+def test_the_gap_to_the_master_equation_falls_as_one_over_n(treatment):
+    gaps = []
+    for nodes in (300, 600):
+        model = model_of(f"bimodal:n={nodes},low=5,high=50,fraction=0.1", r0=5)
+        model = replace(model, treatment=treatment)
+        gaps.append(solve_exactly(model).log_time - predict(model).log_time)
+    assert abs(2 * gaps[1] - gaps[0]) < 3e-3
+    assert abs(gaps[1]) < 0.03
+
+
+def test_the_reduction_of_many_classes_keeps_the_prefactor():
+    prediction = predict(model_of("powerlaw:n=600,gamma=2.5,kmin=10,kmax=50", r0=3))
+    full = site_prefactor(prediction.route.epidemic, prediction.route.path)
+    assert "reduction" in prediction.prefactor
+    assert prediction.log_time == pytest.approx(prediction.action + full, abs=3e-3)
+
+
+def test_two_equal_components_last_half_as_long_again():
+    one = nx.complete_graph(30)
+    single, double = (
+        predict(model_of(g, r0=3)).log_time for g in (one, nx.disjoint_union(one, one))
+    )
+    assert double - single == pytest.approx(math.log(1.5), abs=1e-6)
+
+
+def test_the_longest_of_two_unequal_waits():
+    assert log_mean_of_longest([0, math.log(3)], [1, 1]) == pytest.approx(math.log(4 - 3 / 4))

@@ -1,0 +1,123 @@
+"""A simulation as a report: the measured time, with theory beside it."""
+
+import math
+
+import numpy as np
+
+from numeric.simulation.comparison import (
+    Theory,
+    prehistory_density,
+    settled_density,
+    theory_in_views,
+)
+from numeric.simulation.estimate import Estimate
+from numeric.simulation.simulation import QUANTILES, Simulation
+from tui.views.model import model_facts, model_title, time_fact
+from tui.views.numbers import counted, from_log, number, with_error
+from tui.views.plot import HeatMap, Plot, Series
+from tui.views.report import Fact, Report, Rows, Table
+
+_LN_10 = math.log(10)
+
+
+def simulation_report(simulation: Simulation) -> Report:
+    setting, estimate, theory = simulation.setting, simulation.estimate, simulation.theory
+    facts = [*model_facts(setting.model), Fact("Start", setting.start.name)]
+    facts += estimate_facts(estimate)
+    if theory and theory.log_time is not None:
+        facts.append(time_fact("Predicted time", theory.log_time, "mean-field theory"))
+    tables = []
+    if len(estimate.survival):
+        logs = [estimate.log_quantile(each) for each in QUANTILES]
+        row = ["time", *("-" if log is None else from_log(log) for log in logs)]
+        tables.append(
+            Table("Quantiles", ["extinct", *(f"{each:.0%}" for each in QUANTILES)], [row])
+        )
+    paths = theory_in_views(simulation)
+    plots = [_prehistory(simulation, paths), _density(simulation, paths), _survival(estimate)]
+    return Report(
+        title=model_title("Simulation", setting.model),
+        facts=facts,
+        tables=tables,
+        plots=[plot for plot in plots if plot],
+        series=lambda: _survival_rows(estimate),
+    )
+
+
+def estimate_facts(estimate: Estimate) -> list[Fact]:
+    if estimate.method == "direct":
+        effort = counted(estimate.runs, "run") + f", {estimate.censored:,} cut off" * bool(
+            estimate.censored
+        )
+    else:
+        effort = f"{counted(estimate.runs, 'repeat')} on {counted(estimate.levels or 0, 'level')}"
+    name = "Measured time" + " (partial)" * estimate.partial
+    if estimate.log_time is not None:
+        error = estimate.log_time_error
+        spread = f" ± {number(100 * error, 2)}%" if error else ""
+        log_time = with_error(estimate.log_time, error)
+        time = Fact(name, from_log(estimate.log_time) + spread, f"ln T = {log_time}")
+    elif estimate.log_time_lower_bound is not None:
+        time = Fact(name, f"above {from_log(estimate.log_time_lower_bound)}", "95% lower bound")
+    else:
+        time = Fact(name, "none yet")
+    return [Fact("Method", estimate.method, f"{effort}, {number(estimate.events, 3)} events"), time]
+
+
+def _prehistory(simulation: Simulation, theory: Theory | None) -> Plot | None:
+    setting = simulation.setting
+    names = [f"infected, {name}" for name in setting.groups.names]
+    if setting.links:
+        names = ["SI links per node", "II links per node"]
+    if len(names) < 2 or len(simulation.estimate.prehistory) < 20:
+        return None
+    counts, across, up = prehistory_density(simulation)
+    series: tuple[Series, ...] = ()
+    if theory:
+        series = (
+            Series("optimal path", *theory.optimal.T[:2]),
+            Series("deterministic path", *theory.deterministic.T[:2]),
+        )
+    return Plot(
+        title="Where runs went before they died out",
+        x_label=names[0],
+        y_label=names[1],
+        series=series,
+        heat=HeatMap("ln (1 + visits)", across, up, np.log1p(counts)),
+    )
+
+
+def _density(simulation: Simulation, theory: Theory | None) -> Plot | None:
+    at, density = settled_density(simulation)
+    if not len(at):
+        return None
+    series = [Series("histogram", at, np.log10(density), "points")]
+    reach = simulation.estimate.reach
+    if len(reach):
+        series.append(Series("chance to get so far", reach[:, 0], reach[:, 1] / _LN_10, "points"))
+    if theory:
+        series.append(Series("exp(-S)", theory.optimal[:, 2], -theory.action / _LN_10))
+    return Plot(
+        title="Prevalence while the infection lasts",
+        x_label="prevalence" if simulation.setting.links else "centrality-weighted prevalence",
+        y_label="probability over its peak",
+        series=tuple(series),
+        y_log10=True,
+    )
+
+
+def _survival(estimate: Estimate) -> Plot | None:
+    if len(estimate.survival) < 2:
+        return None
+    return Plot(
+        title="Survival",
+        x_label="time",
+        y_label="chance that the infection lasts",
+        series=(Series("measured", estimate.log_times / _LN_10, estimate.survival),),
+        x_log10=True,
+    )
+
+
+def _survival_rows(estimate: Estimate) -> Rows:
+    pairs = zip(estimate.log_times.tolist(), estimate.survival.tolist(), strict=True)
+    return ["time", "log_time", "survival"], ((from_log(log, 10), log, s) for log, s in pairs)
