@@ -25,7 +25,7 @@ def theory_in_views(simulation: Simulation) -> Theory | None:
     if not route:
         return None
     sizes, path = route.epidemic.coupling.sizes, route.path
-    weights = setting.lens.weights * setting.epidemic.coupling.sizes[:, None]
+    weights = setting.lens.weights.T * setting.epidemic.coupling.sizes[:, None]
     steps = ((path.p[1:] + path.p[:-1]) / 2 * np.diff(path.x, axis=0)) @ sizes
     return Theory(
         optimal=path.x @ weights[route.sites],
@@ -56,7 +56,7 @@ def prehistory_density(simulation: Simulation, cells: int = 40) -> tuple[Floats,
     edges = []
     for view, top in enumerate(points[:, :2].max(axis=0)):
         # Cells hold whole numbers of nodes, or the map would be striped.
-        step = 1 / len(setting.sites) if setting.links else setting.lens.weights[:, view].max()
+        step = 1 / len(setting.sites) if setting.links else setting.lens.weights[view].max()
         width = step * np.ceil(max(top / step, 1) / cells)
         edges.append(np.arange(-step / 2, top + width, width))
     return np.histogram2d(points[:, 0], points[:, 1], edges)[0], edges[0], edges[1]

@@ -8,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from numeric.arrays import Bools, Floats, Ints
-from numeric.compiling import lean, seed_stream, stream_key
+from numeric.compiling import lean
 from numeric.crew import Crew, time_left
 from numeric.simulation.estimate import Estimate, runs_needed
 from numeric.simulation.gillespie import NEVER, advance
 from numeric.simulation.process import EVENTS, SCORE, Process, State, new_state
 from numeric.simulation.setting import Lens, Origin, Setting
 from numeric.simulation.watching import LOOKS_PER_RELAXATION, Sights, begin, new_sights, watch
+from numeric.streams import seed_stream, stream_key
 
 MOST_RUNS = 50_000_000
 _FIRST_RUNS = 32

@@ -6,9 +6,9 @@ batch of attempts. All are Markov stopping rules, so a run may change loops betw
 
 import numpy as np
 
-from numeric.arrays import Floats
-from numeric.compiling import U, below, draw, gamma, inline, lean, put_back, taken, unit
-from numeric.simulation.process import EVENTS, LISTED, LOAD_UNIT, SCORE, Process, State
+from numeric.compiling import inline, lean
+from numeric.simulation.process import EVENTS, LISTED, LOAD_UNIT, SCORE, WAITS, Process, State
+from numeric.streams import U, below, draw, gamma, put_back, taken, unit
 from symbolic.kernels import site_kernels
 
 NEVER = 2**62
@@ -160,15 +160,31 @@ def _by_list(process: Process, state: State, low: int, high: int, until: float) 
 
 @lean
 def _by_class(process: Process, state: State, low: int, high: int, until: float) -> None:
+    if len(state.infected) == 1:  # given a constant, the compiler unrolls the loops
+        _direct_method(process, state, low, high, until, 1)
+    elif len(state.infected) == 2:
+        _direct_method(process, state, low, high, until, 2)
+    else:
+        _direct_method(process, state, low, high, until, len(state.infected))
+
+
+@inline
+def _direct_method(
+    process: Process, state: State, low: int, high: int, until: float, classes: int
+) -> None:
     """Gillespie's direct method, on the rates lambdified from the model's transitions."""
-    infected, classes = state.infected, len(state.infected)
+    infected = state.infected
     force, running = state.work[:classes], state.work[classes : 3 * classes]
-    inverse: Floats = state.work[3 * classes :]
+    inverse, waits = state.work[3 * classes : 4 * classes], state.work[4 * classes :]
     for site in range(classes):
         inverse[site] = 1 / process.sizes[site]
     stream, score, time = taken(state.words), state.tally[SCORE], state.time[0]
     changes = 0
     while changes < _BATCH:
+        if changes % WAITS == 0:  # a call to log in each step would empty the registers
+            for wait in range(WAITS):
+                bits, stream = draw(stream)
+                waits[wait] = -np.log(1 - unit(bits))
         total = 0.0
         for site in range(classes):
             size, alpha = process.sizes[site], process.recovery[site]
@@ -177,8 +193,7 @@ def _by_class(process: Process, state: State, low: int, high: int, until: float)
             running[2 * site] = total
             total += size * _infection(x, max(force[site], 0.0), alpha)
             running[2 * site + 1] = total
-        bits, stream = draw(stream)
-        time -= np.log(1 - unit(bits)) / total
+        time += waits[U(changes % WAITS)] / total
         if time >= until:
             time = until
             break
@@ -186,7 +201,7 @@ def _by_class(process: Process, state: State, low: int, high: int, until: float)
         mark, chosen = unit(bits) * total, 0
         for transition in range(2 * classes - 1):
             chosen += running[transition] <= mark
-        source, jump = chosen >> 1, 2 * (chosen & 1) - 1
+        source, jump = U(chosen >> 1), 2 * (chosen & 1) - 1
         infected[source] += jump
         score += jump * process.scores[source]
         for site in range(classes):

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.compiling import seed_stream, stream_key
 from numeric.errors import ConvergenceError, InputError
 from numeric.simulation.basin import Basin
 from numeric.simulation.process import EVENTS, State, new_state
 from numeric.simulation.setting import Origin, Setting
 from numeric.simulation.trials import STUCK, Pool, cross, descend, new_pool, settle
 from numeric.simulation.watching import look
+from numeric.streams import seed_stream, stream_key
 
 MOST_LEVELS = 3000
 _CHANCE = 0.25  # aimed for, from one level to the next
@@ -127,7 +127,7 @@ class Ladder:
     def _views(self, pool: Pool) -> Floats:
         lens = self.setting.lens
         if not lens.links:
-            return np.einsum("ms,sv->mv", pool.states, lens.weights, optimize=False)
+            return np.einsum("ms,vs->mv", pool.states, lens.weights, optimize=False)
         views = np.empty((len(pool.states), 3))
         for infected, row in zip(pool.states, views, strict=True):
             look(self.setting.process, infected, lens, row)

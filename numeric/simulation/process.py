@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from numeric.arrays import Floats, Ints
+from numeric.compiling import cached
 from numeric.errors import InputError
 from numeric.paths.equilibria import Epidemic
 
@@ -14,6 +14,7 @@ MOST_MEMBERS = 2**31 - 1
 _SCORE_UNIT = 2**20  # scores are whole numbers, so that their sum never drifts
 
 LOAD_UNIT = 2**30
+WAITS = 16  # exponential variates drawn at a time
 
 # An event is 2^32 source + target; a recovery has source = target. See `alias_table`.
 EVENT = np.dtype([("cut", np.uint32), ("ends", np.uint64, 2)])
@@ -49,7 +50,7 @@ class State(NamedTuple):
     picks: Ints  # events fetched ahead
     members: Ints  # the infected nodes, bin by bin
     bin_counts: Ints
-    work: Floats  # a class model's forces and running rates
+    work: Floats  # a class model's forces, running rates and waits
     stop: Ints  # set from another thread
 
 
@@ -116,12 +117,12 @@ def new_state(process: Process, stop: Ints) -> State:
         picks=alone(128, np.uint64),
         members=alone(sites if is_graph else 0, np.int32),
         bin_counts=alone(len(process.bin_rates), np.int64),
-        work=alone(0 if is_graph else 4 * sites, np.float64),
+        work=alone(0 if is_graph else 4 * sites + WAITS, np.float64),
         stop=stop,
     )
 
 
-@njit(cache=True, nogil=True)
+@cached()
 def alias_table(weights: Floats, starts: Ints) -> tuple[Ints, Ints]:
     """Walker's table for each range between `starts`: pick a slot of the range uniformly, and
     keep it if 32 random bits are below its cut, or else take its other."""

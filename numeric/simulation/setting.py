@@ -24,7 +24,7 @@ class Origin(NamedTuple):
 
 
 class Lens(NamedTuple):
-    """A state is seen as `infected @ weights`: the low group's, the high group's and the
+    """A state is seen as `weights @ infected`: the low group's, the high group's and the
     centrality-weighted prevalence. With `links`, the first two are SI and II links per node."""
 
     weights: Floats
@@ -101,4 +101,4 @@ class Setting:
         sizes = self.epidemic.coupling.sizes
         centrality = np.ones(len(sizes)) if self.links else self.centrality
         low, high = (self.groups.shares / sizes[:, None]).T[[0, -1]]
-        return Lens(np.column_stack([low, high, centrality / (centrality @ sizes)]), self.links)
+        return Lens(np.array([low, high, centrality / (centrality @ sizes)]), self.links)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.compiling import lean, uniform
+from numeric.compiling import lean, lean_sums
 from numeric.simulation.gillespie import NEVER, advance, refresh
 from numeric.simulation.process import SCORE, Process, State
 from numeric.simulation.setting import Lens, Origin
+from numeric.streams import uniform
 
 HISTOGRAM_BINS = 4096
 LOOKS_PER_RELAXATION = 6
@@ -46,13 +47,13 @@ def begin(process: Process, state: State, origin: Origin) -> None:
     refresh(process, state)
 
 
-@lean
+@lean_sums
 def look(process: Process, infected: Ints, lens: Lens, views: Floats) -> None:
     low = high = weighted = 0.0
     for site in range(len(infected)):
-        low += infected[site] * lens.weights[site, 0]
-        high += infected[site] * lens.weights[site, 1]
-        weighted += infected[site] * lens.weights[site, 2]
+        low += infected[site] * lens.weights[0, site]
+        high += infected[site] * lens.weights[1, site]
+        weighted += infected[site] * lens.weights[2, site]
     if lens.links:
         ends = both = 0
         for node in range(len(infected)):

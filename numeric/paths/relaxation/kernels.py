@@ -3,10 +3,10 @@
 from typing import TypeAlias
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from numeric.arrays import Floats, Ints
+from numeric.compiling import cached
 
 MEMORY = 5  # earlier points that a step may use
 _LANES = 16  # sites marched together, so that their square roots are vectorised
@@ -16,9 +16,7 @@ _BOTTOM = -0.02  # clipping at 0 would make the sweep non-smooth all along the t
 # Eighth-order central differences, for the action.
 _SLOPE = (4 / 5, -1 / 5, 4 / 105, -1 / 280)
 
-compiled = njit(
-    cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "nsz"}
-)
+compiled = cached(fastmath={"contract", "reassoc", "nsz"})
 
 Csr: TypeAlias = tuple[Ints, Ints, Floats]
 
