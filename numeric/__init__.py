@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from numeric.errors import ConvergenceError, FadeoutError, InputError
 
 if TYPE_CHECKING:
+    from numeric.control.allocation import best_treatment
     from numeric.exact.solution import solve_exactly
     from numeric.models import build_model
     from numeric.networks.building import from_networkx
@@ -17,6 +18,7 @@ __all__ = [
     "ConvergenceError",
     "FadeoutError",
     "InputError",
+    "best_treatment",
     "build_model",
     "from_networkx",
     "load_network",
@@ -27,6 +29,7 @@ __all__ = [
 
 # Loaded on first use, so that a command imports only what it needs.
 _HOMES = {
+    "best_treatment": "numeric.control.allocation",
     "build_model": "numeric.models",
     "from_networkx": "numeric.networks.building",
     "load_network": "numeric.networks.load",

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from numeric.arrays import Floats
-from numeric.models import Structure
 from numeric.networks.network import DegreeDistribution, Network
 from numeric.networks.spectrum import Spectrum
+from numeric.structures import Structure
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,11 +29,11 @@ class Description:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.structure.population.notes + self.structure.notes
+        return self.structure.all_notes
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.structure.population.warnings
+        return self.structure.all_warnings
 
     @property
     def mean_degree(self) -> float | None:
@@ -55,6 +55,7 @@ class Description:
             "strong_components": self.strong_components,
             "mean_degree": self.mean_degree,
             "eigenvalues": [self.spectrum.first, self.spectrum.second],
+            "spectral_gap": self.structure.spectral_gap,
             "threshold": self.threshold,
         }
 

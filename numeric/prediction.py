@@ -1,30 +1,36 @@
 """What theory says of a model: its endemic state, its path to extinction and the action."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.errors import ConvergenceError
+from numeric.errors import ConvergenceError, InputError
 from numeric.models import Model, require_cycle
 from numeric.paths.equilibria import Epidemic
+from numeric.paths.modes import Mode, linear_modes
+from numeric.paths.pair import PairSystem, end_points, pair_factor, solve_pair
+from numeric.paths.path import Path
 from numeric.paths.prefactor import lifetime, log_mean_of_longest
 from numeric.paths.routes import RIVAL_GAP, THRESHOLD, Route, find_routes
 from numeric.progress import Progress, silent
-from symbolic.kernels import site_kernels
+from symbolic.kernels import pair_kernels, site_kernels
 
 RARE_ACTION = 3.0  # below this, extinction is not a rare event
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Prediction:
-    """`route` is that of the longest-lived component, or None if there is no endemic state."""
+    """`path` is None if there is no endemic state. For a model on sites it is that of `route`,
+    the longest-lived component."""
 
     model: Model
     endemic_x: Floats
     topological_factor: float
+    path: Path | None = None
     route: Route | None = None
+    modes: tuple[Mode, Mode] | None = None
     log_time: float | None = None
     prefactor: str | None = None  # how it was found
     notes: tuple[str, ...] = ()
@@ -36,19 +42,19 @@ class Prediction:
 
     @property
     def action(self) -> float:
-        return self.route.path.action if self.route else 0.0
+        return self.path.action if self.path else 0.0
 
     @property
     def action_error(self) -> float:
-        return self.route.path.action_error if self.route else 0.0
+        return self.path.action_error if self.path else 0.0
 
     @property
     def action_weak(self) -> float:
-        excess = self.model.r0 - 1 if self.route else 0.0
+        excess = self.model.r0 - 1 if self.path else 0.0
         return self.model.nodes * excess**2 * self.topological_factor / 2
 
     def summary(self) -> dict[str, Any]:
-        path = self.route.path if self.route else None
+        path = self.path
         return {
             **self.model.summary(),
             "prevalence": self.prevalence,
@@ -60,57 +66,89 @@ class Prediction:
             "prefactor": self.prefactor,
             "solver": path and path.solver,
             "checks": path and {"time_points": len(path.times), **vars(path.checks)},
+            **({"modes": self._mode_summary(self.modes)} if self.modes else {}),
         }
 
+    def _mode_summary(self, modes: tuple[Mode, Mode]) -> dict[str, Any]:
+        assert self.route
+        labels = [self.model.structure.labels[site] for site in self.route.sites]
+        return {"labels": labels, "endemic": vars(modes[0]), "extinct": vars(modes[1])}
 
-def predict(model: Model, *, jobs: int | None = None, progress: Progress = silent) -> Prediction:
+
+def predict(
+    model: Model, *, modes: bool = False, jobs: int | None = None, progress: Progress = silent
+) -> Prediction:
     """Find the most probable path to extinction. Raises unless the path passes its checks."""
     progress("Finding the endemic state", None)
     require_cycle(model.structure)
-    factor = topological_factor(model)
+    is_pair = model.structure.kind == "pair"
+    if is_pair and modes:
+        raise InputError("--modes compares sites, and the pair model has only one")
+    found = Prediction(
+        model=model,
+        endemic_x=np.zeros(len(model.sizes)),
+        topological_factor=pair_factor(pair_system(model))
+        if is_pair
+        else topological_factor(model),
+        notes=model.notes,
+        warnings=model.warnings,
+    )
     if model.r0 <= THRESHOLD:
-        return Prediction(
-            model=model,
-            endemic_x=np.zeros(len(model.sizes)),
-            topological_factor=factor,
-            notes=model.notes,
-            warnings=(
-                *model.warnings,
-                f"R0 = {model.r0:.6g} is not above 1, so there is no endemic state: "
-                "the infection dies out quickly by itself.",
-            ),
+        warning = (
+            f"R0 = {model.r0:.6g} is not above 1, so there is no endemic state: "
+            "the infection dies out quickly by itself."
         )
+        return replace(found, warnings=(*found.warnings, warning))
+    found = _with_pair_path(found, progress) if is_pair else _with_route(found, jobs, progress)
+    if modes and found.route:
+        progress("Finding the linear modes", None)
+        found = replace(found, modes=linear_modes(found.route.epidemic))
+    warning = (
+        f"The action is below {RARE_ACTION:g}: extinction is not rare here, "
+        "and the theory is only a guide."
+    )
+    return replace(found, warnings=found.warnings + (warning,) * (found.action < RARE_ACTION))
+
+
+def pair_system(model: Model) -> PairSystem:
+    structure = model.structure
+    return PairSystem(model.nodes, structure.spectrum.first, model.r0, structure.locality or 0)
+
+
+def _with_pair_path(found: Prediction, progress: Progress) -> Prediction:
+    model, system = found.model, pair_system(found.model)
+    path, rate = solve_pair(system, progress), float(model.recovery[0])
+    prefactor = pair_kernels().well_mixed_prefactor(model.r0, model.nodes, rate)
+    note = "The prefactor of the time is the well-mixed one, which is exact only at --locality 0."
+    return replace(
+        found,
+        endemic_x=end_points(system)[0][:1],
+        path=replace(path, times=path.times / rate),
+        log_time=path.action + float(np.log(prefactor)),
+        prefactor="well-mixed formula",
+        notes=(*found.notes, note),
+    )
+
+
+def _with_route(found: Prediction, jobs: int | None, progress: Progress) -> Prediction:
+    model, notes = found.model, list(found.notes)
     epidemic = Epidemic(model.coupling, model.recovery, model.r0)
     routes = find_routes(epidemic, jobs=jobs, progress=progress)
-    notes, warnings = list(model.notes), list(model.warnings)
     if len(routes[0].sites) < len(model.sizes):
         notes.append(
             "The network is not strongly connected, and its components die out one by one. "
             "The path and the action are those of the longest-lived, which has "
             f"{routes[0].epidemic.coupling.sizes.sum():,.0f} of the {model.nodes:,} nodes."
         )
-    if routes[0].path.action < RARE_ACTION:
-        warnings.append(
-            f"The action is below {RARE_ACTION:g}: extinction is not rare here, "
-            "and the theory is only a guide."
-        )
+    found = replace(found, endemic_x=epidemic.endemic_x, path=routes[0].path, route=routes[0])
     progress("Finding the prefactor", None)
-    log_time = prefactor = None
     try:
         log_time, prefactor = _log_time(routes, classes=not model.is_graph)
-        notes.append(f"The time is mean-field theory. Its prefactor comes from the {prefactor}.")
     except ConvergenceError as error:
-        warnings.append(f"The action stands, but no time is given: {error}.")
-    return Prediction(
-        model=model,
-        log_time=log_time,
-        prefactor=prefactor,
-        endemic_x=epidemic.endemic_x,
-        topological_factor=factor,
-        route=routes[0],
-        notes=tuple(notes),
-        warnings=tuple(warnings),
-    )
+        warning = f"The action stands, but no time is given: {error}."
+        return replace(found, notes=tuple(notes), warnings=(*found.warnings, warning))
+    notes.append(f"The time is mean-field theory. Its prefactor comes from the {prefactor}.")
+    return replace(found, log_time=log_time, prefactor=prefactor, notes=tuple(notes))
 
 
 def _log_time(routes: list[Route], *, classes: bool) -> tuple[float, str]:

@@ -5,7 +5,7 @@ The commands, the app and sweeps all run these. Heavy modules load only when one
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
@@ -14,12 +14,14 @@ from numeric.errors import InputError
 from numeric.progress import Progress, silent
 
 if TYPE_CHECKING:
+    from numeric.control.allocation import Control
     from numeric.description import Description
     from numeric.exact.solution import ExactSolution
-    from numeric.models import Model, Structure
+    from numeric.models import Model
     from numeric.networks.network import Population
     from numeric.prediction import Prediction
     from numeric.simulation.simulation import Simulation
+    from numeric.structures import Structure
 
 
 class Result(Protocol):
@@ -63,10 +65,12 @@ class Request(Source):
 @dataclass(frozen=True, kw_only=True)
 class StructureRequest(Request):
     model: str | None = None
+    bins: int | None = None
+    locality: float | None = None
 
     def structure(self, progress: Progress = silent) -> Structure:
         progress("Loading the network", None)
-        return _structure(self.population(), self.model, self.seed)
+        return _structure(self.population(), self.model, self.bins, self.locality, self.seed)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +89,19 @@ class ModelRequest(StructureRequest):
 
 
 @dataclass(frozen=True, kw_only=True)
+class TreatedRequest(ModelRequest):
+    treatment: str | None = None
+
+    def build(self, progress: Progress = silent) -> Model:
+        model = super().build(progress)
+        if self.treatment is None:
+            return model
+        from numeric.control.plan_file import read_plan
+
+        return replace(model, treatment=read_plan(Path(self.treatment), model.structure.labels))
+
+
+@dataclass(frozen=True, kw_only=True)
 class NetworkRequest(StructureRequest):
     command = "network"
 
@@ -97,18 +114,20 @@ class NetworkRequest(StructureRequest):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PredictRequest(ModelRequest):
+class PredictRequest(TreatedRequest):
     command = "predict"
+
+    modes: bool = False
 
     def run(self, *, jobs: int | None = None, progress: Progress = silent) -> Prediction:
         model = self.build(progress)
         from numeric.prediction import predict
 
-        return predict(model, jobs=jobs, progress=progress)
+        return predict(model, modes=self.modes, jobs=jobs, progress=progress)
 
 
 @dataclass(frozen=True, kw_only=True)
-class StartRequest(ModelRequest):
+class StartRequest(TreatedRequest):
     start: str | None = None
     infected: tuple[str, ...] = ()
 
@@ -147,6 +166,30 @@ class SimulateRequest(StartRequest):
         return simulate(model, **options, **watchers, theory=theory, jobs=jobs, progress=progress)
 
 
+@dataclass(frozen=True, kw_only=True)
+class ControlRequest(ModelRequest):
+    command = "control"
+
+    budget: float
+    cost: str = "per-class"
+    verify: bool = False
+    precision: float | None = None
+
+    def run(self, *, jobs: int | None = None, progress: Progress = silent) -> Control:
+        if self.precision is not None and not (self.verify and self.precision > 0):
+            raise InputError("--precision must be positive, and needs --verify")
+        model = self.build(progress)
+        from numeric.control.allocation import best_treatment
+
+        control = best_treatment(model, self.budget, cost=self.cost, jobs=jobs, progress=progress)
+        if not self.verify:
+            return control
+        from numeric.control.verification import verified
+
+        precision = self.precision or 0.1
+        return verified(control, precision=precision, seed=self.seed, jobs=jobs, progress=progress)
+
+
 def _modified(network: str) -> tuple[int, int] | None:
     try:
         status = Path(network).stat()
@@ -165,7 +208,9 @@ def _population(source: Source, modified: tuple[int, int] | None) -> Population:
 
 
 @lru_cache(maxsize=2)
-def _structure(population: Population, kind: str | None, seed: int) -> Structure:
-    from numeric.models import build_structure
+def _structure(
+    population: Population, kind: str | None, bins: int | None, locality: float | None, seed: int
+) -> Structure:
+    from numeric.structures import build_structure
 
-    return build_structure(population, kind=kind, seed=seed)
+    return build_structure(population, kind=kind, bins=bins, locality=locality, seed=seed)

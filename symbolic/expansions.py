@@ -9,6 +9,8 @@ from symbolic.equilibria import equilibria, linear_root
 from symbolic.models import SiteModel
 from symbolic.symbols import Mean, N, delta, eta, h, q, zeta
 
+along = sp.Symbol("s", real=True)
+
 
 @dataclass(frozen=True)
 class WeakLimit:
@@ -19,6 +21,7 @@ class WeakLimit:
 
     endemic_x: sp.Expr
     extinct_p: sp.Expr
+    action_along: sp.Expr  # up to the share `along` of the path
     action: sp.Expr
     topological_factor: sp.Expr
 
@@ -31,10 +34,11 @@ def weak_limit(model: SiteModel) -> WeakLimit:
     extinct_p = (ends.extinct_p.diff(q) / ends.extinct_y.diff(q)).subs(q, 0) * extinct_y
 
     # To this order the path is the straight line x = (1 - s) x*, p = s p*.
-    s = sp.Dummy()
+    s = along
     p_dx = N * Mean(s * extinct_p * ((1 - s) * endemic_x).diff(s))
-    action = sp.Poly(p_dx, s).integrate().eval(1)
-    return WeakLimit(endemic_x, extinct_p, action, 2 * action / (N * delta**2))
+    so_far = sp.Poly(p_dx, s).integrate().as_expr()
+    action = so_far.subs(s, 1)
+    return WeakLimit(endemic_x, extinct_p, so_far, action, 2 * action / (N * delta**2))
 
 
 def _bifurcating_branch(

@@ -27,6 +27,7 @@ class SiteKernels:
     recovery: Kernel  # (x, h, alpha)
     energy: Kernel  # (x, p, h, alpha)
     cost: Kernel  # (x, p, alpha)
+    by_recovery: Kernel  # (x, p) -> d(energy)/d(alpha)
     flow: Kernel  # (x, p, h, q, alpha) -> dx/dt, dp/dt
     curvature: Kernel  # (x, p, h, alpha) -> h_xx, h_xp, h_pp, h_xh, h_ph
     endemic_x: Kernel  # (h, alpha) -> x, dx/dh
@@ -38,6 +39,23 @@ class SiteKernels:
 @cache
 def site_kernels() -> SiteKernels:
     return SiteKernels(**_functions("site"))
+
+
+@dataclass(frozen=True)
+class PairKernels:
+    """Matrices are flat lists."""
+
+    flow: Kernel  # (x, a, b, p_I, p_SI, p_II, beta, alpha, m, epsilon)
+    jacobian: Kernel  # the same
+    energy: Kernel  # the same
+    densities: Kernel  # (x, a, b) -> x, L_SI, L_II
+    chart_slopes: Kernel  # (x, a, b) -> their Jacobian
+    well_mixed_prefactor: Kernel  # (R0, N, alpha)
+
+
+@cache
+def pair_kernels() -> PairKernels:
+    return PairKernels(**_functions("pair"))
 
 
 def _functions(group: str) -> dict[str, Kernel]:

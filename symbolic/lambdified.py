@@ -8,11 +8,13 @@ import numpy as np
 import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 
+from symbolic.compartments import charted_equations
 from symbolic.equilibria import equilibria
 from symbolic.expansions import weak_limit
 from symbolic.hamiltonian import site_equations
-from symbolic.models import SIS
-from symbolic.symbols import alpha, eta, h, p, q, x, zeta
+from symbolic.models import PAIR, SIS
+from symbolic.symbols import R0, Mean, N, alpha, alpha0, eta, h, p, q, x, zeta
+from symbolic.well_mixed import well_mixed
 
 Definitions: TypeAlias = dict[str, tuple[Sequence[Any], Any]]  # name -> arguments, expression
 
@@ -43,6 +45,7 @@ def module_source(definitions: Definitions) -> str:
             modules=[{"numpy": np}],
             printer=ArrayPrinter({"fully_qualified_modules": True}),
             docstring_limit=0,
+            cse=not sp.Tuple(*sp.flatten([expression])).has(Mean),  # it would reach inside
         )
         functions.append(inspect.getsource(function).replace(function.__name__, name, 1))
     return "\n".join(functions)
@@ -54,6 +57,7 @@ def site() -> Definitions:
     return {
         "energy": ((x, p, h, alpha), site.energy),
         "cost": ((x, p, alpha), site.cost),
+        "by_recovery": ((x, p), site.energy.diff(alpha)),
         "flow": ((x, p, h, q, alpha), (site.x_rate, site.p_rate)),
         "curvature": ((x, p, h, alpha), (site.h_xx, site.h_xp, site.h_pp, site.h_xh, site.h_ph)),
         "endemic_x": ((h, alpha), (ends.endemic_x, ends.endemic_x.diff(h))),
@@ -61,4 +65,19 @@ def site() -> Definitions:
         "extinct_p": ((q, alpha), ends.extinct_p),
         "topological_factor": ((eta, zeta, alpha, sizes), weak_limit(SIS).topological_factor),
         **{each.name: ((x, h, alpha), each.rate) for each in SIS.transitions},
+    }
+
+
+def pair() -> Definitions:
+    """The functions of `PairKernels`."""
+    equations = charted_equations(PAIR)
+    state = (*PAIR.coordinates, *PAIR.momenta)
+    arguments = (*state, *PAIR.parameters)
+    return {
+        "flow": (arguments, list(equations.flow)),
+        "jacobian": (arguments, [rate.diff(each) for rate in equations.flow for each in state]),
+        "energy": (arguments, equations.energy),
+        "densities": (PAIR.coordinates, list(PAIR.chart)),
+        "chart_slopes": (PAIR.coordinates, list(equations.chart_slopes)),
+        "well_mixed_prefactor": ((R0, N, alpha0), well_mixed(SIS).prefactor),
     }

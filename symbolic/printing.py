@@ -57,10 +57,8 @@ class _Unicode(PrettyPrinter):
         return prettyForm(f"[{delta.args[0]}={delta.args[1]}]")
 
     def _print_Derivative(self, slope: sp.Derivative) -> Any:
-        top, bottom = (
-            prettyForm(*self._print(e).left("∂")) for e in (slope.expr, *slope.variables)
-        )
-        return top / bottom
+        top, bottom = self._print(slope.expr), self._print(slope.variables[0])
+        return prettyForm(f"∂({top})/∂{bottom}")
 
 
 class _Ascii(StrPrinter):
@@ -143,7 +141,7 @@ def write(formula: Formula, style: str, *, shares: str | None = None, width: int
     if style == "python":
         return _function(formula, shares)
     if style == "latex":
-        printer = _Latex({"ln_notation": True})
+        printer = _Latex({"ln_notation": True, "full_prec": False})
         return f"{printer.doprint(formula.left)} = {printer.doprint(formula.right)}"
     if style == "ascii":
         return f"{one_line(formula.left)} = {one_line(formula.right)}"
@@ -153,14 +151,14 @@ def write(formula: Formula, style: str, *, shares: str | None = None, width: int
 
 
 def one_line(expression: sp.Expr) -> str:
-    return str(_Ascii().doprint(expression)).replace("**", "^")
+    return str(_Ascii({"full_prec": False}).doprint(expression)).replace("**", "^")
 
 
 def _laid_out(formula: Formula, width: int) -> str:
     """Break a wide formula between its terms; SymPy would cut through them."""
     previous = pretty_use_unicode(True)
     try:
-        printer = _Unicode({"use_unicode": True, "wrap_line": False})
+        printer = _Unicode({"use_unicode": True, "wrap_line": False, "full_prec": False})
         left = prettyForm(*printer._print(formula.left).right(" ="))
         whole = prettyForm(*left.right(" ", printer._print(formula.right)))
         rows = [whole]

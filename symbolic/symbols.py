@@ -17,6 +17,8 @@ eta = SiteSymbol("eta", positive=True)  # right centrality
 zeta = SiteSymbol("zeta", positive=True)  # left centrality
 k = SiteSymbol("k", positive=True)  # degree
 
+alpha0 = sp.Symbol("alpha", positive=True)  # the recovery rate, when all sites share it
+R0 = sp.Symbol("R0", positive=True)
 beta = sp.Symbol("beta", positive=True)  # infection rate per unit of contact
 N = sp.Symbol("N", positive=True)
 delta = sp.Symbol("delta", positive=True)  # R0 - 1
@@ -27,7 +29,11 @@ class Mean(sp.Function):
 
     @classmethod
     def eval(cls, argument: sp.Expr) -> sp.Expr | None:
-        terms = sp.Add.make_args(sp.expand(argument))
+        is_ratio = any(
+            power.base.is_Add and power.exp.is_negative and _varies(power)
+            for power in argument.atoms(sp.Pow)
+        )
+        terms = sp.Add.make_args(argument if is_ratio else sp.expand(argument))
         if len(terms) > 1:
             return sp.Add(*map(cls, terms))
         factors = sp.Mul.make_args(terms[0])

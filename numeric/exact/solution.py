@@ -9,7 +9,7 @@ from scipy.special import gammaln, xlog1py, xlogy
 
 from numeric.arrays import Floats, Ints
 from numeric.counting import Start, in_whole_numbers, reachable, start_of
-from numeric.errors import ConvergenceError
+from numeric.errors import ConvergenceError, InputError
 from numeric.exact.chain import build_chain, check_size
 from numeric.exact.elimination import Elimination
 from numeric.exact.twins import rates_between, twin_classes
@@ -69,6 +69,8 @@ def solve_exactly(
     progress: Progress = silent,
 ) -> ExactSolution:
     """`start` is "all" (the default), "endemic" or "one"; or `infected` lists labels."""
+    if model.structure.kind == "pair":
+        raise InputError("the pair model's jumps are not whole links, so it has no exact solution")
     model = in_whole_numbers(model)
     origin = start_of(model, start, infected)
     sites = reachable(model, origin)

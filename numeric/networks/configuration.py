@@ -1,11 +1,13 @@
 """From a degree distribution to whole nodes: class sizes, and a configuration-model graph."""
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 
 from numeric.arrays import Floats, Ints
 from numeric.errors import InputError
 from numeric.networks.building import adjacency_matrix, counted
-from numeric.networks.generators import random_generator
+from numeric.networks.generators import pairs_of_rank, random_generator, sorted_sample
 from numeric.networks.labels import NumberLabels
 from numeric.networks.limits import check_graph_size
 from numeric.networks.network import DegreeDistribution, Network
@@ -32,6 +34,8 @@ def draw_graph(distribution: DegreeDistribution, *, seed: int) -> Network:
     The seed decides the wiring only. Notes and warnings count every degree that was not kept.
     """
     n, name = distribution.nodes, distribution.name
+    if distribution.correlations is not None:
+        return _draw_correlated(distribution, distribution.correlations, seed)
     if np.any(distribution.degrees % 1):
         raise InputError(f"{name}: a graph can be drawn only from whole degrees")
     possible = np.minimum(distribution.degrees, n - 1).astype(np.int64)
@@ -67,6 +71,38 @@ def draw_graph(distribution: DegreeDistribution, *, seed: int) -> Network:
         adjacency=adjacency,
         notes=(*distribution.notes, "; ".join(note) + "."),
         warnings=tuple(warnings),
+    )
+
+
+def _draw_correlated(distribution: DegreeDistribution, shares: Floats, seed: int) -> Network:
+    """Join each pair with the chance k_i o(k_j|k_i) / n_j (Hindes & Schwartz 2017, Appendix B)."""
+    n, name, degrees = distribution.nodes, distribution.name, distribution.degrees
+    check_graph_size(n, round(n * float(distribution.fractions @ degrees) / 2))
+    counts, rng = quantile_counts(distribution), random_generator(seed)
+    chances = degrees[:, None] * shares / (n * distribution.fractions)
+    present = np.flatnonzero(counts)
+    if chances[np.ix_(present, present)].max() > 1:
+        raise InputError(f"{name}: a class is too small to hold its links; raise n")
+    firsts, ends = np.cumsum(counts) - counts, []
+    for one, other in combinations_with_replacement(present.tolist(), 2):
+        size = int(counts[one])
+        pairs = size * (size - 1) // 2 if one == other else size * int(counts[other])
+        ranks = sorted_sample(rng, pairs, int(rng.binomial(pairs, chances[one, other])))
+        us, vs = pairs_of_rank(size, ranks) if one == other else np.divmod(ranks, counts[other])
+        ends.append((firsts[one] + us, firsts[other] + vs))
+    sources, targets = np.concatenate(ends, axis=1)
+    if len(sources) == 0:
+        raise InputError(f"{name}: the graph drawn has no edges; raise n or the degrees")
+    note = (
+        f"Drew a graph with seed {seed}, joining each pair with its classes' chance; "
+        "degrees scatter about those of the classes, and there are no loops or repeats."
+    )
+    return Network(
+        name=name,
+        labels=NumberLabels(n),
+        adjacency=adjacency_matrix(n, sources, targets),
+        notes=(*distribution.notes, note),
+        warnings=distribution.warnings,
     )
 
 

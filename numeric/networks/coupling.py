@@ -83,3 +83,14 @@ class Coupling:
         inside = component[links.row] == component[links.col]
         parts = (links.data[inside], (links.row[inside], links.col[inside]))
         return replace(self, matrix=sparse.csr_array(parts, shape=links.shape), pool=None)
+
+
+def lump(coupling: Coupling, class_of: Ints) -> Coupling:
+    """Merge sites into classes, each of whose members has the class's mean contacts."""
+    member = sparse.csr_array((np.ones(coupling.sites), (np.arange(coupling.sites), class_of)))
+    sizes = coupling.sizes @ member
+    average = sparse.diags_array(1 / sizes) @ member.T @ sparse.diags_array(coupling.sizes)
+    matrix = (average @ coupling.matrix).tocsr()
+    if coupling.pool is None:
+        return Coupling((matrix @ member).tocsr(), sizes, coupling.symmetric)
+    return Coupling(matrix, sizes, coupling.symmetric, (coupling.pool @ member).tocsr())

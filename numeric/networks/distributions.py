@@ -1,5 +1,7 @@
 """Degree distributions made from a few numbers. Nothing here is stored per node."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from numeric.arrays import Floats
@@ -16,14 +18,31 @@ def regular(n: int, degree: int) -> DegreeDistribution:
     return _distribution("regular", n, np.array([float(degree)]), np.ones(1))
 
 
-def bimodal(n: int, low: int, high: int, fraction: float) -> DegreeDistribution:
-    """The share `fraction` has the degree `high`, and the rest `low`."""
+def bimodal(n: int, low: int, high: int, fraction: float, mixing: float = 0) -> DegreeDistribution:
+    """The share `fraction` has the degree `high`, and the rest `low`.
+
+    `mixing` is added to the share of the high class's links that stay within it.
+    """
+    if mixing and not (0 < low < high and 0 < fraction < 1):
+        raise InputError("bimodal: mixing needs two classes, both with links")
     if low > high:
         raise InputError(f"bimodal: low must not exceed high, but low={low} and high={high}")
     if low == high:
         return _distribution("bimodal", n, np.array([float(low)]), np.ones(1))
     degrees = np.array([low, high], dtype=np.float64)
-    return _distribution("bimodal", n, degrees, np.array([1 - fraction, fraction]))
+    distribution = _distribution("bimodal", n, degrees, np.array([1 - fraction, fraction]))
+    if not mixing:
+        return distribution
+    of_low, of_high = ends = degrees * distribution.fractions / (degrees @ distribution.fractions)
+    least = -min(of_high, of_low**2 / of_high)
+    if not least <= mixing <= of_low:
+        raise InputError(
+            f"bimodal: with these degrees mixing must be from {least:.4g} to {of_low:.4g}, "
+            f"not {mixing:g}, or a share of links would be negative"
+        )
+    balance = mixing * of_high / of_low  # as many links leave each class as reach the other
+    shifts = np.array([[balance, -balance], [-mixing, mixing]])
+    return replace(distribution, correlations=np.maximum(ends + shifts, 0))
 
 
 def powerlaw(n: int, gamma: float, kmin: int, kmax: int) -> DegreeDistribution:

@@ -32,7 +32,7 @@ def complete(n: int) -> Network:
     """Every pair of n nodes is an edge."""
     pairs = n * (n - 1) // 2
     check_graph_size(n, pairs)
-    return _numbered("complete", n, *_pairs_of_rank(n, np.arange(pairs)))
+    return _numbered("complete", n, *pairs_of_rank(n, np.arange(pairs)))
 
 
 def star(n: int) -> Network:
@@ -47,7 +47,7 @@ def erdos_renyi(n: int, edges: int, *, seed: int) -> Network:
     if edges > pairs:
         raise InputError(f"er: edges must be at most {pairs:,} for n={n}, not {edges:,}")
     check_graph_size(n, edges)
-    ends = _pairs_of_rank(n, _sorted_sample(random_generator(seed), pairs, edges))
+    ends = pairs_of_rank(n, sorted_sample(random_generator(seed), pairs, edges))
     return _numbered("er", n, *ends, notes=(f"Drew a G(n, m) random graph with seed {seed}.",))
 
 
@@ -113,11 +113,11 @@ def _attach(newcomers: Ints, chosen: Ints, n: int, m: int, rng: np.random.Genera
                 edge += 1
 
 
-def _sorted_sample(rng: np.random.Generator, total: int, size: int) -> Ints:
+def sorted_sample(rng: np.random.Generator, total: int, size: int) -> Ints:
     """A uniform subset of range(total), in memory that grows with `size` alone."""
     if 2 * size > total:
         kept = np.ones(total, dtype=bool)
-        kept[_sorted_sample(rng, total, total - size)] = False
+        kept[sorted_sample(rng, total, total - size)] = False
         return np.flatnonzero(kept)
     sample = np.empty(0, dtype=np.int64)
     while len(sample) < size:
@@ -127,7 +127,7 @@ def _sorted_sample(rng: np.random.Generator, total: int, size: int) -> Ints:
     return sample
 
 
-def _pairs_of_rank(n: int, ranks: Ints) -> tuple[Ints, Ints]:
+def pairs_of_rank(n: int, ranks: Ints) -> tuple[Ints, Ints]:
     """The pairs u > v at the rising `ranks` u (u - 1) / 2 + v, in exact integer arithmetic."""
     nodes = np.arange(n, dtype=np.int64)
     first_rank = nodes * (nodes - 1) // 2

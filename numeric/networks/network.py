@@ -38,13 +38,15 @@ class Network:
 class DegreeDistribution:
     """`nodes` people, of whom the share `fractions[i]` > 0 has the degree `degrees[i]`.
 
-    Degrees rise strictly and may start at 0. The fractions sum to 1.
+    Degrees rise strictly and may start at 0. The fractions sum to 1. `correlations[i, j]`
+    is o(k_j|k_i), the share of class i's links that lead to class j; None means uncorrelated.
     """
 
     name: str
     nodes: int
     degrees: Floats
     fractions: Floats
+    correlations: Floats | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

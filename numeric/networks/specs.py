@@ -87,6 +87,7 @@ _KINDS = (
             Parameter("low", int, 0, MAX_DEGREE, 5, "the low degree"),
             Parameter("high", int, 1, MAX_DEGREE, 50, "the high degree"),
             Parameter("fraction", float, 0, 1, 0.1, "share of people with the high degree"),
+            Parameter("mixing", float, -1, 1, 0, "degree correlation w", optional=True),
         ),
     ),
     SpecKind(

@@ -98,7 +98,7 @@ def _eigenpairs(matrix: sparse.csr_array, symmetric: bool) -> tuple[list[float],
         settled = False
     if not settled:
         values, vector = _by_inversion(matrix, start)
-    return [value * scale for value in values], vector
+    return [float(value * scale) for value in values], vector
 
 
 def _by_inversion(matrix: sparse.csr_array, start: Floats) -> tuple[list[float], Floats]:

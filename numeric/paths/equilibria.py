@@ -66,7 +66,7 @@ class Epidemic:
             mode = state
             for _ in range(4):
                 previous = mode
-                mode = _solve_feedback(coupling, (1 - state) / turnover, previous / turnover, 1e-3)
+                mode = solve_feedback(coupling, (1 - state) / turnover, previous / turnover, 1e-3)
             weight = coupling.sizes * mode
             rate = min(rate, float(weight @ previous / (weight @ mode)))
             share = min(share, float(weight @ previous / (weight @ (turnover * mode))))
@@ -83,14 +83,14 @@ def _largest_fixed_point(response: Kernel, coupling: Coupling, recovery: Floats)
         residual = target - state
         if np.abs(residual).max() <= 4e-15 * state.max():
             return target
-        step = _solve_feedback(coupling, gain, residual, 1e-6)
+        step = solve_feedback(coupling, gain, residual, 1e-6)
         state = np.clip(state + step, 0, 1)
         if np.abs(step).max() <= 1e-9 * state.max():
             return response(coupling @ state, recovery)[0]
     raise ConvergenceError("the endemic state did not converge; R0 may be too close to 1")
 
 
-def _solve_feedback(coupling: Coupling, gain: Floats, source: Floats, tolerance: float) -> Floats:
+def solve_feedback(coupling: Coupling, gain: Floats, source: Floats, tolerance: float) -> Floats:
     """Solve u = gain * (B u) + source."""
     sites = coupling.sites
     if sites <= _DENSE_SITES:

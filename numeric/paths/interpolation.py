@@ -35,3 +35,9 @@ class LocalPolynomial:
                 total * local + math.perm(power, derivative) * self.coefficients[interval, power]
             )
         return total / step**derivative
+
+
+def quadrature_weights(times: Floats) -> Floats:
+    """The weights that integrate the local quintics through values at `times`."""
+    curve = LocalPolynomial(times, np.eye(len(times)))
+    return np.einsum("i,p,ipt->t", curve.steps, 1 / np.arange(1, _POINTS + 1), curve.coefficients)

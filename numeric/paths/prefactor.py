@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.models import lump
+from numeric.networks.coupling import lump
 from numeric.networks.spectrum import spectrum
 from numeric.paths.equilibria import Epidemic
 from numeric.paths.interpolation import LocalPolynomial

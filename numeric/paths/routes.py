@@ -41,9 +41,9 @@ def solve_path(epidemic: Epidemic, *, jobs: int | None = None, progress: Progres
 
 
 def find_routes(
-    epidemic: Epidemic, *, jobs: int | None = None, progress: Progress = silent
+    epidemic: Epidemic, *, every: bool = False, jobs: int | None = None, progress: Progress = silent
 ) -> list[Route]:
-    """The routes that could last longest, in falling order of action.
+    """The routes that could last longest, or `every` one singly, in falling order of action.
 
     Infection never returns to a strongly connected component that has lost it once those
     upstream are clear. So they die out one by one, and the largest action sets the time.
@@ -65,12 +65,12 @@ def find_routes(
             break
         sites = by_component[starts[index] : starts[index + 1]]
         part = Epidemic(coupling.among(sites), epidemic.recovery[sites])
-        key = _fingerprint(part)
+        key = sites.tobytes() if every else _fingerprint(part)
         if twin := routes.get(key):
             routes[key] = Route(twin.sites, twin.epidemic, twin.path, twin.copies + 1)
         elif part.r0 > THRESHOLD:
             routes[key] = Route(sites, part, solve_path(part, jobs=jobs, progress=progress))
-            best = max(best, routes[key].path.action)
+            best = best if every else max(best, routes[key].path.action)
     if not routes:
         raise ConvergenceError("no endemic state was found; R0 may be too close to 1")
     return sorted(routes.values(), key=lambda route: -route.path.action)

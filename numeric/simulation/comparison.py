@@ -17,21 +17,22 @@ class Theory:
 
     optimal: Floats
     action: Floats
-    deterministic: Floats
+    deterministic: Floats | None
 
 
 def theory_in_views(simulation: Simulation) -> Theory | None:
-    setting, route = simulation.setting, simulation.theory and simulation.theory.route
-    if not route:
+    setting, theory = simulation.setting, simulation.theory
+    if not theory or not theory.path:
         return None
-    sizes, path = route.epidemic.coupling.sizes, route.path
-    weights = setting.lens.weights.T * setting.epidemic.coupling.sizes[:, None]
+    path, route = theory.path, theory.route
+    sizes = route.epidemic.coupling.sizes if route else np.full(3, theory.model.nodes)
     steps = ((path.p[1:] + path.p[:-1]) / 2 * np.diff(path.x, axis=0)) @ sizes
-    return Theory(
-        optimal=path.x @ weights[route.sites],
-        action=np.append(0, np.cumsum(steps)),
-        deterministic=deterministic_path(setting.epidemic, weights),
-    )
+    action = np.append(0, np.cumsum(steps))
+    if not route:
+        return Theory(path.x[:, [1, 2, 0]], action, None)
+    weights = setting.lens.weights.T * setting.epidemic.coupling.sizes[:, None]
+    deterministic = deterministic_path(setting.epidemic, weights)
+    return Theory(path.x @ weights[route.sites], action, deterministic)
 
 
 def settled_density(simulation: Simulation) -> tuple[Floats, Floats]:
@@ -50,11 +51,13 @@ def settled_density(simulation: Simulation) -> tuple[Floats, Floats]:
     return centres, mass / width / (mass / width).max()
 
 
-def prehistory_density(simulation: Simulation, cells: int = 40) -> tuple[Floats, Floats, Floats]:
-    """Counts of the looks before extinction over the first two views, and the cells' edges."""
-    points, setting = simulation.estimate.prehistory, simulation.setting
+def prehistory_density(
+    simulation: Simulation, views: tuple[int, int], cells: int = 40
+) -> tuple[Floats, Floats, Floats]:
+    """Counts of the looks before extinction over two views, and the cells' edges."""
+    points, setting = simulation.estimate.prehistory[:, views], simulation.setting
     edges = []
-    for view, top in enumerate(points[:, :2].max(axis=0)):
+    for view, top in zip(views, points.max(axis=0), strict=True):
         # Cells hold whole numbers of nodes, or the map would be striped.
         step = 1 / len(setting.sites) if setting.links else setting.lens.weights[view].max()
         width = step * np.ceil(max(top / step, 1) / cells)

@@ -1,7 +1,7 @@
 """The measured extinction time, with theory beside it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from numeric.counting import in_whole_numbers, reachable, start_of
@@ -13,6 +13,7 @@ from numeric.progress import Progress, silent
 from numeric.simulation.choice import Plan, measure
 from numeric.simulation.estimate import Estimate
 from numeric.simulation.setting import Setting
+from numeric.structures import build_structure
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _THEORY_SITES = 100_000  # the path of a larger graph takes gigabytes
@@ -79,15 +80,23 @@ def simulate(
     plan = Plan(method=method, precision=precision, runs=runs, max_time=max_time)
     if seed < 0:
         raise InputError(f"the seed must not be negative, but it is {seed}")
-    model = in_whole_numbers(model)
+    links = model.structure.kind == "pair"
+    theory_model = in_whole_numbers(model)
+    model = _graph_of_pair_model(model, seed) if links else theory_model
     origin = start_of(model, start, infected)
-    setting = Setting(model, reachable(model, origin), origin, seed)
+    setting = Setting(model, reachable(model, origin), origin, seed, links)
     notes, warnings, prediction = list(model.notes), list(model.warnings), None
-    if theory and len(model.sizes) > _THEORY_SITES:
+    if links:
+        warnings += theory_model.structure.warnings
+        notes.append(
+            f"The runs are on the graph itself, whose eigenvalue gives R0 = {model.r0:.4g}; "
+            f"the pair model's mean degree gives {theory_model.r0:.4g}."
+        )
+    if theory and len(theory_model.sizes) > _THEORY_SITES:
         notes.append("Theory is left out for so many nodes; fadeout predict gives it.")
     elif theory and setting.endemic and setting.whole:
         try:
-            prediction = predict(model, jobs=jobs, progress=progress)
+            prediction = predict(theory_model, jobs=jobs, progress=progress)
         except FadeoutError as error:
             warnings.append(f"There is no theory to compare with: {error}.")
     progress("Preparing the simulation (the first run compiles it)", None)
@@ -104,3 +113,11 @@ def simulate(
         notes=(*notes, *estimate.notes),
         warnings=(*warnings, *estimate.warnings),
     )
+
+
+def _graph_of_pair_model(model: Model, seed: int) -> Model:
+    if model.structure.locality != 1:
+        raise InputError("only --locality 1 can be simulated; for 0, simulate mixed:n=...")
+    graph = build_structure(model.structure.population, kind="nodes", seed=seed)
+    treatment = None if model.treatment is None else model.treatment.repeat(model.nodes)
+    return replace(model, structure=graph, treatment=treatment)

@@ -8,7 +8,7 @@ from symbolic.contacts import Contacts, i, j
 from symbolic.derivations.formula import Formula
 from symbolic.hamiltonian import site_equations
 from symbolic.models import SiteModel
-from symbolic.symbols import Rate, h, p, q, x
+from symbolic.symbols import Rate, SiteSymbol, h, p, q, x
 
 
 def dynamics(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
@@ -33,6 +33,7 @@ def dynamics(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
             contacts.size * on_site(transition.rate),
             f"A stated transition. It changes a site's count of infected by {transition.jump[0]}.",
         )
+    yield _master_equation(model, contacts)
     yield Formula(
         "hamiltonian",
         "Hamiltonian",
@@ -56,6 +57,26 @@ def dynamics(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
         "-dH/dx of a site, over the site's size. x also acts on other sites, through their h.",
     )
     yield from _jacobian(model, contacts)
+
+
+def _master_equation(model: SiteModel, contacts: Contacts) -> Formula:
+    on_site, size, chance = contacts.on_site, contacts.size, sp.Symbol("P")
+    own_force = contacts.entry.xreplace({j: i}) if contacts.size != 1 else 0
+    gains, losses = [], []
+    for transition in model.transitions:
+        step = transition.jump[0] / size
+        before = {on_site(x): on_site(x) - step, on_site(h): on_site(h) - step * own_force}
+        neighbour = on_site(SiteSymbol("Pless" if transition.jump[0] > 0 else "Pmore"))
+        gains.append(on_site(transition.rate).xreplace(before) * neighbour)
+        losses.append(on_site(transition.rate))
+    return Formula(
+        "master_equation",
+        "Master equation",
+        Rate(chance),
+        contacts.total(size * (sum(gains) - sum(losses) * chance), i),
+        "P is the chance of a state; Pless and Pmore are those of the states with one fewer and "
+        "one more infected at the site. Each transition flows in from there, and out from here.",
+    )
 
 
 def _jacobian(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:

@@ -1,39 +1,73 @@
 """The `derive` command."""
 
 import shutil
-from typing import Annotated
+from dataclasses import asdict, dataclass
+from inspect import Parameter
+from typing import Annotated, Any
 
 import typer
 
+from numeric.errors import InputError
+from numeric.requests import ModelRequest
+from tui.cli.options import filled, parameters
 from tui.cli.output import Output
 from tui.saving import as_json
 
+_MODELS = "mixed, degree, correlated, centrality, adjacency (default) or pair."
 
-def derive(
-    model: Annotated[
-        str, typer.Argument(metavar="[MODEL]", help="mixed, degree or adjacency.")
-    ] = "adjacency",
-    style: Annotated[
-        str, typer.Option("--format", metavar="STYLE", help="unicode, ascii, latex or python.")
-    ] = "unicode",
-    formula: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="Print only this formula. Can be repeated."),
-    ] = None,
-    steps: Annotated[bool, typer.Option("--steps", help="Say how each is derived.")] = False,
-    json: Annotated[bool, typer.Option("--json", help="Write one JSON object.")] = False,
-    ascii_only: Annotated[bool, typer.Option("--ascii", help="Print only ASCII.")] = False,
-) -> None:
-    """Print the formulas that SymPy derives from a model's transitions."""
-    from numeric.formulas import choose_formulas
+
+@dataclass(frozen=True, kw_only=True)
+class _Choice:
+    format: str = "unicode"
+    formula: tuple[str, ...] = ()
+    steps: bool = False
+    treated: bool = False
+
+
+def _argument(name: str, metavar: str, text: str) -> Parameter:
+    annotation = Annotated[str | None, typer.Argument(metavar=metavar, help=text)]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+PARAMETERS = [
+    _argument("theory", "MODEL", _MODELS),
+    _argument("net", "NET", "A network whose numbers are put in."),
+    *parameters(_Choice),
+    Parameter(
+        "network",
+        Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[str | None, typer.Option(metavar="NET", help="The same as NET.")],
+    ),
+    *parameters(ModelRequest, without=("network", "model")),
+    *parameters(Output, without=("csv", "plot", "all_plots", "jobs")),
+]
+
+
+def derive(**values: Any) -> None:
+    from numeric.formulas import choose_formulas, model_named
     from tui.views.formulas import formulas_page
 
-    output = Output(json=json, ascii=ascii_only)
-    if style == "unicode" and output.ascii_only:
-        style = "ascii"
-    formulas = choose_formulas(model, style=style, names=tuple(formula or ()))
-    if json:
-        print(as_json("derive", {"model": model, "format": style, "formula": formula}, formulas))
+    choice, output = filled(_Choice, values), filled(Output, values)
+    model, network = values["theory"], values["net"] or values["network"]
+    if model and not network and not model_named(model) and _is_network(model):
+        model, network = None, model
+    if not network and (values["r0"], values["beta"]) != (None, None):
+        raise InputError("rates need a network, as in: fadeout derive mixed mixed:n=200 --r0 2")
+    request = filled(ModelRequest, values | {"network": network}) if network else None
+    style = "ascii" if choice.format == "unicode" and output.ascii_only else choice.format
+    formulas = choose_formulas(
+        model, style=style, names=choice.formula, treated=choice.treated, request=request
+    )
+    if output.json:
+        inputs = {**(asdict(request) if request else {}), "model": model, **asdict(choice)}
+        print(as_json("derive", inputs, formulas))
     else:
-        print(formulas_page(formulas, steps=steps, width=shutil.get_terminal_size().columns))
+        print(formulas_page(formulas, steps=choice.steps, width=shutil.get_terminal_size().columns))
     output.remark(formulas)
+
+
+def _is_network(text: str) -> bool:
+    from numeric.networks.specs import SPECS
+
+    return text in SPECS or any(sign in text for sign in ":./")

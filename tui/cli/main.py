@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 from dataclasses import asdict
-from inspect import Signature
+from inspect import Parameter, Signature
 from typing import Annotated, Any
 
 import typer
@@ -12,7 +12,7 @@ import typer
 from numeric import requests
 from numeric.errors import FadeoutError, InputError
 from numeric.version import __version__
-from tui.cli.derive import derive
+from tui.cli import derive
 from tui.cli.options import filled, parameters
 from tui.cli.output import Output
 from tui.cli.progress import shown_progress
@@ -48,16 +48,20 @@ def _add(kind: type[requests.Request], summary: str) -> None:
             result = request.run(jobs=output.jobs, progress=progress)
         output.deliver(kind.command, asdict(request), result)
 
-    command.__signature__ = Signature([*parameters(kind), *parameters(Output)])  # type: ignore[attr-defined]
-    command.__annotations__ = {}
-    cli.command(kind.command, help=summary)(command)
+    _register(kind.command, summary, command, [*parameters(kind), *parameters(Output)])
+
+
+def _register(name: str, summary: str, command: Any, flags: list[Parameter]) -> None:
+    command.__signature__, command.__annotations__ = Signature(flags), {}
+    cli.command(name, help=summary)(command)
 
 
 _add(requests.NetworkRequest, "Say how a network was read, and give its spectrum.")
-cli.command()(derive)
+_register("derive", "Print the formulas that SymPy derives.", derive.derive, derive.PARAMETERS)
 _add(requests.PredictRequest, "Find the path to extinction, its action and the time, by theory.")
 _add(requests.SimulateRequest, "Measure the extinction time, however long, with its error.")
 _add(requests.ExactRequest, "Solve the master equation of a small model.")
+_add(requests.ControlRequest, "Find whom to treat, so that the infection dies out soonest.")
 
 
 def main(arguments: list[str] | None = None) -> None:

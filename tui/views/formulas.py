@@ -4,39 +4,67 @@ import textwrap
 
 from numeric.formulas import Formulas
 from symbolic.printing import PYTHON_PREAMBLE
+from tui.views.numbers import number
+from tui.views.plot_labels import plain_label
 
 _LATEX_ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "_%&#${}"}
     | {"^": r"\^{}", "~": r"\~{}", "<": r"\textless{}", ">": r"\textgreater{}"}
     | {"\\": r"\textbackslash{}", "|": r"\textbar{}"}
 )
+_LATEX_OPENING = r"""\documentclass{article}
+\usepackage{amsmath,graphicx}
+% A displayed formula, shrunk if it is wider than the page.
+\newcommand{\formula}[1]{\sbox0{$\displaystyle #1$}%
+  \[\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{$\displaystyle #1$}\else #1\fi\]}
+\begin{document}"""
 
 
 def formulas_page(formulas: Formulas, *, steps: bool, width: int) -> str:
-    derivation, style = formulas.derivation, formulas.style
+    derivation = formulas.derivation
     heading = f"SIS in the {derivation.model} model. {derivation.legend}"
-    blocks = []
+    if formulas.network:
+        constants = ", ".join(
+            f"{name}={number(value)}" for name, value in formulas.constants.items()
+        )
+        network = plain_label(formulas.network, ascii_only=formulas.style != "unicode")
+        heading += f" Under each formula are the numbers for {network}"
+        heading += f": {constants}." if constants else "."
+    if formulas.style == "python":
+        return _module(formulas, heading, steps)
+    if formulas.style == "latex":
+        return _document(formulas, heading, steps)
+    blocks = [_wrapped(heading, width, "")]
     for formula in derivation.formulas:
-        text = formulas.written(formula, width - 4)
-        about = f"{formula.title} [{formula.name}]"
-        if style == "python":
-            blocks.append((_wrapped(formula.step, 100, "# ") + "\n") * steps + text)
-        elif style == "latex":
-            step = formula.step.translate(_LATEX_ESCAPES) * steps
-            title = formula.title.translate(_LATEX_ESCAPES)
-            blocks.append(
-                f"\\paragraph{{{title}.}} {step}\n\\begin{{dmath*}}\n{text}\n\\end{{dmath*}}"
-            )
-        else:
-            step = (_wrapped(formula.step, width, "  ") + "\n") * steps
-            blocks.append(f"{about}\n{step}\n{textwrap.indent(text, '    ')}")
-    if style == "python":
-        return "\n\n\n".join([f"{_wrapped(heading, 100, '# ')}\n\n{PYTHON_PREAMBLE}", *blocks])
-    if style == "latex":
-        opening = "\\documentclass{article}\n\\usepackage{amsmath,breqn}\n\\begin{document}"
-        return "\n\n".join([opening, heading.translate(_LATEX_ESCAPES), *blocks, "\\end{document}"])
-    return "\n\n".join([_wrapped(heading, width, ""), *blocks])
+        about = _wrapped(f"{formula.title} [{formula.name}]", width, "")
+        blocks.append(about + ("\n" + _wrapped(formula.step, width, "  ")) * steps)
+        blocks.append(textwrap.indent(formulas.written(formula, width - 4), "    "))
+        if formula.name in formulas.numeric:
+            blocks.append(textwrap.indent(formulas.with_numbers(formula.name, width - 4), "    "))
+    return "\n\n".join(blocks)
+
+
+def _module(formulas: Formulas, heading: str, steps: bool) -> str:
+    blocks = [f"{_wrapped(heading, 100, '# ')}\n\n{PYTHON_PREAMBLE}"]
+    for formula in formulas.derivation.formulas:
+        lines = [_wrapped(formula.step, 100, "# ")] * steps + [formulas.written(formula)]
+        if formula.name in formulas.numeric:
+            lines.append(_wrapped(formulas.with_numbers(formula.name), 100, "    # "))
+        blocks.append("\n".join(lines))
+    return "\n\n\n".join(blocks)
+
+
+def _document(formulas: Formulas, heading: str, steps: bool) -> str:
+    blocks = [_LATEX_OPENING, heading.translate(_LATEX_ESCAPES)]
+    for formula in formulas.derivation.formulas:
+        title, step = (text.translate(_LATEX_ESCAPES) for text in (formula.title, formula.step))
+        equations = [formulas.written(formula)]
+        if formula.name in formulas.numeric:
+            equations.append(formulas.with_numbers(formula.name))
+        displays = "".join(f"\n\\formula{{{each}}}" for each in equations)
+        blocks.append(f"\\noindent\\textbf{{{title}.}} {step * steps}".rstrip() + displays)
+    return "\n\n".join([*blocks, "\\end{document}"])
 
 
 def _wrapped(text: str, width: int, indent: str) -> str:
-    return textwrap.fill(text, width, initial_indent=indent, subsequent_indent=indent)
+    return textwrap.fill(text, max(width, 20), initial_indent=indent, subsequent_indent=indent)

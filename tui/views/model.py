@@ -13,13 +13,14 @@ def model_facts(model: Model) -> list[Fact]:
     kind, sites = model.structure.kind, len(model.sizes)
     grouping = {
         "nodes": "each on its own",
-        "degree": f"in {counted(sites, 'degree class', 'degree classes')}",
+        "degree": f"in {sites:,} degree classes" if sites > 1 else "well mixed",
+        "centrality": f"in {counted(sites, 'bin')} of centrality",
+        "pair": f"with their links, locality {number(model.structure.locality)}",
     }[kind]
-    if sites == 1 and kind == "degree":
-        grouping = "well mixed"
+    rates = f"β = {number(model.beta)}, α = {number(model.alpha)}"
     return [
         Fact("Model", counted(model.nodes, "node"), grouping),
-        Fact("R0", number(model.r0), f"β = {number(model.beta)}, α = {number(model.alpha)}"),
+        Fact("R0", number(model.r0), rates + ", with treatment" * (model.treatment is not None)),
     ]
 
 

@@ -30,6 +30,8 @@ def network_report(network: Description) -> Report:
             remarks.append(f"{network.strong_components:,} strongly connected")
         facts.append(Fact("Components", f"{network.components:,}", "; ".join(remarks)))
     facts.append(Fact("Eigenvalues", f"{number(spectrum.first, 7)}, {number(spectrum.second, 7)}"))
+    if (gap := network.structure.spectral_gap) is not None:
+        facts.append(Fact("Spectral gap", number(gap, 3), "1 less the second over the first"))
     if network.threshold is None:
         facts.append(Fact("Threshold", "none", "there is no cycle to sustain an infection"))
     else:

@@ -5,7 +5,13 @@ from typing import Any
 
 from tui.views.report import Report
 
-_VIEWS = {"network": "network", "predict": "prediction", "simulate": "simulation", "exact": "exact"}
+_VIEWS = {
+    "network": "network",
+    "predict": "prediction",
+    "simulate": "simulation",
+    "exact": "exact",
+    "control": "control",
+}
 
 
 def report_of(command: str, result: Any) -> Report:

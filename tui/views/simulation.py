@@ -34,7 +34,11 @@ def simulation_report(simulation: Simulation) -> Report:
             Table("Quantiles", ["extinct", *(f"{each:.0%}" for each in QUANTILES)], [row])
         )
     paths = theory_in_views(simulation)
-    plots = [_prehistory(simulation, paths), _density(simulation, paths), _survival(estimate)]
+    plots = [
+        *prehistory_plots(simulation, paths),
+        density_plot(simulation, paths),
+        _survival(estimate),
+    ]
     return Report(
         title=model_title("Simulation", setting.model),
         facts=facts,
@@ -64,30 +68,35 @@ def estimate_facts(estimate: Estimate) -> list[Fact]:
     return [Fact("Method", estimate.method, f"{effort}, {number(estimate.events, 3)} events"), time]
 
 
-def _prehistory(simulation: Simulation, theory: Theory | None) -> Plot | None:
+def prehistory_plots(simulation: Simulation, theory: Theory | None) -> list[Plot]:
     setting = simulation.setting
-    names = [f"infected, {name}" for name in setting.groups.names]
+    names, projections = [f"infected, {name}" for name in setting.groups.names], [(0, 1)]
     if setting.links:
-        names = ["SI links per node", "II links per node"]
+        names = ["SI links per node", "II links per node", "infected fraction"]
+        projections = [(2, 1), (2, 0)]
     if len(names) < 2 or len(simulation.estimate.prehistory) < 20:
-        return None
-    counts, across, up = prehistory_density(simulation)
-    series: tuple[Series, ...] = ()
-    if theory:
-        series = (
-            Series("optimal path", *theory.optimal.T[:2]),
-            Series("deterministic path", *theory.deterministic.T[:2]),
+        return []
+    paths = {"optimal": theory.optimal, "deterministic": theory.deterministic} if theory else {}
+    plots = []
+    for across, up in projections:
+        counts, *edges = prehistory_density(simulation, (across, up))
+        plots.append(
+            Plot(
+                title="Where runs went before they died out",
+                x_label=names[across],
+                y_label=names[up],
+                series=tuple(
+                    Series(f"{name} path", path[:, across], path[:, up])
+                    for name, path in paths.items()
+                    if path is not None
+                ),
+                heat=HeatMap("ln (1 + visits)", edges[0], edges[1], np.log1p(counts)),
+            )
         )
-    return Plot(
-        title="Where runs went before they died out",
-        x_label=names[0],
-        y_label=names[1],
-        series=series,
-        heat=HeatMap("ln (1 + visits)", across, up, np.log1p(counts)),
-    )
+    return plots
 
 
-def _density(simulation: Simulation, theory: Theory | None) -> Plot | None:
+def density_plot(simulation: Simulation, theory: Theory | None) -> Plot | None:
     at, density = settled_density(simulation)
     if not len(at):
         return None

@@ -1,0 +1,50 @@
+"""Measure by simulation what a treatment plan achieves."""
+
+from dataclasses import replace
+
+from numeric.control.allocation import Control
+from numeric.errors import FadeoutError
+from numeric.progress import Progress, silent
+from numeric.simulation.simulation import Simulation, simulate
+
+
+def verified(
+    control: Control,
+    *,
+    precision: float = 0.1,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Control:
+    """Add the measured times of the best, the uniform and no treatment, the quickest first."""
+    plans = {
+        "best": control.best,
+        "uniform": control.baselines["uniform"],
+        "untreated": control.untreated,
+    }
+    measured: dict[str, Simulation] = {}
+    warnings, partial = list(control.warnings), False
+    for name, outcome in plans.items():
+
+        def report(stage: str, done: float | None, name: str = name) -> None:
+            progress(f"{name.capitalize()}: {stage}", done)
+
+        model = replace(control.model, treatment=outcome.rates)
+        try:
+            measured[name] = simulate(
+                model, precision=precision, seed=seed, theory=False, jobs=jobs, progress=report
+            )
+        except FadeoutError as error:
+            warnings.append(f"The {name} plan could not be simulated: {error}.")
+            continue
+        warnings += [each for each in measured[name].warnings if each not in warnings]
+        if partial := measured[name].partial:
+            break
+    notes = dict.fromkeys(
+        note
+        for each in (control, *(m.setting.model for m in measured.values()))
+        for note in each.notes
+    )
+    return replace(
+        control, measured=measured, partial=partial, notes=tuple(notes), warnings=tuple(warnings)
+    )
