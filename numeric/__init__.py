@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from numeric.models import build_model
     from numeric.networks.building import from_networkx
     from numeric.networks.load import load_network
+    from numeric.outbreaks.outbreak import outbreak
     from numeric.prediction import predict
     from numeric.simulation.simulation import simulate
 
@@ -22,6 +23,7 @@ __all__ = [
     "build_model",
     "from_networkx",
     "load_network",
+    "outbreak",
     "predict",
     "simulate",
     "solve_exactly",
@@ -33,6 +35,7 @@ _HOMES = {
     "build_model": "numeric.models",
     "from_networkx": "numeric.networks.building",
     "load_network": "numeric.networks.load",
+    "outbreak": "numeric.outbreaks.outbreak",
     "predict": "numeric.prediction",
     "simulate": "numeric.simulation.simulation",
     "solve_exactly": "numeric.exact.solution",

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from numeric.progress import Progress
+from numeric.arrays import Ints
+from numeric.progress import Progress, silent
 from numeric.threads import core_count
 
 Item = TypeVar("Item")
@@ -22,7 +23,14 @@ class Crew:
 
     def __init__(self, jobs: int | None, progress: Progress) -> None:
         self.cores, self.progress = core_count(jobs), progress
-        self.stop = np.zeros(1, np.int64)
+        self.stop: Ints = np.zeros(1, np.int64)
+
+    @classmethod
+    def inside(cls, stop: Ints) -> "Crew":
+        """For work within a job: it runs on the job's own thread, and stops with the job."""
+        crew = cls(1, silent)
+        crew.stop, crew.cores = stop, 0
+        return crew
 
     @property
     def stopped(self) -> bool:
@@ -38,6 +46,8 @@ class Crew:
 
         `status` turns the count of finished items into a report for `progress`.
         """
+        if not self.cores:
+            return [job(item) for item in items if not self.stopped]
         values: dict[int, Any] = {}
         failures: list[Exception] = []
         waiting = iter(range(len(items)))
@@ -72,6 +82,16 @@ class Crew:
             raise failures[0]
         count = next(index for index in range(len(items) + 1) if index not in values)
         return [values[index] for index in range(count)]
+
+    def spread(
+        self,
+        job: Callable[[Any, Item, Ints], Value],
+        shared: Any,
+        items: Sequence[Item],
+        status: Callable[[int], tuple[str, float | None]],
+    ) -> list[Value]:
+        """As `map`, for a `job(shared, item, stop)` that could be sent to another machine."""
+        return self.map(lambda item: job(shared, item, self.stop), items, status)
 
     def one(self, job: Callable[[], Value], stage: str) -> Value:
         """Run one job. An interrupt is raised again."""

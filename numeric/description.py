@@ -26,10 +26,13 @@ class Description:
     components: int | None = None
     largest_component: int | None = None
     strong_components: int | None = None
+    distances: dict[str, float] | None = None
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.structure.all_notes
+        ignored = self.distances and (self.directed or self.weighted)
+        note = "Distances count edges, whatever their weight or direction."
+        return self.structure.all_notes + (note,) * bool(ignored)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -57,6 +60,7 @@ class Description:
             "eigenvalues": [self.spectrum.first, self.spectrum.second],
             "spectral_gap": self.structure.spectral_gap,
             "threshold": self.threshold,
+            **({"distances": self.distances} if self.distances else {}),
         }
 
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from numeric.exact.solution import ExactSolution
     from numeric.models import Model
     from numeric.networks.network import Population
+    from numeric.outbreaks.ensemble import Ensemble
+    from numeric.outbreaks.outbreak import Outbreak
     from numeric.prediction import Prediction
     from numeric.simulation.simulation import Simulation
     from numeric.structures import Structure
@@ -105,12 +107,25 @@ class TreatedRequest(ModelRequest):
 class NetworkRequest(StructureRequest):
     command = "network"
 
+    distances: bool = False
+
     def run(self, *, jobs: int | None = None, progress: Progress = silent) -> Description:
         from numeric.description import describe
 
         structure = self.structure(progress)
         progress("Finding the leading eigenvalues", None)
-        return describe(structure)
+        if not self.distances:
+            return describe(structure)
+        from numeric.crew import Crew
+        from numeric.networks.configuration import as_graph
+        from numeric.networks.distances import distance_measures
+
+        graph = as_graph(structure.population, seed=self.seed)
+        if graph is not structure.population:
+            structure = _structure(graph, "nodes", None, None, self.seed)
+        return replace(
+            describe(structure), distances=distance_measures(graph, Crew(jobs, progress))
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,6 +203,41 @@ class ControlRequest(ModelRequest):
 
         precision = self.precision or 0.1
         return verified(control, precision=precision, seed=self.seed, jobs=jobs, progress=progress)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutbreakRequest(Request):
+    command = "outbreak"
+
+    probability: float | None = None
+    duration: int = 4
+    runs: int | None = None
+    precision: float | None = None
+    peak: bool = False
+    ensemble: int | None = None
+    sizes: str | None = None
+
+    def run(self, *, jobs: int | None = None, progress: Progress = silent) -> Outbreak | Ensemble:
+        options = self.values("duration", "precision", "seed")
+        options.update(jobs=jobs, progress=progress)
+        if self.ensemble is not None:
+            if (self.probability, self.runs) != (None, None):
+                raise InputError(
+                    "--ensemble finds each peak, so it takes no --probability or --runs"
+                )
+            from numeric.outbreaks.ensemble import study_ensemble
+
+            return study_ensemble(self.network, self.ensemble, sizes=self._sizes(), **options)
+        if self.sizes:
+            raise InputError("--sizes needs --ensemble")
+        progress("Loading the network", None)
+        population = self.population()
+        from numeric.outbreaks.outbreak import outbreak
+
+        return outbreak(population, **self.values("probability", "runs", "peak"), **options)
+
+    def _sizes(self) -> list[str]:
+        return [size.strip() for size in (self.sizes or "").split(",") if size.strip()]
 
 
 def _modified(network: str) -> tuple[int, int] | None:

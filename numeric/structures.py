@@ -9,7 +9,7 @@ from scipy import sparse
 
 from numeric.errors import InputError
 from numeric.networks.binning import centrality_bins, degree_bins
-from numeric.networks.configuration import draw_graph
+from numeric.networks.configuration import as_graph
 from numeric.networks.coupling import Coupling, lump
 from numeric.networks.network import DegreeDistribution, Network, Population, WellMixed
 from numeric.networks.spectrum import Spectrum, spectrum
@@ -64,21 +64,15 @@ def build_structure(
         kind = "nodes" if isinstance(population, Network) else "degree"
     _check(kind, bins, locality)
     if isinstance(population, WellMixed):
-        if kind != "degree":
-            raise InputError(
-                f"a well-mixed population has no graph; use complete:n={population.nodes}"
-            )
-        return Structure(
-            kind=kind, population=population, labels=("all",), contacts=_one_site(population, 1)
-        )
-    if kind == "pair":
+        if kind == "degree":
+            contacts = _one_site(population, 1)
+            return Structure(kind=kind, population=population, labels=("all",), contacts=contacts)
+    elif kind == "pair":
         return _pair(population, 1.0 if locality is None else locality)
-    if kind == "degree":
+    elif kind == "degree":
         classes = _measured(population) if isinstance(population, Network) else _given(population)
         return classes if bins is None else _binned_degrees(classes, bins)
-    nodes = _each_node(
-        population if isinstance(population, Network) else draw_graph(population, seed=seed)
-    )
+    nodes = _each_node(as_graph(population, seed=seed))
     return nodes if kind == "nodes" else _binned_centralities(nodes, bins or _CENTRALITY_BINS)
 
 

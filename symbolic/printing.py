@@ -25,8 +25,6 @@ _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 class _Unicode(PrettyPrinter):
     """SymPy's two-dimensional layout, with short sums and subscripts."""
 
-    printmethod = "_unused"  # or SymPy's objects would print themselves
-
     def _print_Pow(self, power: sp.Pow) -> Any:
         if not (power.exp.is_Integer and power.exp > 0):
             return super()._print_Pow(power)
@@ -64,7 +62,7 @@ class _Unicode(PrettyPrinter):
 class _Ascii(StrPrinter):
     """One line a formula."""
 
-    printmethod = "_unused"
+    printmethod = "_unused"  # or SymPy's objects would print themselves
 
     def _print_Indexed(self, entry: sp.Indexed) -> str:
         return f"{entry.base.label}_{''.join(map(str, entry.indices))}"
@@ -86,8 +84,6 @@ class _Ascii(StrPrinter):
 
 
 class _Latex(LatexPrinter):
-    printmethod = "_unused"
-
     def _print_Mean(self, mean: Mean, exp: str | None = None) -> str:
         body = rf"\left\langle {self._print(mean.args[0])} \right\rangle"
         return body if exp is None else f"{body}^{{{exp}}}"

@@ -58,7 +58,7 @@ def lowest_r0(model: Model, budget: Budget) -> tuple[Floats, bool]:
     """
     coupling = model.coupling.within_components
     sides = [coupling] if coupling.symmetric else [coupling, coupling.adjoint]
-    vectors, rates = np.ones((len(sides), coupling.sites)), np.zeros(coupling.sites)
+    vectors = np.ones((len(sides), coupling.sites))
     floor = np.full(coupling.sites, -budget.alpha)
     for _ in range(_MOST_SWEEPS):
         fields = np.array([side @ vector for side, vector in zip(sides, vectors, strict=True)])

@@ -33,7 +33,8 @@ def read_plan(path: Path, labels: Sequence[str]) -> Floats:
     ):
         columns, width = _named_columns(names, path.name), len(names)
         rows.pop(0)
-    rates, line_of = np.zeros(len(labels)), {}
+    rates = np.zeros(len(labels))
+    line_of: dict[int, int] = {}
     for line, cells in rows:
         where = f"{path.name}, line {line}"
         if len(cells) != width:

@@ -40,11 +40,8 @@ def verified(
         warnings += [each for each in measured[name].warnings if each not in warnings]
         if partial := measured[name].partial:
             break
-    notes = dict.fromkeys(
-        note
-        for each in (control, *(m.setting.model for m in measured.values()))
-        for note in each.notes
-    )
+    simulated = [note for run in measured.values() for note in run.setting.model.notes]
+    notes = dict.fromkeys([*control.notes, *simulated])
     return replace(
         control, measured=measured, partial=partial, notes=tuple(notes), warnings=tuple(warnings)
     )

@@ -10,7 +10,7 @@ from numeric.networks.building import adjacency_matrix, counted
 from numeric.networks.generators import pairs_of_rank, random_generator, sorted_sample
 from numeric.networks.labels import NumberLabels
 from numeric.networks.limits import check_graph_size
-from numeric.networks.network import DegreeDistribution, Network
+from numeric.networks.network import DegreeDistribution, Network, Population, WellMixed
 from numeric.networks.rewiring import simple_edges
 
 # <k^2>/<k> sets the epidemic threshold, so a graph that is off by more deserves a warning.
@@ -26,6 +26,13 @@ def quantile_counts(distribution: DegreeDistribution) -> Ints:
     cumulative = np.cumsum(distribution.fractions)
     below = np.floor(distribution.nodes * (cumulative / cumulative[-1]) + 0.5)
     return np.diff(below.astype(np.int64), prepend=0)
+
+
+def as_graph(population: Population, *, seed: int) -> Network:
+    """The graph itself, or one drawn from the distribution."""
+    if isinstance(population, WellMixed):
+        raise InputError(f"a well-mixed population has no graph; use complete:n={population.nodes}")
+    return population if isinstance(population, Network) else draw_graph(population, seed=seed)
 
 
 def draw_graph(distribution: DegreeDistribution, *, seed: int) -> Network:

@@ -26,7 +26,7 @@ def load_network(
     A path object is always a file. Text that is plainly a spec (`karate`, `star:n=5`) is a spec
     even beside a file of that name, which `./karate` reaches.
     """
-    spec = _as_spec(source)
+    spec = as_spec(source)
     if spec is None:
         return read_network(_existing_file(source), directed=directed, unweighted=unweighted)
     if directed:
@@ -43,11 +43,11 @@ def load_network(
 
 def is_random(source: str | os.PathLike[str]) -> bool:
     """Whether `load_network` depends on the seed. A distribution does not; its graphs do."""
-    spec = _as_spec(source)
+    spec = as_spec(source)
     return spec is not None and spec.kind.random
 
 
-def _as_spec(source: str | os.PathLike[str]) -> Spec | None:
+def as_spec(source: str | os.PathLike[str]) -> Spec | None:
     if not isinstance(source, str):
         return None
     name, colon, settings = source.partition(":")

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Literal
 
 from numeric.errors import InputError
-from numeric.networks import distributions, generators
+from numeric.networks import distributions, generators, multigraph
 from numeric.networks.limits import MAX_DEGREE, MAX_EDGES, MAX_NODES, MAX_POPULATION, MAX_WEIGHT
 from numeric.networks.network import Population, WellMixed
 
@@ -17,7 +17,8 @@ from numeric.networks.network import Population, WellMixed
 class Parameter:
     """A number in a spec. The range includes its ends.
 
-    `default` is what a form offers. It stands in for a missing key only if `optional`.
+    `default` is what a form offers. It stands in for a missing key only if `optional`;
+    a missing key can also be the `same_as` another.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Parameter:
     default: float
     help: str
     optional: bool = False
+    same_as: str | None = None
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,10 @@ _KINDS = (
         "Erdos-Renyi random graph with an exact number of edges",
         "graph",
         generators.erdos_renyi,
-        (_nodes(10_000), Parameter("edges", int, 1, MAX_EDGES, 100_000, "number of edges")),
+        (
+            _nodes(10_000),
+            Parameter("edges", int, 1, MAX_EDGES, 100_000, "number of edges", same_as="n"),
+        ),
         random=True,
     ),
     SpecKind(
@@ -133,6 +138,18 @@ _KINDS = (
             _nodes(500),
             Parameter("m", int, 1, MAX_NODES, 7, "edges that each new node brings"),
             Parameter("max_weight", int, 1, MAX_WEIGHT, 1, "largest whole weight", optional=True),
+        ),
+        random=True,
+    ),
+    SpecKind(
+        "holme",
+        "power-law multigraph with degrees 1..n, and added triangles",
+        "graph",
+        multigraph.power_law_multigraph,
+        (
+            _nodes(200),
+            Parameter("gamma", float, 1, 100, 2.5, "exponent"),
+            Parameter("eta", float, 0, 10, 0, "triangles added for each edge", optional=True),
         ),
         random=True,
     ),
@@ -173,6 +190,10 @@ def make_spec(name: str, values: Mapping[str, str | float]) -> Spec:
             raise InputError(
                 f"{name}: unknown key {key!r}; {name} takes {takes}{did_you_mean(key, keys)}"
             )
+    copied = {
+        p.name: values[p.same_as] for p in kind.parameters if p.same_as and p.same_as in values
+    }
+    values = {**copied, **values}
     missing = [p.name for p in kind.parameters if p.name not in values and not p.optional]
     if missing:
         raise InputError(f"{name}: missing {', '.join(missing)}; write as in {kind.example}")

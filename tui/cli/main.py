@@ -62,6 +62,7 @@ _add(requests.PredictRequest, "Find the path to extinction, its action and the t
 _add(requests.SimulateRequest, "Measure the extinction time, however long, with its error.")
 _add(requests.ExactRequest, "Solve the master equation of a small model.")
 _add(requests.ControlRequest, "Find whom to treat, so that the infection dies out soonest.")
+_add(requests.OutbreakRequest, "Measure how long a one-off SIR outbreak lasts.")
 
 
 def main(arguments: list[str] | None = None) -> None:

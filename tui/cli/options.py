@@ -38,6 +38,14 @@ _HELP = {
     "budget": ("GAMMA", "The total extra recovery rate to share out."),
     "cost": ("COST", "per-class, or per-node to weigh each class by its size."),
     "verify": ("", "Measure the best, uniform and no treatment by simulation."),
+    "distances": ("", "Also give Holme's eight distance measures."),
+    "probability": ("LAMBDA", "Chance of transmission for each edge and step."),
+    "duration": ("STEPS", "Steps for which a node is infectious."),
+    "peak": ("", "Find the longest mean duration, and its probability."),
+    "ensemble": ("N", "Draw N networks, and relate their peaks to their distances."),
+    "sizes": ("N,N,...", "Repeat the ensemble at these numbers of nodes."),
+    "outbreak.runs": ("N", "Outbreaks at each probability; by default, as --precision needs."),
+    "outbreak.precision": ("ERROR", "Relative error of the duration: 0.005, or 0.001 at the peak."),
     "jobs": ("N", "Cores to use; all by default. The result is the same."),
     "json": ("", "Write one JSON object to standard output, and nothing else."),
     "csv": ("FILE", "Save the series as CSV."),
@@ -53,7 +61,9 @@ def parameters(holder: type, *, without: tuple[str, ...] = ()) -> Iterator[Param
     for field in fields(holder):
         if field.name in without:
             continue
-        metavar, text = _HELP[field.name]
+        metavar, text = _HELP.get(
+            f"{getattr(holder, 'command', '')}.{field.name}", _HELP[field.name]
+        )
         kind, default = types[field.name], field.default
         if get_origin(kind) is tuple:
             kind, default = list[get_args(kind)[0]] | None, None  # type: ignore[misc]

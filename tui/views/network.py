@@ -3,6 +3,7 @@
 import numpy as np
 
 from numeric.description import Description
+from numeric.networks.measures import MEASURES
 from tui.views.numbers import number
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report
@@ -36,6 +37,8 @@ def network_report(network: Description) -> Report:
         facts.append(Fact("Threshold", "none", "there is no cycle to sustain an infection"))
     else:
         facts.append(Fact("Threshold", number(network.threshold), "β/α at which R0 = 1"))
+    for key, value in (network.distances or {}).items():
+        facts.append(Fact(key.upper(), number(value), MEASURES[key]))
     return Report(
         title=f"Network {population.name}",
         facts=facts,

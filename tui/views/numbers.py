@@ -16,7 +16,7 @@ def percent(share: float) -> str:
 
 def with_error(value: float, error: float | None) -> str:
     """The value, to the place of the error's second digit."""
-    if not error:
+    if not error or not math.isfinite(error):
         return number(value)
     places = max(0, 1 - math.floor(math.log10(error)))
     return f"{value:.{places}f} ± {error:.{places}f}"

@@ -11,6 +11,7 @@ _VIEWS = {
     "simulate": "simulation",
     "exact": "exact",
     "control": "control",
+    "outbreak": "outbreak",
 }
 
 

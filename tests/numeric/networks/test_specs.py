@@ -14,7 +14,7 @@ def test_every_example_builds_and_reads_back(kind):
     population = load_network(kind.example)
     assert population.name == kind.example
     assert population.nodes == spec.values.get("n", population.nodes)
-    assert is_random(kind.example) == (kind.name in ("er", "ba"))
+    assert is_random(kind.example) == (kind.name in ("er", "ba", "holme"))
 
 
 def test_spelling_does_not_change_a_spec():
@@ -29,7 +29,7 @@ def test_spelling_does_not_change_a_spec():
         ("karat", "did you mean 'karate'"),
         ("karate:n=3", "takes no parameters"),
         ("er:n=9,edge=3", "did you mean 'edges'"),
-        ("er:n=9", "missing edges"),
+        ("ba:n=9", "missing m"),
         ("star", "missing n"),
         ("star:9", "not key=value"),
         ("star:n=3,n=4", "given twice"),

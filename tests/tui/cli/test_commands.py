@@ -108,3 +108,46 @@ def test_stored_results_can_be_repeated_from_their_inputs(fadeout, sample):
     for key, value in stored.items():
         if isinstance(value, float) and not key.endswith("error"):
             assert result[key] == pytest.approx(value, rel=1e-5), key
+
+
+@pytest.mark.parametrize("command", ["predict", "exact", "simulate --precision 0.1"])
+def test_a_plan_of_format_1_treats_the_model(fadeout, command):
+    line = f"{command} bimodal:n=200,low=5,high=50,fraction=0.1 --beta 0.275 --json --treatment"
+    result = fadeout(line, SAMPLES / "plan-1.csv").json
+    assert result["r0"] == pytest.approx(3.032, abs=0.01)
+    assert result["log_time"] == pytest.approx(15.1, abs=0.3)
+
+
+def test_a_saved_plan_gives_the_action_that_control_found(fadeout, tmp_path):
+    (tmp_path / "net.csv").write_text("=a,-b\n-b,@c\n@c,=a\n@c,d e\n")
+    words = tmp_path / "net.csv", "--r0", 4, "--json"
+    control = fadeout("control --budget 2 --csv", tmp_path / "plan.csv", *words).json
+    treated = fadeout("predict --treatment", tmp_path / "plan.csv", *words).json
+    assert treated["action"] == pytest.approx(control["action"])
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("network karate --distances", "4.02941"),
+        ("derive mixed --formula action --format ascii", "S = N*(log(R0) - 1 + 1/R0)"),
+        ("derive bimodal:n=300,low=5,high=50,fraction=0.1 --steps", "0.127203"),
+        ("predict karate --r0 3 --modes --all-plots", "falls fastest"),
+        ("predict er:n=1000,edges=10000 --model pair --r0 1.5 --all-plots", "70.739"),
+        ("simulate karate --r0 2 --all-plots", "optimal path"),
+        ("simulate karate --r0 9 --max-time 5", "lower bound"),
+        ("exact star:n=201 --beta 0.6", "28.716268"),
+        ("control star:n=40 --model degree --r0 3 --budget 0.1 --verify", "not a mix"),
+        ("control karate --r0 3 --budget 100", "Least budget"),
+        ("outbreak karate --probability 1 --peak --precision 0.01", "Peak at"),
+        ("outbreak karate", "Longest on the curve"),
+        ("outbreak er:n=30 --ensemble 4 --sizes 20,30 --precision 0.05", "Where the peak lies"),
+    ],
+)
+def test_each_report_is_printed_and_saved(fadeout, tmp_path, line, words):
+    saving = [] if line.startswith("derive") else ["--csv", tmp_path / "series.csv"]
+    done = fadeout(line, *saving)
+    assert done.code == 0
+    assert words in done.out
+    assert not saving or saving[1].read_text().count("\n") >= 1
+    assert fadeout(line, "--json").json["format_version"] == 1

@@ -1,0 +1,66 @@
+"""The power-law networks of Holme (2013). An edge's weight counts its parallel copies."""
+
+import numpy as np
+from scipy import sparse
+
+from numeric.arrays import Ints
+from numeric.errors import InputError
+from numeric.networks.building import counted
+from numeric.networks.generators import random_generator
+from numeric.networks.labels import NumberLabels
+from numeric.networks.limits import check_graph_size
+from numeric.networks.network import Network
+
+
+def power_law_multigraph(n: int, gamma: float, eta: float = 0, *, seed: int) -> Network:
+    """The configuration model for degrees drawn from k^-gamma on 1..n, with M edges; then
+    eta M more, each between two neighbours of a random node."""
+    rng, possible = random_generator(seed), np.arange(1, n + 1)
+    shares = possible**-gamma / (possible**-gamma).sum()
+    degrees = rng.choice(possible, n, p=shares)
+    if degrees.sum() % 2:
+        degrees[rng.integers(n)] += 1
+    edges = int(degrees.sum()) // 2
+    check_graph_size(n, round(edges * (1 + eta)))
+    ends = rng.permutation(np.repeat(np.arange(n, dtype=np.int32), degrees)).reshape(2, edges)
+    ends = ends[:, ends[0] != ends[1]]
+    if not ends.size:
+        raise InputError("holme: the graph drawn has only self-loops; try another seed")
+    note = (
+        f"Drew a multigraph with seed {seed}; dropped {counted(edges - ends.shape[1], 'self-loop')}"
+        "; a weight counts parallel edges"
+    )
+    adjacency = _counted(n, ends)
+    if eta:
+        closing = _triangles(adjacency, round(eta * edges), rng)
+        adjacency += _counted(n, closing)
+        note += f"; closed {counted(closing.shape[1], 'triangle')}"
+    return Network(name="holme", labels=NumberLabels(n), adjacency=adjacency, notes=(note + ".",))
+
+
+def _counted(n: int, ends: Ints) -> sparse.csr_array:
+    one_way = sparse.csr_array((np.ones(ends.shape[1]), (ends[0], ends[1])), shape=(n, n))
+    return one_way + one_way.T
+
+
+def _triangles(adjacency: sparse.csr_array, count: int, rng: np.random.Generator) -> Ints:
+    """Each new edge counts as a neighbour for the next, and may repeat an old one."""
+    n, flat, starts = adjacency.shape[0], adjacency.indices.tolist(), adjacency.indptr.tolist()
+    neighbours = [flat[starts[node] : starts[node + 1]] for node in range(n)]
+    centres = [node for node in range(n) if len(neighbours[node]) > 1]
+    added = []
+    for centre, one, other in rng.random((count if centres else 0, 3)).tolist():
+        around = neighbours[centres[int(centre * len(centres))]]
+        first, second = int(one * len(around)), int(other * (len(around) - 1))
+        u, v = around[first], around[second + (second >= first)]
+        added.append((u, v))
+        is_new = (
+            v not in neighbours[u]
+            if len(neighbours[u]) < len(neighbours[v])
+            else u not in neighbours[v]
+        )
+        for node, partner in ((u, v), (v, u)) if is_new else ():
+            neighbours[node].append(partner)
+            if len(neighbours[node]) == 2:
+                centres.append(node)
+    return np.array(added, np.int32).reshape(-1, 2).T

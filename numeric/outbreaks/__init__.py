@@ -1,0 +1,1 @@
+"""One-off SIR outbreaks in discrete time, after Holme (2013)."""

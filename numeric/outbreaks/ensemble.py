@@ -1,0 +1,139 @@
+"""Over many drawn networks, how well each distance measure predicts the peak duration."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from numeric.arrays import Floats, Ints
+from numeric.crew import Crew, time_left
+from numeric.errors import InputError
+from numeric.networks.configuration import as_graph
+from numeric.networks.distances import distance_measures
+from numeric.networks.load import as_spec, load_network
+from numeric.networks.measures import MEASURES
+from numeric.networks.specs import format_spec, make_spec
+from numeric.outbreaks.outbreak import PRECISION, check_precision
+from numeric.outbreaks.peak import find_peak, survey
+from numeric.outbreaks.sir import Sampler
+from numeric.progress import Progress, silent
+
+COLUMNS = ("nodes", "seed", "peak_time", "peak_time_error", "peak_probability", *MEASURES)
+_SURVEY_RUNS = 300
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Ensemble:
+    """`rows` has one network each, with the `COLUMNS`."""
+
+    name: str
+    duration: int
+    rows: Floats
+    partial: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def sizes(self) -> list[int]:
+        return np.unique(self.rows[:, 0]).astype(int).tolist()
+
+    def column(self, name: str, size: int | None = None) -> Floats:
+        return self.rows[(self.rows[:, 0] == size) | (size is None), COLUMNS.index(name)]
+
+    def mean(self, name: str, size: int) -> tuple[float, float]:
+        """With its standard error."""
+        values = self.column(name, size)
+        return float(values.mean()), float(values.std() / np.sqrt(max(len(values) - 1, 1)))
+
+    def r_squared(self, measure: str, size: int | None = None) -> float:
+        """Of a straight line for the peak duration. NaN if the measure does not vary."""
+        across, up = self.column(measure, size), self.column("peak_time", size)
+        varies = len(across) > 2 and np.ptp(across) > 1e-12 and np.ptp(up) > 0
+        return float(np.corrcoef(across, up)[0, 1] ** 2) if varies else np.nan
+
+    def summary(self) -> dict[str, Any]:
+        def of_size(size: int) -> dict[str, Any]:
+            means: dict[str, float] = {}
+            for name in "peak_time", "peak_probability":
+                means[name], means[f"{name}_error"] = self.mean(name, size)
+            fits = {measure: self.r_squared(measure, size) for measure in MEASURES}
+            return {"nodes": size, **means, "r_squared": fits}
+
+        by_size = [of_size(size) for size in self.sizes]
+        return {
+            "duration": self.duration,
+            **(by_size[0] if len(by_size) == 1 else {}),
+            "by_size": by_size,
+            "networks": {name: self.column(name) for name in COLUMNS},
+            "partial": self.partial,
+        }
+
+
+def study_ensemble(
+    source: str,
+    count: int,
+    *,
+    sizes: Sequence[int | str] = (),
+    duration: int = 4,
+    precision: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress = silent,
+    crew: Crew | None = None,
+) -> Ensemble:
+    """Draw `count` networks at each size, with the seeds from `seed` up."""
+    spec = as_spec(source)
+    if spec is None or not (spec.kind.random or spec.kind.family == "distribution"):
+        raise InputError(
+            "an ensemble needs a random spec, such as holme:n=200,gamma=2.5 or er:n=200"
+        )
+    if not 3 <= count <= 10**6 or seed < 0:
+        raise InputError(
+            "an ensemble needs from 3 to 1e6 networks, and a seed that is not negative"
+        )
+    check_precision(precision)
+    sources = []
+    for size in sizes or [int(spec.values["n"])]:
+        values = dict(make_spec(spec.kind.name, {**spec.values, "n": size}).values)
+        if "edges" in values:  # the mean degree stays
+            values["edges"] = round(values["edges"] * values["n"] / spec.values["n"])
+        sources.append(format_spec(make_spec(spec.kind.name, values)))
+    draws = [(each, seed + number) for number in range(count) for each in dict.fromkeys(sources)]
+    crew, started = crew or Crew(jobs, progress), time.monotonic()
+
+    def status(finished: int) -> tuple[str, float]:
+        done = finished / len(draws)
+        return f"Network {finished:,} of {len(draws):,}" + time_left(started, done), done
+
+    found = crew.spread(_measure, (duration, precision or PRECISION), draws, status)
+    rows = [row for row in found if row is not None]
+    if not rows:
+        raise KeyboardInterrupt
+    return Ensemble(
+        name=format_spec(spec),
+        duration=duration,
+        rows=np.array(rows),
+        partial=crew.stopped,
+        warnings=("Interrupted: this result is partial.",) * crew.stopped,
+    )
+
+
+def _measure(options: tuple[int, float], draw: tuple[str, int], stop: Ints) -> list[float] | None:
+    (duration, precision), (source, seed) = options, draw
+    network, alone = as_graph(load_network(source, seed=seed), seed=seed), Crew.inside(stop)
+    try:
+        sampler = Sampler(network, duration, seed, alone)
+        point = find_peak(sampler, survey(sampler, _SURVEY_RUNS), precision).point
+        measures = distance_measures(network, alone)
+    except KeyboardInterrupt:
+        return None
+    return [
+        network.nodes,
+        seed,
+        point.time,
+        point.time_error,
+        point.probability,
+        *measures.values(),
+    ]
