@@ -8,6 +8,7 @@ from pathlib import Path
 from numeric.errors import InputError
 from numeric.networks.network import Network, Population
 from numeric.networks.readers import read_network
+from numeric.networks.readers.options import ReadOptions
 from numeric.networks.specs import SPECS, Spec, did_you_mean, parse_spec
 
 # One letter before the colon is a Windows drive.
@@ -19,18 +20,34 @@ def load_network(
     *,
     seed: int = 0,
     directed: bool = False,
+    undirected: bool = False,
     unweighted: bool = False,
+    columns: str | None = None,
+    weight: str | None = None,
+    read_as: str | None = None,
+    nodes: int | None = None,
 ) -> Population:
-    """The population that a spec or a file describes.
+    """The population that a spec or a file describes; "-" is standard input.
 
     A path object is always a file. Text that is plainly a spec (`karate`, `star:n=5`) is a spec
-    even beside a file of that name, which `./karate` reaches.
+    even beside a file of that name, which `./karate` reaches. The keywords after `seed` are the
+    flags of docs/files.md.
     """
+    options = ReadOptions(
+        directed=directed,
+        undirected=undirected,
+        unweighted=unweighted,
+        columns=columns,
+        weight=weight,
+        read_as=read_as,
+        nodes=nodes,
+    )
     spec = as_spec(source)
     if spec is None:
-        return read_network(_existing_file(source), directed=directed, unweighted=unweighted)
+        return read_network(Path("-") if source == "-" else _existing_file(source), options)
     if directed:
         raise InputError(f"--directed is for files; the spec {spec.kind.name} is undirected")
+    options.refuse(f"the spec {spec.kind.name}", "columns", "weight", "read_as", "nodes")
     population = spec.build(seed=seed)
     if os.path.isfile(source):  # noqa: PTH113 (Path.is_file raises on a name too long)
         warning = f"Took {source} as a spec; write ./{source} to read the file of that name."
@@ -69,7 +86,8 @@ def _existing_file(source: str | os.PathLike[str]) -> Path:
         if path.is_dir():
             raise InputError(f"{text!r} is a directory; name a network file in it")
         if path.exists():
-            return path
+            # Path("./-") is Path("-"), which stands for standard input.
+            return path.absolute() if path == Path("-") else path
         beside = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
     except (OSError, RuntimeError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
