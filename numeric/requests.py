@@ -43,7 +43,12 @@ class Source:
 
     network: str
     directed: bool = False
+    undirected: bool = False
     unweighted: bool = False
+    columns: str | None = None
+    weight: str | None = None
+    read_as: str | None = None
+    nodes: int | None = None
     seed: int = 0
 
     def values(self, *names: str) -> dict[str, Any]:
@@ -53,6 +58,8 @@ class Source:
         if self.seed < 0:
             raise InputError(f"the seed must not be negative, but it is {self.seed}")
         source = Source(**self.values(*(field.name for field in fields(Source))))
+        if self.network == "-":  # standard input can be read only once, whatever the seed
+            source = replace(source, seed=0)
         return _population(source, _modified(self.network))
 
 
@@ -108,21 +115,31 @@ class NetworkRequest(StructureRequest):
     command = "network"
 
     distances: bool = False
+    save: str | None = None
 
     def run(self, *, jobs: int | None = None, progress: Progress = silent) -> Description:
         from numeric.description import describe
 
+        if self.save:
+            from numeric.networks.writing import check_save_path, save_network
+
+            check_save_path(Path(self.save))
         structure = self.structure(progress)
+        if self.distances:
+            from numeric.networks.configuration import as_graph
+
+            graph = as_graph(structure.population, seed=self.seed)
+            if graph is not structure.population:
+                structure = _structure(graph, "nodes", None, None, self.seed)
+        if self.save:
+            progress("Saving the network", None)
+            save_network(structure.population, Path(self.save))
         progress("Finding the leading eigenvalues", None)
         if not self.distances:
             return describe(structure)
         from numeric.crew import Crew
-        from numeric.networks.configuration import as_graph
         from numeric.networks.distances import distance_measures
 
-        graph = as_graph(structure.population, seed=self.seed)
-        if graph is not structure.population:
-            structure = _structure(graph, "nodes", None, None, self.seed)
         return replace(
             describe(structure), distances=distance_measures(graph, Crew(jobs, progress))
         )

@@ -7,8 +7,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from numeric.arrays import Ints
-from numeric.compiling import inline, lean
+from numeric.arrays import Floats, Ints
+from numeric.compiling import cached, inline, lean
 
 U = np.uint64
 Stream = tuple[U, U, U, U]  # held in registers while a loop runs
@@ -90,3 +90,31 @@ def gamma(words: Ints, shape: int) -> float:
             excess = step * (3 + step * (3 + step))  # (1 + step)^3 - 1
             if np.log(1 - uniform(words)) < normal**2 / 2 + d * (np.log1p(excess) - excess):
                 return d * (1 + excess)
+
+
+@cached()
+def alias_table(weights: Floats, starts: Ints) -> tuple[Ints, Ints]:
+    """Walker's table for each range between `starts`: pick a slot of the range uniformly, and
+    keep it if 32 random bits are below its cut, or else take its other."""
+    cuts = np.full(len(weights), 2**32 - 1, np.uint32)
+    others = np.arange(len(weights)).astype(np.uint32)
+    for part in range(len(starts) - 1):
+        first, stop = starts[part], starts[part + 1]
+        total = weights[first:stop].sum()
+        if not total > 0:
+            continue
+        share = weights[first:stop] * ((stop - first) / total)
+        large = 0
+        for scanned in range(len(share)):
+            small = scanned
+            while share[small] < 1:
+                while large < len(share) and share[large] < 1:
+                    large += 1
+                if large == len(share):
+                    break
+                cuts[first + small], others[first + small] = share[small] * 2**32, first + large
+                share[large] -= 1 - share[small]
+                if large > scanned:
+                    break
+                small = large  # it has been passed, so if it is now small it must be filled here
+    return cuts, others

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.compiling import cached
+from numeric.compiling import cached, inline
 from numeric.crew import Crew, time_left
 from numeric.errors import InputError
 from numeric.networks.network import Network
-from numeric.streams import U, below, draw, seed_stream, stream_key, taken, unit
+from numeric.streams import U, alias_table, below, draw, seed_stream, stream_key, taken, unit
 
 MOST_DURATION = 1_000_000
 _NEVER = 2**62
@@ -26,6 +26,9 @@ class _Graph(NamedTuple):
     starts: Ints
     targets: Ints
     kinds: Ints  # of each edge, the index of its weight
+    cuts: Ints  # with `others`, each node's alias table over its edges
+    others: Ints
+    strengths: Floats
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,10 @@ class Sampler:
         adjacency = network.adjacency
         self.weights, kinds = np.unique(adjacency.data, return_inverse=True)
         arrays = adjacency.indptr, adjacency.indices, kinds
-        self.graph = _Graph(*(each.astype(np.uint32) for each in arrays))
+        aliases = alias_table(adjacency.data, adjacency.indptr.astype(np.int64))
+        self.graph = _Graph(
+            *(each.astype(np.uint32) for each in arrays), *aliases, adjacency.sum(axis=1)
+        )
         self.network, self.duration, self.crew = network, duration, crew
         self.key, self.used = stream_key(seed, 4), 0
 
@@ -70,7 +76,8 @@ class Sampler:
             sums += self._sums(probability, int(point.runs * (1.03 * excess - 1)) + 1, stage)
 
     def _sums(self, probability: float, runs: int, stage: str) -> Floats:
-        escapes = np.exp(self.weights * (math.log1p(-probability) if probability < 1 else -np.inf))
+        hazard = abs(math.log1p(-probability)) if probability < 1 else np.inf
+        escapes = np.exp(-hazard * self.weights)
         laws = np.column_stack([escapes, escapes**self.duration])
         tasks = np.clip(runs * len(self.graph.targets) // _TASK_WORK, 1, min(runs, _MOST_TASKS))
         edges, started = (
@@ -80,7 +87,8 @@ class Sampler:
         self.used += runs
 
         def task(span: tuple[int, int]) -> Floats:
-            return _outbreaks(self.graph, laws, self.duration, self.key, *span, self.crew.stop)
+            model = self.graph, hazard, laws, self.duration
+            return _outbreaks(*model, self.key, *span, self.crew.stop)
 
         def status(finished: int) -> tuple[str, float]:
             return stage + time_left(started, finished / tasks), finished / tasks
@@ -104,15 +112,43 @@ class Sampler:
         )
 
 
+@inline
+def _steps(chance: float, failing: float, duration: int) -> int:
+    """The step of an edge's first success, from a uniform `chance` that says there is one."""
+    if duration > 8:
+        return (
+            1 + int(min(np.log(chance) / np.log(failing), duration - 1)) if chance < failing else 1
+        )
+    steps, unbroken = 1, failing
+    for _ in range(duration - 1):
+        steps, unbroken = steps + (chance < unbroken), unbroken * failing
+    return steps
+
+
+@inline
+def _enter(node: int, when: int, entry: int, due: Ints, heads: Ints, entries: Ints) -> None:
+    bucket = when & (len(heads) - 1)
+    due[node], entries[entry, 0], entries[entry, 1] = when, node, heads[bucket]
+    heads[bucket] = entry
+
+
 @cached()
 def _outbreaks(
-    graph: _Graph, laws: Floats, duration: int, key: Ints, first: int, stop_at: int, stop: Ints
+    graph: _Graph,
+    hazard: float,
+    laws: Floats,
+    duration: int,
+    key: Ints,
+    first: int,
+    stop_at: int,
+    stop: Ints,
 ) -> Floats:
     """The count of runs; the sums of the last infection's time and of the size; their squares.
 
     Each edge out of an infected node draws its first success, and nodes are taken in order of
     their earliest one from a ring of buckets. `laws` holds the chance that an edge fails in one
-    step, and in all.
+    step, and in all. A node with far fewer successes than edges draws the successes instead, as
+    a Poisson process of rate `hazard` per unit of weight; an edge's first still comes first.
     """
     nodes, ring = len(graph.starts) - 1, 2
     while ring <= duration:
@@ -133,23 +169,35 @@ def _outbreaks(
                 if due[node] < now:
                     continue
                 last, size = now, size + 1
-                for edge in range(graph.starts[node], graph.starts[U(node) + U(1)]):
-                    target, kind = graph.targets[edge], graph.kinds[edge]
+                edge, end = U(graph.starts[node]), U(graph.starts[U(node) + U(1)])
+                hits = hazard * graph.strengths[node]  # the mean number of successes in a step
+                if 4 * (hits * duration + 1) < end - edge:
+                    clock = 0.0
+                    while True:
+                        bits, stream = draw(stream)
+                        clock -= np.log(1 - unit(bits)) / hits
+                        if not clock < duration:
+                            break
+                        bits, stream = draw(stream)
+                        slot = edge + below(bits, end - edge)
+                        if (bits * (end - edge)) >> U(32) >= graph.cuts[slot]:
+                            slot = U(graph.others[slot])
+                        target, when = graph.targets[slot], now + 1 + int(clock)
+                        if when < due[target]:
+                            _enter(target, when, used, due, heads, entries)
+                            used, waiting = used + 1, waiting + 1
+                    continue
+                for slot in range(edge, end):
+                    target, kind = graph.targets[slot], graph.kinds[slot]
                     if due[target] <= now + 1:
                         continue
                     bits, stream = draw(stream)
                     chance = unit(bits)
                     if chance < laws[kind, 1]:
                         continue
-                    when, failing = now + 1, laws[kind, 0]
-                    if duration <= 8:
-                        for _ in range(duration - 1):
-                            when, failing = when + (chance < failing), failing * laws[kind, 0]
-                    elif chance < failing:
-                        when += int(min(np.log(chance) / np.log(failing), duration - 1))
+                    when = now + _steps(chance, laws[kind, 0], duration)
                     if when < due[target]:
-                        due[target], entries[used, 0] = when, target
-                        entries[used, 1], heads[when & (ring - 1)] = heads[when & (ring - 1)], used
+                        _enter(target, when, used, due, heads, entries)
                         used, waiting = used + 1, waiting + 1
             now += 1
         for entry in range(1, used):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.compiling import cached
 from numeric.errors import InputError
 from numeric.paths.equilibria import Epidemic
+from numeric.streams import alias_table
 
 MOST_CLASSES = 5000
 MOST_MEMBERS = 2**31 - 1
@@ -120,31 +120,3 @@ def new_state(process: Process, stop: Ints) -> State:
         work=alone(0 if is_graph else 4 * sites + WAITS, np.float64),
         stop=stop,
     )
-
-
-@cached()
-def alias_table(weights: Floats, starts: Ints) -> tuple[Ints, Ints]:
-    """Walker's table for each range between `starts`: pick a slot of the range uniformly, and
-    keep it if 32 random bits are below its cut, or else take its other."""
-    cuts = np.full(len(weights), 2**32 - 1, np.uint32)
-    others = np.arange(len(weights)).astype(np.uint32)
-    for part in range(len(starts) - 1):
-        first, stop = starts[part], starts[part + 1]
-        total = weights[first:stop].sum()
-        if not total > 0:
-            continue
-        share = weights[first:stop] * ((stop - first) / total)
-        large = 0
-        for scanned in range(len(share)):
-            small = scanned
-            while share[small] < 1:
-                while large < len(share) and share[large] < 1:
-                    large += 1
-                if large == len(share):
-                    break
-                cuts[first + small], others[first + small] = share[small] * 2**32, first + large
-                share[large] -= 1 - share[small]
-                if large > scanned:
-                    break
-                small = large  # it has been passed, so if it is now small it must be filled here
-    return cuts, others

@@ -68,11 +68,15 @@ def test_the_kernel_agrees_with_exact_enumeration(graph, duration, probability):
     assert abs(point.size - size) < 3.5 * point.size_error + 1e-5
 
 
-def test_the_kernel_agrees_with_a_plain_simulator_on_a_multigraph():
-    network, rng = load_network("holme:n=40,gamma=2,eta=0.6"), np.random.default_rng(0)
+@pytest.mark.parametrize(
+    ("spec", "probability"),
+    [("holme:n=40,gamma=2,eta=0.6", 0.2), ("ba:n=50,m=20,max_weight=9", 0.004)],
+)
+def test_the_kernel_agrees_with_a_plain_simulator_on_a_multigraph(spec, probability):
+    network, rng = load_network(spec), np.random.default_rng(0)
     weights = network.adjacency.toarray()
-    plain = np.array([step_by_step(weights, 0.2, 4, rng) for _ in range(3000)])
-    point = outbreak(network, probability=0.2, runs=100_000).point
+    plain = np.array([step_by_step(weights, probability, 4, rng) for _ in range(3000)])
+    point = outbreak(network, probability=probability, runs=100_000).point
     assert weights.max() > 1
     assert (
         np.abs(plain.mean(axis=0) - [point.time, point.size]) < 3.5 * plain.std(axis=0) / 3000**0.5

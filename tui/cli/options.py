@@ -9,8 +9,17 @@ import typer
 
 # name -> (what stands for the value, help)
 _HELP = {
-    "network": ("NET", "A network file, or a spec such as karate or ba:n=500,m=7."),
+    "network": (
+        "NET",
+        "A network file, - for standard input, or a spec such as karate or ba:n=500,m=7.",
+    ),
     "directed": ("", "Read the row 'u v' as: u infects v, but not the reverse."),
+    "undirected": ("", "Read every edge both ways, whatever the file says."),
+    "columns": ("ROLES", "The file's columns, such as time,source,target,skip or weight."),
+    "weight": ("NAME", "The column or attribute that holds the weights."),
+    "read_as": ("KIND", "edges, matrix, distribution, sequence or correlations."),
+    "nodes": ("N", "The population of a table of degree fractions."),
+    "save": ("FILE", "Write the network to a file that reads back the same."),
     "unweighted": ("", "Give every edge the weight 1."),
     "seed": ("N", "Seed of all that is random."),
     "model": (

@@ -10,8 +10,7 @@ from scipy import linalg, stats
 from numeric import ConvergenceError, InputError, simulate, solve_exactly
 from numeric.simulation.comparison import settled_density, theory_in_views
 from numeric.simulation.direct import censored_log_mean
-from numeric.simulation.process import alias_table
-from numeric.streams import gamma, seed_stream, stream_key
+from numeric.streams import alias_table, gamma, seed_stream, stream_key
 from tests.problems import directed_graph, generator_of, model_of
 
 BIMODAL = "bimodal:n=200,low=5,high=50,fraction=0.1"
