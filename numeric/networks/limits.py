@@ -9,6 +9,9 @@ MAX_NODES = 50_000_000
 MAX_EDGES = 200_000_000
 MAX_WEIGHT = 10**9
 MAX_FILE_BYTES = 2 * 10**9
+# Edge lists pack about 4 to 1 and XML 20 to 1. Past LARGE_FILE_BYTES, far more is a bomb.
+LARGE_FILE_BYTES = 200 * 10**6
+MAX_PACKING_RATIO = 500
 
 
 def check_graph_size(nodes: int, edges: int) -> None:
@@ -19,3 +22,14 @@ def check_graph_size(nodes: int, edges: int) -> None:
                 f"a graph of {count:,} {what} is above the limit of {limit:,}; "
                 "a degree distribution or mixed:n=... can describe a population this large"
             )
+
+
+def check_unpacked_size(unpacked: int, packed: int, name: str) -> None:
+    """Refuse a file of `packed` bytes that has grown, or says it will grow, to `unpacked`."""
+    if unpacked > MAX_FILE_BYTES:
+        raise InputError(f"{name} holds more than the limit of {MAX_FILE_BYTES:,} bytes")
+    if unpacked > max(LARGE_FILE_BYTES, MAX_PACKING_RATIO * packed):
+        raise InputError(
+            f"{name} unpacks to more than {LARGE_FILE_BYTES:,} bytes, and past the limit of "
+            f"{MAX_PACKING_RATIO} times its own size; if it is a network, unpack it first"
+        )
