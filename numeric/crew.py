@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from numeric.threads import core_count
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+Status: TypeAlias = Callable[[int], tuple[str, float | None]]
 
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 0.6
@@ -40,7 +41,7 @@ class Crew:
         self,
         job: Callable[[Item], Value],
         items: Sequence[Item],
-        status: Callable[[int], tuple[str, float | None]],
+        status: Status,
     ) -> list[Value]:
         """The values in order; after an interrupt, those up to the first that is missing.
 
@@ -59,7 +60,8 @@ class Crew:
                         return
                     values[index] = job(items[index])
             except Exception as error:
-                failures.append(error)
+                if not self.stopped:  # else it is only a result of being stopped
+                    failures.append(error)
                 self.stop[0] = 1
 
         # Daemons, because a thread that is compiling cannot be stopped.
@@ -80,18 +82,24 @@ class Crew:
                 time.sleep(0.01)
         if failures:
             raise failures[0]
-        count = next(index for index in range(len(items) + 1) if index not in values)
-        return [values[index] for index in range(count)]
+        return in_order(values)
 
     def spread(
         self,
         job: Callable[[Any, Item, Ints], Value],
         shared: Any,
         items: Sequence[Item],
-        status: Callable[[int], tuple[str, float | None]],
+        status: Status,
+        on_value: Callable[[Value], None] = lambda _: None,
     ) -> list[Value]:
         """As `map`, for a `job(shared, item, stop)` that could be sent to another machine."""
-        return self.map(lambda item: job(shared, item, self.stop), items, status)
+
+        def run(item: Item) -> Value:
+            value = job(shared, item, self.stop)
+            on_value(value)
+            return value
+
+        return self.map(run, items, status)
 
     def one(self, job: Callable[[], Value], stage: str) -> Value:
         """Run one job. An interrupt is raised again."""
@@ -99,6 +107,12 @@ class Crew:
         if self.stopped:
             raise KeyboardInterrupt
         return values[0]
+
+
+def in_order(values: dict[int, Value]) -> list[Value]:
+    """Up to the first that is missing: those that finish early are not a fair sample."""
+    count = next(index for index in range(len(values) + 1) if index not in values)
+    return [values[index] for index in range(count)]
 
 
 def _running() -> set[int | None]:

@@ -21,7 +21,7 @@ def check_writable(path: Path) -> None:
     if path.exists() and not os.access(path, os.W_OK):
         raise InputError(f"cannot write {path}: it is read-only")
     if not _is_stream(path):
-        with _naming_failures(path):
+        with naming_failures(path):
             draft = _draft_of(path)
             draft.touch()
             draft.unlink()
@@ -30,7 +30,7 @@ def check_writable(path: Path) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft that takes the place of `path` once it is complete."""
-    with _naming_failures(path):
+    with naming_failures(path):
         if _is_stream(path):
             yield path
             return
@@ -70,7 +70,7 @@ def _draft_of(path: Path) -> Path:
 
 
 @contextmanager
-def _naming_failures(path: Path) -> Iterator[None]:
+def naming_failures(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

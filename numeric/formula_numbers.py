@@ -16,7 +16,12 @@ from numeric.prediction import pair_system
 KIND_OF = {"adjacency": "nodes", "centrality": "centrality", "pair": "pair"}  # else "degree"
 
 
-def natural_model(population: Population) -> str:
+def natural_model(population: Population, kind: str | None = None) -> str:
+    """The formulas that belong to a population under the model `kind`."""
+    if kind in ("centrality", "pair"):
+        return kind
+    if kind == "nodes" or (kind == "degree" and isinstance(population, Network)):
+        return "adjacency" if kind == "nodes" else "correlated"
     if isinstance(population, DegreeDistribution):
         return "degree" if population.correlations is None else "correlated"
     return "adjacency" if isinstance(population, Network) else "mixed"

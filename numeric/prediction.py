@@ -76,9 +76,17 @@ class Prediction:
 
 
 def predict(
-    model: Model, *, modes: bool = False, jobs: int | None = None, progress: Progress = silent
+    model: Model,
+    *,
+    modes: bool = False,
+    near: Prediction | None = None,
+    jobs: int | None = None,
+    progress: Progress = silent,
 ) -> Prediction:
-    """Find the most probable path to extinction. Raises unless the path passes its checks."""
+    """Find the most probable path to extinction. Raises unless the path passes its checks.
+
+    The prediction for a `near` model, such as the one before in a sweep, serves as a first guess.
+    """
     progress("Finding the endemic state", None)
     require_cycle(model.structure)
     is_pair = model.structure.kind == "pair"
@@ -99,10 +107,15 @@ def predict(
             "the infection dies out quickly by itself."
         )
         return replace(found, warnings=(*found.warnings, warning))
-    found = _with_pair_path(found, progress) if is_pair else _with_route(found, jobs, progress)
+    found = (
+        _with_pair_path(found, progress) if is_pair else _with_route(found, near, jobs, progress)
+    )
     if modes and found.route:
         progress("Finding the linear modes", None)
-        found = replace(found, modes=linear_modes(found.route.epidemic))
+        try:
+            found = replace(found, modes=linear_modes(found.route.epidemic))
+        except ConvergenceError as error:
+            found = replace(found, warnings=(*found.warnings, f"The path stands, but {error}."))
     warning = (
         f"The action is below {RARE_ACTION:g}: extinction is not rare here, "
         "and the theory is only a guide."
@@ -130,10 +143,12 @@ def _with_pair_path(found: Prediction, progress: Progress) -> Prediction:
     )
 
 
-def _with_route(found: Prediction, jobs: int | None, progress: Progress) -> Prediction:
+def _with_route(
+    found: Prediction, near: Prediction | None, jobs: int | None, progress: Progress
+) -> Prediction:
     model, notes = found.model, list(found.notes)
     epidemic = Epidemic(model.coupling, model.recovery, model.r0)
-    routes = find_routes(epidemic, jobs=jobs, progress=progress)
+    routes = find_routes(epidemic, near=near.route if near else None, jobs=jobs, progress=progress)
     if len(routes[0].sites) < len(model.sizes):
         notes.append(
             "The network is not strongly connected, and its components die out one by one. "

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from numeric.files import replacing, write_csv
-from numeric.requests import Request, Result
+from numeric.requests import Result
+from numeric.sources import Source
 from numeric.version import __version__
 
 if TYPE_CHECKING:
@@ -57,9 +58,9 @@ def save_plots(report: Report, path: Path) -> None:
         save_figure(report.plots, draft)
 
 
-def command_line(request: Request) -> str:
-    """The batch command that repeats a request."""
-    words = ["fadeout", request.command, request.network]
+def command_line(request: Source, *command: str) -> str:
+    """The batch command that repeats a request: `command`, the network, and the flags."""
+    words = ["fadeout", *command, request.network]
     for field in fields(request):
         value, flag = getattr(request, field.name), "--" + field.name.replace("_", "-")
         if field.name == "network" or (field.default is not MISSING and value == field.default):

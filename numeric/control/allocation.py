@@ -211,3 +211,10 @@ def _outcome(model: Model, rates: Floats, jobs: int | None, progress: Progress) 
 
 def _staged(progress: Progress, stage: str) -> Progress:
     return lambda *_: progress(stage, None)
+
+
+def modest_budget(model: Model, cost: str = "per-class") -> float:
+    """A round budget to begin with: spread evenly, it would remove a third of R0 - 1."""
+    costs = _budget(model, 1, cost).costs
+    rate = model.alpha * (model.r0 / (1 + 2 / 3 * max(model.r0 - 1, 0)) - 1)
+    return float(f"{costs.sum() * max(rate, 0.01 * model.alpha):.2g}")

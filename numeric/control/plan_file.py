@@ -20,9 +20,9 @@ _LABEL_NAMES = ("label", "node", "id", "name", "class", "degree", "bin")
 _RATE_NAMES = ("rate", "extra_rate", "extra rate", "treatment")
 
 
-def read_plan(path: Path, labels: Sequence[str]) -> Floats:
+def read_plan(path: Path, labels: Sequence[str], *, text: str | None = None) -> Floats:
     """Each site's extra recovery rate; 0 for a site that the file leaves out."""
-    rows = list(_rows(read_text(path), path.name))
+    rows = list(_rows(read_text(path) if text is None else text, path.name))
     if not rows:
         raise InputError(f"{path.name} holds no rows of a label and a rate")
     site_of = {_key(label): site for site, label in enumerate(labels)}

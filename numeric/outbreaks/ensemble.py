@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from numeric.arrays import Floats, Ints
+from numeric.cluster import crew_for
 from numeric.crew import Crew, time_left
 from numeric.errors import InputError
 from numeric.networks.configuration import as_graph
@@ -18,6 +19,7 @@ from numeric.networks.specs import format_spec, make_spec
 from numeric.outbreaks.outbreak import PRECISION, check_precision
 from numeric.outbreaks.peak import find_peak, survey
 from numeric.outbreaks.sir import Sampler
+from numeric.processes import ProcessCrew
 from numeric.progress import Progress, silent
 
 COLUMNS = ("nodes", "seed", "peak_time", "peak_time_error", "peak_probability", *MEASURES)
@@ -81,7 +83,7 @@ def study_ensemble(
     seed: int = 0,
     jobs: int | None = None,
     progress: Progress = silent,
-    crew: Crew | None = None,
+    scheduler: str | None = None,
 ) -> Ensemble:
     """Draw `count` networks at each size, with the seeds from `seed` up."""
     spec = as_spec(source)
@@ -101,13 +103,14 @@ def study_ensemble(
             values["edges"] = round(values["edges"] * values["n"] / spec.values["n"])
         sources.append(format_spec(make_spec(spec.kind.name, values)))
     draws = [(each, seed + number) for number in range(count) for each in dict.fromkeys(sources)]
-    crew, started = crew or Crew(jobs, progress), time.monotonic()
+    started = time.monotonic()
 
     def status(finished: int) -> tuple[str, float]:
         done = finished / len(draws)
         return f"Network {finished:,} of {len(draws):,}" + time_left(started, done), done
 
-    found = crew.spread(_measure, (duration, precision or PRECISION), draws, status)
+    with crew_for(jobs, progress, scheduler, ProcessCrew) as crew:
+        found = crew.spread(_measure, (duration, precision or PRECISION), draws, status)
     rows = [row for row in found if row is not None]
     if not rows:
         raise KeyboardInterrupt

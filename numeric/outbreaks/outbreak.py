@@ -64,6 +64,7 @@ def outbreak(
         raise InputError(f"--runs must be from 1 to 1e12, not {runs}")
     check_precision(precision)
     network = as_graph(population, seed=seed)
+    progress("Preparing the outbreaks (the first run compiles them)", None)
     sampler = Sampler(network, duration, seed, Crew(jobs, progress))
     notes, warnings = list(network.notes), list(network.warnings)
     if (network.adjacency.data != 1).any():

@@ -53,10 +53,10 @@ class Sampler:
             )
         adjacency = network.adjacency
         self.weights, kinds = np.unique(adjacency.data, return_inverse=True)
-        arrays = adjacency.indptr, adjacency.indices, kinds
-        aliases = alias_table(adjacency.data, adjacency.indptr.astype(np.int64))
+        starts, targets = adjacency.indptr.astype(np.uint32), adjacency.indices.astype(np.uint32)
+        cuts, others = alias_table(adjacency.data, starts.astype(np.int64))
         self.graph = _Graph(
-            *(each.astype(np.uint32) for each in arrays), *aliases, adjacency.sum(axis=1)
+            starts, targets, kinds.astype(np.uint32), cuts, others, adjacency.sum(axis=1)
         )
         self.network, self.duration, self.crew = network, duration, crew
         self.key, self.used = stream_key(seed, 4), 0

@@ -41,14 +41,22 @@ class _Orbit:
 
 
 def solve_iamm(
-    family: Callable[[float], Connection], *, tolerance: float = 1e-7, progress: Progress = silent
+    family: Callable[[float], Connection],
+    *,
+    near: tuple[Connection, Path] | None = None,
+    tolerance: float = 1e-7,
+    progress: Progress = silent,
 ) -> Path:
     """Join the saddles of `family(1)`, continuing from `family(0)`, which is near threshold.
 
-    `tolerance` is relative, on the action. The path's `x` and `p` are the two halves of the
-    system's state.
+    A `near` problem that is solved is tried first. `tolerance` is relative, on the action. The
+    path's `x` and `p` are the two halves of the system's state.
     """
-    orbit = _continue(family, _weak_orbit(family(0.0)), progress)
+    orbit = None
+    if near:
+        solved = _Orbit(near[0], near[1].times, np.hstack([near[1].x, near[1].p]))
+        orbit = _carry(solved, family(1.0))
+    orbit = orbit or _continue(family, _weak_orbit(family(0.0)), progress)
     action = _action(orbit)[0]
     points = len(orbit.times)
     while True:

@@ -27,21 +27,33 @@ class Route:
     copies: int = 1
 
 
-def solve_path(epidemic: Epidemic, *, jobs: int | None = None, progress: Progress = silent) -> Path:
+def solve_path(
+    epidemic: Epidemic,
+    *,
+    near: Route | None = None,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Path:
     """The path of a strongly connected epidemic, by the solver that suits its size."""
+    guide = (near.epidemic, near.path) if near and _is_close(near.epidemic, epidemic) else None
     if epidemic.coupling.sites <= _IAMM_SITES:
         try:
-            return solve_sites_by_iamm(epidemic, progress=progress)
+            return solve_sites_by_iamm(epidemic, near=guide, progress=progress)
         except ConvergenceError:
             pass
     progress("Loading the solver (the first run compiles it)", None)
     from numeric.paths.relaxation.solver import solve_by_relaxation
 
-    return solve_by_relaxation(epidemic, jobs=jobs, progress=progress)
+    return solve_by_relaxation(epidemic, near=guide, jobs=jobs, progress=progress)
 
 
 def find_routes(
-    epidemic: Epidemic, *, every: bool = False, jobs: int | None = None, progress: Progress = silent
+    epidemic: Epidemic,
+    *,
+    every: bool = False,
+    near: Route | None = None,
+    jobs: int | None = None,
+    progress: Progress = silent,
 ) -> list[Route]:
     """The routes that could last longest, or `every` one singly, in falling order of action.
 
@@ -50,7 +62,7 @@ def find_routes(
     """
     coupling, component = epidemic.coupling, epidemic.coupling.component_of
     if not component.any():
-        path = solve_path(epidemic, jobs=jobs, progress=progress)
+        path = solve_path(epidemic, near=near, jobs=jobs, progress=progress)
         return [Route(np.arange(coupling.sites), epidemic, path)]
 
     apart = Epidemic(coupling.within_components, epidemic.recovery)
@@ -69,11 +81,20 @@ def find_routes(
         if twin := routes.get(key):
             routes[key] = Route(twin.sites, twin.epidemic, twin.path, twin.copies + 1)
         elif part.r0 > THRESHOLD:
-            routes[key] = Route(sites, part, solve_path(part, jobs=jobs, progress=progress))
+            routes[key] = Route(
+                sites, part, solve_path(part, near=near, jobs=jobs, progress=progress)
+            )
             best = best if every else max(best, routes[key].path.action)
     if not routes:
         raise ConvergenceError("no endemic state was found; R0 may be too close to 1")
     return sorted(routes.values(), key=lambda route: -route.path.action)
+
+
+def _is_close(one: Epidemic, other: Epidemic) -> bool:
+    """Whether one's path is a better first guess for the other than a plain front is."""
+    if one.coupling.sites != other.coupling.sites:
+        return False
+    return bool(np.allclose(one.endemic_x, other.endemic_x, rtol=0.6, atol=0))
 
 
 def _fingerprint(epidemic: Epidemic) -> bytes:

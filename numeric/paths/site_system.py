@@ -68,7 +68,11 @@ def connection_of(epidemic: Epidemic) -> Connection:
 
 
 def solve_sites_by_iamm(
-    epidemic: Epidemic, *, tolerance: float = 1e-7, progress: Progress = silent
+    epidemic: Epidemic,
+    *,
+    near: tuple[Epidemic, Path] | None = None,
+    tolerance: float = 1e-7,
+    progress: Progress = silent,
 ) -> Path:
     """Continue in the infection rate, evenly in ln(R0 - 1)."""
     r0 = epidemic.r0
@@ -81,4 +85,5 @@ def solve_sites_by_iamm(
         weaker = epidemic.coupling.scaled((1 + excess) / r0)
         return connection_of(Epidemic(weaker, epidemic.recovery))
 
-    return solve_iamm(family, tolerance=tolerance, progress=progress)
+    solved = (connection_of(near[0]), near[1]) if near else None
+    return solve_iamm(family, near=solved, tolerance=tolerance, progress=progress)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from numeric.cluster import crew_for
 from numeric.counting import in_whole_numbers, reachable, start_of
-from numeric.crew import Crew
 from numeric.errors import FadeoutError, InputError
 from numeric.models import Model
 from numeric.prediction import Prediction, predict
@@ -71,11 +71,13 @@ def simulate(
     theory: bool = True,
     jobs: int | None = None,
     progress: Progress = silent,
-    on_estimate: Callable[[Estimate], None] = lambda _: None,
+    scheduler: str | None = None,
+    on_update: Callable[[Simulation], None] | None = None,
 ) -> Simulation:
     """Measure ln of the mean extinction time, to the standard error `precision` or with `runs`.
 
     An interrupt during the runs returns the estimate so far, marked as `partial`.
+    `on_update` is given the result so far, first with no estimate and then after each round.
     """
     plan = Plan(method=method, precision=precision, runs=runs, max_time=max_time)
     if seed < 0:
@@ -99,20 +101,32 @@ def simulate(
             prediction = predict(theory_model, jobs=jobs, progress=progress)
         except FadeoutError as error:
             warnings.append(f"There is no theory to compare with: {error}.")
+
+    def result(estimate: Estimate) -> Simulation:
+        interrupted = ("Interrupted: this result is partial.",) if estimate.partial else ()
+        return Simulation(
+            setting=setting,
+            estimate=estimate,
+            theory=prediction,
+            notes=(*notes, *estimate.notes),
+            warnings=(*warnings, *interrupted, *estimate.warnings),
+        )
+
+    def update(estimate: Estimate) -> None:
+        if on_update:
+            on_update(result(estimate))
+
     progress("Preparing the simulation (the first run compiles it)", None)
+    nothing_yet = Estimate(method=method, partial=True)
     try:
-        estimate = measure(setting, plan, Crew(jobs, progress), on_estimate)
+        update(replace(nothing_yet, partial=False))
+        with crew_for(jobs, progress, scheduler) as crew:
+            estimate = measure(setting, plan, crew, update)
     except KeyboardInterrupt:
-        estimate = Estimate(method="direct" if method == "direct" else "splitting", partial=True)
-    if estimate.partial:
-        warnings.append("Interrupted: this result is partial.")
-    return Simulation(
-        setting=setting,
-        estimate=estimate,
-        theory=prediction,
-        notes=(*notes, *estimate.notes),
-        warnings=(*warnings, *estimate.warnings),
-    )
+        return result(nothing_yet)
+    if scheduler and estimate.method == "direct":
+        notes.append("Direct runs are made on this machine; only splitting uses the scheduler.")
+    return result(estimate)
 
 
 def _graph_of_pair_model(model: Model, seed: int) -> Model:

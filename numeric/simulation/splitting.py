@@ -3,11 +3,10 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from numeric.arrays import Floats
+from numeric.arrays import Floats, Ints
 from numeric.crew import Crew, time_left
 from numeric.errors import ConvergenceError
 from numeric.simulation.basin import Basin
@@ -42,15 +41,13 @@ def run_splitting(
         words = f"Splitting on {levels} levels: {done} of {goal:,} repeats"
         return words + time_left(started, done / goal), done / goal
 
-    def repeat(size: int, growths: int, number: int) -> Descent | None:
-        return ladder.descent(size, crew.stop, 3, growths, number)
-
     descents: list[Descent] = []
     goal, started = runs or _LEAST_REPEATS, time.monotonic()
     estimate = Estimate(method="splitting")
     while len(descents) < goal:
         numbers = range(len(descents), min(goal, max(_FIRST_REPEATS, 3 * len(descents))))
-        for descent in crew.map(partial(repeat, size, growths), numbers, status):
+        repeats = [(size, growths, number) for number in numbers]
+        for descent in crew.spread(_repeat, ladder, repeats, status):
             if descent is None:
                 break
             descents.append(descent)
@@ -74,6 +71,11 @@ def run_splitting(
             "the mean is too unsure to give"
         )
     return estimate
+
+
+def _repeat(ladder: Ladder, repeat: tuple[int, int, int], stop: Ints) -> Descent | None:
+    size, growths, number = repeat
+    return ladder.descent(size, stop, 3, growths, number)
 
 
 def _scatter(descents: list[Descent]) -> float:

@@ -9,7 +9,7 @@ import typer
 
 from numeric.errors import InputError
 from numeric.requests import ModelRequest
-from tui.cli.options import filled, parameters
+from tui.cli.options import filled, optional_argument, parameters
 from tui.cli.output import Output
 from tui.saving import as_json
 
@@ -24,14 +24,9 @@ class _Choice:
     treated: bool = False
 
 
-def _argument(name: str, metavar: str, text: str) -> Parameter:
-    annotation = Annotated[str | None, typer.Argument(metavar=metavar, help=text)]
-    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-
-
-PARAMETERS = [
-    _argument("theory", "MODEL", _MODELS),
-    _argument("net", "NET", "A network whose numbers are put in."),
+FLAGS = [
+    optional_argument("theory", "MODEL", _MODELS),
+    optional_argument("net", "NET", "A network whose numbers are put in."),
     *parameters(_Choice),
     Parameter(
         "network",
@@ -40,11 +35,11 @@ PARAMETERS = [
         annotation=Annotated[str | None, typer.Option(metavar="NET", help="The same as NET.")],
     ),
     *parameters(ModelRequest, without=("network", "model")),
-    *parameters(Output, without=("csv", "plot", "all_plots", "jobs")),
+    *parameters(Output, without=("csv", "plot", "all_plots", "jobs", "scheduler")),
 ]
 
 
-def derive(**values: Any) -> None:
+def run(values: dict[str, Any]) -> None:
     from numeric.formulas import choose_formulas, model_named
     from tui.views.formulas import formulas_page
 

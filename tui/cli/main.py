@@ -1,9 +1,10 @@
 """The `fadeout` command. It imports nothing heavy until a job runs."""
 
 import gc
-import os
 import sys
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
+from functools import partial
 from inspect import Parameter, Signature
 from typing import Annotated, Any
 
@@ -12,13 +13,23 @@ import typer
 from numeric import requests
 from numeric.errors import FadeoutError, InputError
 from numeric.version import __version__
-from tui.cli import derive
+from tui.cli import app, derive, figure
 from tui.cli.options import filled, parameters
 from tui.cli.output import Output
-from tui.cli.progress import shown_progress
+from tui.cli.sweep import Grid, run_sweep
 from tui.views.plot_labels import plain_label
 
+_JOBS: dict[type[requests.Request], str] = {
+    requests.PredictRequest: "Find the path to extinction and its time, by theory.",
+    requests.SimulateRequest: "Measure the extinction time, however long, with its error.",
+    requests.ExactRequest: "Solve the master equation of a small model.",
+    requests.ControlRequest: "Find whom to treat, so that the infection ends soonest.",
+    requests.OutbreakRequest: "Measure how long a one-off SIR outbreak lasts.",
+}
+_ON_CLUSTERS = requests.SimulateRequest, requests.OutbreakRequest
+
 cli = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+sweeps = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
 
 
 @cli.callback(invoke_without_command=True)
@@ -26,43 +37,59 @@ def _overview(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """How long an infection lasts on a contact network, and by which route it dies out.
+    """How long an infection lasts on a contact network, by which route it dies out, and whom
+    to treat. With no command, the interactive app opens.
 
     Try: fadeout predict karate --r0 3
     """
     if version:
         print(f"fadeout {__version__}")
         raise typer.Exit
-    if context.invoked_subcommand is None:
+    if context.invoked_subcommand is None and app.has_terminal():
+        app.run({})
+    elif context.invoked_subcommand is None:
         print(context.get_help())
 
 
-def _add(kind: type[requests.Request], summary: str) -> None:
+def _run(kind: type[requests.Request], values: dict[str, Any]) -> None:
+    request, output = filled(kind, values), filled(Output, values)
+    with output.running(dense=kind is requests.ExactRequest) as context:
+        result = request.run(context)
+    output.deliver(kind.command, asdict(request), result)
+
+
+def _register(
+    group: typer.Typer,
+    name: str,
+    summary: str,
+    run: Callable[[dict[str, Any]], None],
+    flags: Iterable[Parameter],
+) -> None:
     def command(**values: Any) -> None:
-        request, output = filled(kind, values), filled(Output, values)
-        # The kernels share the cores out themselves; idle BLAS threads would spin against them.
-        if threads := output.jobs if kind is requests.ExactRequest else 1:
-            os.environ.setdefault("OPENBLAS_NUM_THREADS", str(threads))
-        output.check()
-        with shown_progress(ascii_only=output.ascii_only) as progress:
-            result = request.run(jobs=output.jobs, progress=progress)
-        output.deliver(kind.command, asdict(request), result)
+        run(values)
 
-    _register(kind.command, summary, command, [*parameters(kind), *parameters(Output)])
+    setattr(command, "__signature__", Signature(list(flags)))  # noqa: B010
+    command.__annotations__ = {}
+    group.command(name, help=summary)(command)
 
 
-def _register(name: str, summary: str, command: Any, flags: list[Parameter]) -> None:
-    command.__signature__, command.__annotations__ = Signature(flags), {}
-    cli.command(name, help=summary)(command)
+def _register_all() -> None:
+    flags = [*parameters(requests.ModelRequest, without=("network",)), *app.FLAGS]
+    _register(cli, "app", "Open the interactive app.", app.run, flags)
+    described = "Say how a network was read, and give its spectrum."
+    jobs: dict[type[requests.Request], str] = {requests.NetworkRequest: described}
+    for kind, summary in (jobs | _JOBS).items():
+        shown = parameters(Output, without=() if kind in _ON_CLUSTERS else ("scheduler",))
+        _register(cli, kind.command, summary, partial(_run, kind), [*parameters(kind), *shown])
+    _register(cli, "derive", "Print the formulas that SymPy derives.", derive.run, derive.FLAGS)
+    _register(cli, "figure", "Recompute a figure of the papers.", figure.run, figure.FLAGS)
+    for kind, summary in _JOBS.items():
+        flags = [*parameters(kind), *parameters(Grid), *parameters(Output)]
+        _register(sweeps, kind.command, summary, partial(run_sweep, kind), flags)
+    cli.add_typer(sweeps, name="sweep", help="Run a job over a grid of parameters.")
 
 
-_add(requests.NetworkRequest, "Say how a network was read, and give its spectrum.")
-_register("derive", "Print the formulas that SymPy derives.", derive.derive, derive.PARAMETERS)
-_add(requests.PredictRequest, "Find the path to extinction, its action and the time, by theory.")
-_add(requests.SimulateRequest, "Measure the extinction time, however long, with its error.")
-_add(requests.ExactRequest, "Solve the master equation of a small model.")
-_add(requests.ControlRequest, "Find whom to treat, so that the infection dies out soonest.")
-_add(requests.OutbreakRequest, "Measure how long a one-off SIR outbreak lasts.")
+_register_all()
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -55,6 +55,12 @@ _HELP = {
     "sizes": ("N,N,...", "Repeat the ensemble at these numbers of nodes."),
     "outbreak.runs": ("N", "Outbreaks at each probability; by default, as --precision needs."),
     "outbreak.precision": ("ERROR", "Relative error of the duration: 0.005, or 0.001 at the peak."),
+    "vary": ("AXIS", "Such as r0=1.1:3:20, n=100,200 or n=100:1e4:5:log. Can be repeated."),
+    "draws": ("N", "Repeat each point with N seeds, and so N draws of a random network."),
+    "show": ("KEY", "Print and plot this JSON key. Can be repeated."),
+    "checkpoint": ("FILE", "Keep finished points here, and not in the user's state folder."),
+    "scheduler": ("ADDRESS", "Run on the workers of this dask.distributed scheduler."),
+    "full": ("", "Use the paper's own size, which can take hours."),
     "jobs": ("N", "Cores to use; all by default. The result is the same."),
     "json": ("", "Write one JSON object to standard output, and nothing else."),
     "csv": ("FILE", "Save the series as CSV."),
@@ -98,3 +104,8 @@ def filled(holder: type, values: dict[str, Any]) -> Any:
             if value is not None
         }
     )
+
+
+def optional_argument(name: str, metavar: str, text: str) -> Parameter:
+    annotation = Annotated[str | None, typer.Argument(metavar=metavar, help=text)]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

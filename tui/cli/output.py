@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,8 @@ from typing import Any
 from numeric.errors import InputError
 from numeric.files import check_writable
 from numeric.requests import Result
+from numeric.sources import Context
+from tui.cli.progress import shown_progress
 from tui.saving import as_json, save_csv, save_plots
 from tui.views.plot_labels import plain_label
 
@@ -23,12 +27,23 @@ class Output:
     all_plots: bool = False
     ascii: bool = False
     jobs: int | None = None
+    scheduler: str | None = None
 
     @property
     def ascii_only(self) -> bool:
         return self.ascii or not (sys.stdout.encoding or "").lower().startswith("utf")
 
-    def check(self) -> None:
+    @contextmanager
+    def running(self, *, dense: bool = False) -> Iterator[Context]:
+        """`dense` says that the work is mostly dense linear algebra."""
+        # The kernels share the cores out themselves; idle BLAS threads would spin against them.
+        if threads := self.jobs if dense else 1:
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", str(threads))
+        self._check()
+        with shown_progress(ascii_only=self.ascii_only) as progress:
+            yield Context(jobs=self.jobs, progress=progress, scheduler=self.scheduler)
+
+    def _check(self) -> None:
         """Find an unusable path before the work starts."""
         if self.jobs is not None and self.jobs < 1:
             raise InputError(f"the number of jobs must be at least 1, not {self.jobs}")
@@ -39,7 +54,7 @@ class Output:
         for path in filter(None, (self.csv, self.plot)):
             check_writable(path)
 
-    def deliver(self, command: str, inputs: Mapping[str, Any], result: Result) -> None:
+    def deliver(self, command: str, inputs: Mapping[str, Any], result: Result, **view: Any) -> None:
         """The result is printed first, so that it is not lost if a file cannot be saved."""
         if self.json:
             print(as_json(command, inputs, result), flush=True)
@@ -48,7 +63,7 @@ class Output:
             return
         from tui.views.reports import report_of
 
-        report = report_of(command, result)
+        report = report_of(command, result, **view)
         if not self.json:
             from rich.console import Console
 

@@ -1,11 +1,13 @@
 """Derived formulas as a page of text, a LaTeX document or a Python module."""
 
 import textwrap
+from dataclasses import replace
 
 from numeric.formulas import Formulas
 from symbolic.printing import PYTHON_PREAMBLE
 from tui.views.numbers import number
 from tui.views.plot_labels import plain_label
+from tui.views.report import Report, Rows
 
 _LATEX_ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "_%&#${}"}
@@ -68,3 +70,15 @@ def _document(formulas: Formulas, heading: str, steps: bool) -> str:
 
 def _wrapped(text: str, width: int, indent: str) -> str:
     return textwrap.fill(text, max(width, 20), initial_indent=indent, subsequent_indent=indent)
+
+
+def formulas_report(formulas: Formulas) -> Report:
+    def rows() -> Rows:
+        text, latex = (replace(formulas, style=style) for style in ("ascii", "latex"))
+        listed = formulas.derivation.formulas
+        cells = (
+            [each.name, each.title, text.written(each), latex.written(each)] for each in listed
+        )
+        return ["name", "title", "formula", "latex"], cells
+
+    return Report(title=f"The {formulas.derivation.model} model", series=rows)

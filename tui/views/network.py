@@ -1,12 +1,18 @@
 """A network's description as a report."""
 
+from itertools import islice
+
 import numpy as np
+from rich.text import Text
 
 from numeric.description import Description
 from numeric.networks.measures import MEASURES
-from tui.views.numbers import number
+from numeric.networks.network import Network, Population
+from tui.views.numbers import counted, number
 from tui.views.plot import Plot, Series
-from tui.views.report import Fact, Report
+from tui.views.report import Fact, Report, plain
+
+_PREVIEW_ROWS = 1000
 
 
 def network_report(network: Description) -> Report:
@@ -81,3 +87,18 @@ def _plots(network: Description) -> list[Plot]:
             )
         )
     return plots
+
+
+def reading_preview(population: Population) -> Text:
+    """Enough of a file's network to tell whether it was read rightly."""
+    size, sample = counted(population.nodes, "node"), []
+    if isinstance(population, Network):
+        size += f", {counted(population.edges, 'edge')}"
+        first, labels = population.adjacency[:_PREVIEW_ROWS].tocoo(), population.labels
+        link = "->" if population.directed else "--"
+        edges = islice(zip(first.row.tolist(), first.col.tolist(), first.data, strict=True), 4)
+        sample = [
+            plain(f"{labels[u]} {link} {labels[v]}, weight {number(w)}", "dim") for u, v, w in edges
+        ]
+    lines = [plain(size, "bold"), *map(plain, population.notes)]
+    return Text("\n").join([*lines, *(plain(w, "bold") for w in population.warnings), *sample])

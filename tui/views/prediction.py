@@ -35,13 +35,13 @@ def prediction_report(prediction: Prediction) -> Report:
         out, into = prediction.modes
         rates = f"{number(out.rate, 4)}, {number(into.rate, 4)}"
         facts.append(Fact("Slowest modes", rates, "out of the endemic state, into extinction"))
-        plots[1:1] = mode_plots(route, prediction.modes)
+        plots += mode_plots(route, prediction.modes) if len(route.sites) > 1 else []
     return Report(
         title=model_title("Extinction", model),
         facts=facts,
         tables=tables,
         plots=plots,
-        main_plots=3 if prediction.modes else 1,
+        main_plots=len(plots) if prediction.modes else 1,
         series=lambda: _path_rows(prediction),
     )
 

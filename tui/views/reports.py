@@ -12,10 +12,14 @@ _VIEWS = {
     "exact": "exact",
     "control": "control",
     "outbreak": "outbreak",
+    "sweep": "sweep",
+    "figure": "figure",
 }
 
 
-def report_of(command: str, result: Any) -> Report:
+def report_of(command: str, result: Any, **options: Any) -> Report:
     view = _VIEWS[command]
-    report: Report = getattr(import_module(f"tui.views.{view}"), f"{view}_report")(result)
+    report: Report = getattr(import_module(f"tui.views.{view}"), f"{view}_report")(
+        result, **options
+    )
     return report

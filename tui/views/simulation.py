@@ -53,6 +53,8 @@ def estimate_facts(estimate: Estimate) -> list[Fact]:
         effort = counted(estimate.runs, "run") + f", {estimate.censored:,} cut off" * bool(
             estimate.censored
         )
+    elif not estimate.runs:
+        effort = "no runs"
     else:
         effort = f"{counted(estimate.runs, 'repeat')} on {counted(estimate.levels or 0, 'level')}"
     name = "Measured time" + " (partial)" * estimate.partial

@@ -45,8 +45,11 @@ _ASCII = _Glyphs("|", "+", "+", "-", "+", "...", shades=".:-=", markers="*o#x@%&
 class TextPlot:
     """`height` counts every line, title and legend too. A height set by the parent wins."""
 
-    def __init__(self, plot: Plot, *, height: int = 18, ascii_only: bool = False) -> None:
+    def __init__(
+        self, plot: Plot, *, height: int = 18, ascii_only: bool = False, colour: bool = True
+    ) -> None:
         self.plot = plot
+        self.colour = colour
         self.height = height
         self.ascii_only = ascii_only
 
@@ -56,7 +59,8 @@ class TextPlot:
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         height = self.height if options.height is None else options.height
         ascii_only = self.ascii_only or options.ascii_only
-        drawing = _Drawing(self.plot, options.max_width, ascii_only, _colours_of(console))
+        colours = _colours_of(console) if self.colour else ()
+        drawing = _Drawing(self.plot, options.max_width, ascii_only, colours)
         for line in drawing.lines(height):
             line.rstrip()
             yield from line.render(console)

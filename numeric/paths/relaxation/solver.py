@@ -1,5 +1,6 @@
 """Iterate sweeps to convergence, on finer and finer meshes until the path passes its checks."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from numeric.arrays import Floats
 from numeric.errors import ConvergenceError
 from numeric.paths.checks import PathChecks
 from numeric.paths.equilibria import Epidemic
+from numeric.paths.interpolation import LocalPolynomial
 from numeric.paths.path import Path
 from numeric.paths.relaxation.iteration import accelerate, creep
 from numeric.paths.relaxation.mesh import Mesh
@@ -28,23 +30,34 @@ _SLOW_SHARE = 0.05  # a frozen sweep gains about this share; below it, coupled s
 def solve_by_relaxation(
     epidemic: Epidemic,
     *,
+    near: tuple[Epidemic, Path] | None = None,
     tolerance: float = 1e-6,
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Path:
-    """The path of a strongly connected epidemic. `tolerance` is relative, on the action."""
+    """The path of a strongly connected epidemic. `tolerance` is relative, on the action.
+
+    `near` is a solved epidemic on the same sites, whose path is the first guess.
+    """
     with row_pool(jobs) as over_rows, np.errstate(all="ignore"):
-        try:
-            return _relax(epidemic, tolerance, over_rows, progress, patient=False)
-        except ConvergenceError:
-            pass
-        return _relax(epidemic, tolerance, over_rows, progress, patient=True)
+        for guide in (near, None) if near else (None,):
+            with suppress(ConvergenceError):
+                return _relax(epidemic, guide, tolerance, over_rows, progress, patient=False)
+        return _relax(epidemic, None, tolerance, over_rows, progress, patient=True)
 
 
 def _relax(
-    epidemic: Epidemic, tolerance: float, over_rows: OverRows, progress: Progress, *, patient: bool
+    epidemic: Epidemic,
+    near: tuple[Epidemic, Path] | None,
+    tolerance: float,
+    over_rows: OverRows,
+    progress: Progress,
+    *,
+    patient: bool,
 ) -> Path:
     mesh, state = _first_guess(epidemic, order=3 if patient else 5)
+    if near:
+        state = _stretched(*near, epidemic, mesh)
     share = epidemic.slowest_relaxation[1]
     # The action's error is the square of the path's, which is the residual over `share`.
     accuracy = 0.02 * np.sqrt(tolerance)
@@ -85,6 +98,17 @@ def _first_guess(epidemic: Epidemic, order: int) -> tuple[Mesh, Floats]:
     front, reach = 2 / rate, _TAIL / min(epidemic.slowest_relaxation[0], rate)
     mesh = Mesh(front, reach, int(np.arcsinh(reach / front) / _STEPS[order]), order)
     return mesh, side_starts(epidemic)[:, :, None] * (1 - np.tanh(rate * mesh.times / 2)) / 2
+
+
+def _stretched(solved: Epidemic, path: Path, epidemic: Epidemic, mesh: Mesh) -> Floats:
+    """A neighbour's path, at this epidemic's pace and from its equilibria."""
+    w = -np.expm1(path.p)
+    sides = [(path.times, path.x / (1 - w + path.x * w)), (-path.times[::-1], w[::-1])]
+    at, guesses = mesh.times * epidemic.front_rate / solved.front_rate, []
+    for start, (times, values) in zip(side_starts(epidemic), sides, strict=False):
+        weights = LocalPolynomial(times, np.eye(len(times)))(at)
+        guesses.append((weights @ values * start / np.maximum(values[0], 1e-300)).T)
+    return np.ascontiguousarray(guesses)
 
 
 def _path(state: Floats, mesh: Mesh, action: float, checks: PathChecks) -> Path:

@@ -122,12 +122,12 @@ def test_an_interrupt_gives_the_estimate_so_far(method, nodes):
     estimates = []
 
     def interrupt(stage, done):
-        if estimates:
+        if len(estimates) > 1:
             raise KeyboardInterrupt
         time.sleep(0.001)
 
     model = model_of(f"mixed:n={nodes}", r0=2)
-    options = {"progress": interrupt, "on_estimate": estimates.append}
+    options = {"progress": interrupt, "on_update": estimates.append}
     simulation = simulate(model, method=method, precision=1e-4, **options)
     assert simulation.partial
     assert misses(simulation, solve_exactly(model)) < 4

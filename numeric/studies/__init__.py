@@ -1,0 +1,1 @@
+"""Many runs at once: sweeps over parameters, and the papers' figures."""

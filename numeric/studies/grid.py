@@ -1,0 +1,106 @@
+"""The points of a sweep, from axes such as `r0=1.1:3:20` or `n=100,200`."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from numeric.errors import InputError
+from numeric.networks.specs import SPECS, SpecKind, did_you_mean
+from numeric.requests import Request
+
+MOST_POINTS = 1_000_000
+_FORMS = "write NAME=A,B,C or NAME=FROM:TO:COUNT, or add :log for even ratios"
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    values: tuple[float, ...]
+    in_logs: bool = False
+
+
+def parse_axes(request: Request, texts: tuple[str, ...]) -> tuple[Axis, ...]:
+    kinds = _variables(request)
+    axes = tuple(_axis(text, kinds) for text in texts)
+    names = [axis.name for axis in axes]
+    if len(set(names)) < len(names):
+        raise InputError("--vary names one parameter twice")
+    return axes
+
+
+def grid(axes: tuple[Axis, ...], draws: int) -> list[dict[str, Any]]:
+    """The first axis runs fastest, and the draws slowest."""
+    if draws < 1 or math.prod(len(axis.values) for axis in axes) * draws > MOST_POINTS:
+        raise InputError(f"a sweep needs from 1 to {MOST_POINTS:,} points")
+    return [
+        {**{axis.name: value for axis, value in zip(axes, values[::-1], strict=True)}, "draw": draw}
+        for draw in range(draws)
+        for values in product(*(axis.values for axis in axes[::-1]))
+    ]
+
+
+def request_at(request: Request, point: dict[str, Any]) -> Request:
+    own = {field.name for field in fields(request)}
+    changes = {name: value for name, value in point.items() if name in own}
+    for given, other in ("r0", "beta"), ("beta", "r0"):  # the one varied replaces the other
+        if given in point and other not in point:
+            changes[other] = None
+    in_spec = {name: value for name, value in point.items() if name not in own | {"draw"}}
+    if in_spec:
+        name, _, settings = request.network.partition(":")
+        kept = [
+            s for s in settings.split(",") if s.partition("=")[0].strip().lower() not in in_spec
+        ]
+        changes["network"] = f"{name}:" + ",".join(
+            [*kept, *(f"{k}={v}" for k, v in in_spec.items())]
+        )
+    return replace(request, **changes, seed=request.seed + point["draw"])
+
+
+def spec_kind(request: Request) -> SpecKind | None:
+    return SPECS.get(request.network.partition(":")[0].strip().lower())
+
+
+def _variables(request: Request) -> dict[str, type]:
+    numbers = {"float": float, "int": int}
+    kinds = {
+        field.name: numbers[kind]
+        for field in fields(request)
+        if (kind := str(field.type).removesuffix(" | None")) in numbers
+        and field.name not in ("seed", "nodes")
+    }
+    spec = spec_kind(request)
+    return kinds | {each.name: each.type for each in (spec.parameters if spec else ())}
+
+
+def _axis(text: str, kinds: dict[str, type]) -> Axis:
+    name, equals, listed = (part.strip() for part in text.partition("="))
+    name = name.lower().lstrip("-").replace("-", "_")
+    if not equals:
+        raise InputError(f"--vary {text}: {_FORMS}")
+    if name not in kinds:
+        hint = did_you_mean(name, kinds) or f"; choose from {', '.join(kinds)}"
+        raise InputError(f"--vary: {name!r} cannot be varied here{hint}")
+    in_logs = listed.endswith(":log")
+    try:
+        if ":" in listed:
+            start, stop, count = map(float, listed.removesuffix(":log").split(":"))
+            if count % 1 or not 1 <= count <= MOST_POINTS or (in_logs and min(start, stop) <= 0):
+                raise ValueError
+            with np.errstate(all="ignore"):
+                spaced = (np.geomspace if in_logs else np.linspace)(start, stop, int(count))
+            values = [float(f"{value:.12g}") for value in spaced]
+        else:
+            values = [float(value) for value in listed.split(",")]
+        if not all(map(math.isfinite, values)):
+            raise ValueError
+    except ValueError:
+        raise InputError(f"--vary {text}: {_FORMS}") from None
+    if kinds[name] is int:
+        if ":" not in listed and any(value % 1 for value in values):
+            raise InputError(f"--vary {text}: {name} takes whole numbers")
+        values = [round(value) for value in values]
+    return Axis(name, tuple(dict.fromkeys(values)), in_logs)

@@ -1,0 +1,183 @@
+"""Run one job over a grid of parameters and of random draws."""
+
+import hashlib
+import math
+import time
+from dataclasses import dataclass, fields, replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from numeric.arrays import Ints
+from numeric.cluster import crew_for
+from numeric.crew import time_left
+from numeric.errors import ConvergenceError, FadeoutError, InputError
+from numeric.networks.network import Network, Population
+from numeric.networks.readers.text import read_text
+from numeric.prediction import Prediction
+from numeric.processes import ProcessCrew
+from numeric.requests import PredictRequest, Request
+from numeric.sources import Context
+from numeric.studies.checkpoint import Checkpoint
+from numeric.studies.grid import Axis, grid, parse_axes, request_at, spec_kind
+from numeric.threads import core_count
+
+# Neighbours that start from one another. The chains are fixed, so that no result depends on
+# the cores, or on where a sweep was interrupted.
+_CHAIN = 4
+_FEW_WEIGHTS = 8
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sweep:
+    """One row a point. A point that failed has its reason under "error"."""
+
+    request: Request
+    axes: tuple[Axis, ...]
+    draws: int
+    rows: list[Row]
+    checkpoint: Checkpoint
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def summary(self) -> dict[str, Any]:
+        return {"job": self.request.command, "rows": self.rows}
+
+
+class SweepInterrupted(KeyboardInterrupt):
+    """Its message says what was saved."""
+
+
+def sweep(
+    request: Request,
+    vary: tuple[str, ...],
+    *,
+    draws: int = 1,
+    checkpoint: Path | None = None,
+    context: Context,
+) -> Sweep:
+    """Draw d uses the request's seed plus d. Call `checkpoint.finished()` once it is all saved."""
+    axes = parse_axes(request, vary)
+    if not axes and draws == 1:
+        raise InputError("give --vary, such as --vary r0=1.1:3:20, or --draws")
+    points = grid(axes, draws)
+    treatment = getattr(request, "treatment", None)
+    files = Context(
+        population=None if spec_kind(request) else request.population(context),
+        plan=read_text(Path(treatment)) if treatment else None,
+    )
+    store = Checkpoint(checkpoint, _identity(request, axes, draws, files))
+    resumed, length = len(store.rows), len(axes[0].values) if axes else 1
+    chain = _CHAIN if isinstance(request, PredictRequest) else 1
+    chains = groupby(enumerate(points), lambda each: (each[0] // length, each[0] % length // chain))
+    tasks = [task for _, each in chains if not (task := dict(each)).keys() <= store.rows.keys()]
+    # With fewer tasks than cores, each uses the cores itself.
+    alone = context.scheduler is None and len(tasks) < core_count(context.jobs)
+    files, started = replace(files, jobs=context.jobs if alone else 1), time.monotonic()
+
+    def status(finished: int) -> tuple[str, float]:
+        words = f"Point {len(store.rows):,} of {len(points):,}"
+        return words + time_left(started, finished / len(tasks)), len(store.rows) / len(points)
+
+    cores = 1 if alone else context.jobs
+    with crew_for(cores, context.progress, context.scheduler, ProcessCrew) as crew:
+        crew.spread(_run_points, (request, files), tasks, status, store.add)
+    if len(store.rows) < len(points):
+        raise SweepInterrupted(
+            f"{len(store.rows):,} of {len(points):,} points are saved; the same command resumes."
+        )
+
+    rows = [store.rows[number] for number in range(len(points))]
+    failed = [row for row in rows if row["error"]]
+    if len(failed) == len(rows):
+        store.finished()
+        kind = InputError if failed[0]["error"].startswith(InputError.title) else ConvergenceError
+        raise kind(f"every point failed; the first: {failed[0]['error'].partition(': ')[2]}")
+    notes = list(files.population.notes if files.population else ())
+    if resumed:
+        notes.append(f"Resumed {resumed:,} points from {store.path}.")
+    warnings = [f"{len(failed):,} of {len(rows):,} points failed."] * bool(failed)
+    warnings += list(dict.fromkeys(each for row in rows for each in row["warnings"]))[:3]
+    return Sweep(
+        request=request,
+        axes=axes,
+        draws=draws,
+        rows=rows,
+        checkpoint=store,
+        notes=tuple(notes),
+        warnings=tuple(warnings),
+    )
+
+
+def _identity(request: Request, axes: tuple[Axis, ...], draws: int, files: Context) -> Row:
+    """Defaults are left out, so that a checkpoint still fits after a flag is added."""
+    given = {f.name: v for f in fields(request) if (v := getattr(request, f.name)) != f.default}
+    if files.population:
+        given["network"] = _digest(files.population)
+    if files.plan:
+        given["treatment"] = hashlib.sha256(files.plan.encode()).hexdigest()
+    vary = [[axis.name, axis.values] for axis in axes]
+    return {"job": request.command, "vary": vary, "draws": draws, **given}
+
+
+def _digest(population: Population) -> str:
+    digest = hashlib.sha256(str(population.nodes).encode())
+    if isinstance(population, Network):
+        matrix = population.adjacency
+        digest.update("\0".join(population.labels).encode(errors="replace"))
+        arrays = [matrix.indptr, matrix.indices, matrix.data]
+    else:
+        arrays = [
+            getattr(population, name, None) for name in ("degrees", "fractions", "correlations")
+        ]
+    for array in arrays:
+        digest.update(np.asarray(0 if array is None else array, "<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _run_points(
+    shared: tuple[Request, Context], points: dict[int, Row], stop: Ints
+) -> dict[int, Row]:
+    def watch(stage: str, done: float | None) -> None:
+        if stop[0]:
+            raise KeyboardInterrupt
+
+    request, context = shared[0], replace(shared[1], progress=watch)
+    rows: dict[int, Row] = {}
+    for number, point in points.items():
+        at = request_at(request, point)
+        row = {**point, "seed": at.seed}
+        try:
+            result = at.run(context)
+        except KeyboardInterrupt:
+            break
+        except (FadeoutError, MemoryError) as error:
+            reason = f"{getattr(error, 'title', 'Out of memory')}: {error}"
+            rows[number] = row | {"error": reason, "warnings": []}
+            continue
+        if stop[0]:  # a simulation that was interrupted is only partial
+            break
+        context = replace(context, near=result if isinstance(result, Prediction) else None)
+        found = {key: value for key, value in _flat(result.summary()).items() if key not in row}
+        rows[number] = row | found | {"error": None, "warnings": list(result.warnings)}
+    return rows
+
+
+def _flat(summary: dict[str, Any], prefix: str = "") -> Row:
+    """The single values, under dotted keys."""
+    row: Row = {}
+    for key, value in summary.items():
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if key == "weights" and len(value) <= _FEW_WEIGHTS:
+            value = {str(site): weight for site, weight in enumerate(value)}
+        if isinstance(value, dict):
+            row |= _flat(value, f"{prefix}{key}.")
+        elif not isinstance(value, list):
+            row[prefix + key] = (
+                None if isinstance(value, float) and not math.isfinite(value) else value
+            )
+    return row

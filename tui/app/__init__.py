@@ -1,0 +1,1 @@
+"""The interactive app. Nothing heavy is imported until a job runs."""

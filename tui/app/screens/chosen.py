@@ -1,0 +1,12 @@
+"""The message by which a part of the picker hands over its network."""
+
+from dataclasses import dataclass
+
+from textual.message import Message
+
+from numeric.sources import Source
+
+
+@dataclass
+class Chosen(Message):
+    source: Source

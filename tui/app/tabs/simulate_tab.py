@@ -1,0 +1,57 @@
+"""The simulation, shown as it runs."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from numeric.requests import SimulateRequest
+from tui.app.shown import Shown
+from tui.app.tabs.job_tab import Job, JobTab
+from tui.app.widgets.fields import Field
+
+if TYPE_CHECKING:
+    from numeric.simulation.simulation import Simulation
+
+_FRAME_SECONDS = 0.25
+_LOOKS_PER_FRAME = 10
+_LEAST_LOOKS = 120
+
+
+class SimulateTab(JobTab):
+    NAME = "Simulate"
+    FIELDS = (
+        Field("method", "method", str, choices=("auto", "direct", "splitting")),
+        Field("start", "start", str, choices=("all", "endemic", "one")),
+        Field("precision", "error", hint="auto", width=6),
+        Field("max_time", "max time", hint="none"),
+    )
+
+    def run_job(self, job: Job) -> Shown:
+        from tui.views.live import LiveSimulation
+
+        live: LiveSimulation | None = None
+        drawn = 0.0
+
+        def update(simulation: Simulation) -> None:
+            nonlocal live
+            if live is None:
+                live = LiveSimulation(simulation)
+            live.update(simulation)
+
+        def progress(stage: str, done: float | None) -> None:
+            nonlocal drawn
+            job.context.progress(stage, done)
+            if live and time.monotonic() - drawn > _FRAME_SECONDS:
+                live.trajectory.advance(_LOOKS_PER_FRAME)
+                job.preview(live.report())
+                drawn = time.monotonic()
+
+        request = job.request(SimulateRequest)
+        simulation = request.run(replace(job.context, progress=progress, on_update=update))
+        update(simulation)
+        assert live
+        if not simulation.partial:
+            live.trajectory.advance(max(0, _LEAST_LOOKS - live.trajectory.looks))
+        return Shown.of(request, simulation, live.report())

@@ -1,0 +1,112 @@
+"""A row of labelled inputs, named like the flags that they stand for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from textual import on
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+from textual.content import Content
+from textual.message import Message
+from textual.widgets import Checkbox, Input, Label, Select
+
+from numeric.errors import InputError
+
+
+@dataclass(frozen=True)
+class Field:
+    """With `choices` it is a menu. An empty input is None, which `hint` explains."""
+
+    name: str
+    label: str
+    kind: type = float
+    default: Any = None
+    choices: Sequence[str] = ()
+    hint: str = ""
+    width: int = 7
+
+
+class _Tick(Checkbox):
+    """Textual's own box shows its mark even when off, and differs only in colour."""
+
+    def render(self) -> Content:
+        return Content.assemble("[x] " if self.value else "[ ] ", self.label)
+
+
+class Fields(Horizontal):
+    class Edited(Message):
+        pass
+
+    def __init__(self, *fields: Field, id: str | None = None) -> None:
+        super().__init__(id=id)
+        self.fields = fields
+        self.accepted = {field.name: _as_shown(field, field.default) for field in fields}
+
+    def compose(self) -> ComposeResult:
+        for field in self.fields:
+            value, common = self.accepted[field.name], {"name": field.name, "classes": field.name}
+            if field.kind is bool:
+                yield _Tick(field.label, value, compact=True, **common)  # type: ignore[arg-type]
+                continue
+            if field.label:
+                yield Label(field.label, classes=f"{field.name}-label")
+            widget: Select[str] | Input
+            if field.choices:
+                options = [(choice, choice) for choice in field.choices]
+                widget = Select(options, value=value, allow_blank=False, compact=True, **common)  # type: ignore[arg-type]
+                widget.styles.width = max(map(len, field.choices)) + 5
+            else:
+                widget = Input(value, field.hint, compact=True, **common)  # type: ignore[arg-type]
+                widget.styles.width = field.width
+            yield widget
+
+    def values(self) -> dict[str, Any]:
+        return {field.name: _parsed(field, self.accepted[field.name]) for field in self.fields}
+
+    def fill(self, **values: Any) -> None:
+        """Set inputs, without that counting as an edit."""
+        for field in self.fields:
+            if field.name in values:
+                self.accepted[field.name] = value = _as_shown(field, values[field.name])
+                widget: Any = self.query_one(f".{field.name}")
+                with widget.prevent(Select.Changed, Checkbox.Changed):
+                    widget.value = value
+
+    def discard_typing(self) -> None:
+        for entry in self.query(Input):
+            entry.value = self.accepted[str(entry.name)]
+
+    @on(Input.Submitted)
+    @on(Input.Blurred)
+    @on(Select.Changed)
+    @on(Checkbox.Changed)
+    def _accept(self, event: Any) -> None:
+        event.stop()
+        name, value = event.control.name, event.control.value
+        changed = value != self.accepted[name]
+        self.accepted[name] = value
+        if changed:
+            self.post_message(self.Edited())
+        if isinstance(event, Input.Submitted) or (changed and not isinstance(event, Input.Blurred)):
+            self.screen.set_focus(None)  # so that single keys work again
+
+
+def _as_shown(field: Field, value: Any) -> Any:
+    if field.kind is bool:
+        return bool(value)
+    if value is None:
+        return field.choices[0] if field.choices else ""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _parsed(field: Field, value: Any) -> Any:
+    if field.kind is bool or field.choices:
+        return value
+    if not value.strip():
+        return None
+    try:
+        return field.kind(value.strip())
+    except ValueError:
+        kind = "a whole number" if field.kind is int else "a number"
+        raise InputError(f"{field.label or 'the rate'} must be {kind}, not {value!r}") from None

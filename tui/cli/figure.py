@@ -1,0 +1,47 @@
+"""The `figure` command."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from numeric.version import __version__
+from tui.cli.options import filled, optional_argument, parameters
+from tui.cli.output import Output
+from tui.figures.catalogue import FIGURES, make_figure
+from tui.saving import FORMAT_VERSION
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Size:
+    full: bool = False
+    seed: int = 0
+
+
+FLAGS = [
+    optional_argument("name", "NAME", "Such as 2016-1. With none, the figures are listed."),
+    optional_argument("school", "FILE", "The school's contact network, for those that use it."),
+    *parameters(_Size),
+    *parameters(Output, without=("all_plots",)),
+]
+
+
+def run(values: dict[str, Any]) -> None:
+    size, output = filled(_Size, values), filled(Output, values)
+    if values["name"] is None:
+        _list(output)
+        return
+    with output.running() as context:
+        figure = make_figure(values["name"], values["school"], **asdict(size), context=context)
+    output.deliver(
+        "figure", {"name": figure.name, "school": values["school"], **asdict(size)}, figure
+    )
+
+
+def _list(output: Output) -> None:
+    if output.json:
+        listing = {"format_version": FORMAT_VERSION, "version": __version__, "figures": FIGURES}
+        print(json.dumps({**listing, "warnings": []}, indent=2))
+        return
+    for name, title in FIGURES.items():
+        print(f"{name:<11}{title}")
+    print("\n2016 and 2017 are the papers of Hindes & Schwartz. Try: fadeout figure 2016-2")

@@ -1,0 +1,34 @@
+"""The `sweep` commands: each takes the flags of its job, and these."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from numeric.requests import Request
+from tui.cli.options import filled
+from tui.cli.output import Output
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    vary: tuple[str, ...] = ()
+    draws: int = 1
+    show: tuple[str, ...] = ()
+    checkpoint: Path | None = None
+
+
+def run_sweep(kind: type[Request], values: dict[str, Any]) -> None:
+    request, grid, output = filled(kind, values), filled(Grid, values), filled(Output, values)
+    with output.running() as context:
+        from numeric.studies.sweep import SweepInterrupted, sweep
+
+        try:
+            result = sweep(
+                request, grid.vary, draws=grid.draws, checkpoint=grid.checkpoint, context=context
+            )
+        except SweepInterrupted as stop:
+            output.say("Interrupted", str(stop))
+            raise
+    inputs = {"job": kind.command, **asdict(request), "vary": grid.vary, "draws": grid.draws}
+    output.deliver("sweep", inputs, result, show=grid.show)
+    result.checkpoint.finished()

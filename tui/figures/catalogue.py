@@ -1,0 +1,58 @@
+"""Which figures there are."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from numeric.errors import InputError
+from numeric.sources import Context
+
+if TYPE_CHECKING:
+    from tui.figures.figure import Figure
+
+FIGURES = {
+    "2016-1": "Prehistories and optimal paths on four networks",
+    "2016-2": "Paths on a power law, from the weak to the strong limit",
+    "2016-3": "The action against the split of a treatment budget",
+    "2017-1": "Prevalence in the school against exp(-S) (needs the school's FILE)",
+    "2017-2": "Prehistories on weighted and correlated networks (one panel needs FILE)",
+    "2017-3": "Measured times against the action (one series needs FILE)",
+    "2017-4": "Centralities and their bins (one panel needs FILE)",
+    "2017-5": "The path far from threshold, bin by bin",
+    "2017-6": "Linear modes against centrality",
+    "2017-7": "The action against the power-law exponent",
+    "2017-8": "Growth of the time with N for power laws",
+    "2017-9": "Momentum near extinction against centrality",
+    "lindley-1": "The pair model's path and action against epsilon",
+    "lindley-2": "Prehistory of nodes and links on a random graph",
+    "lindley-3": "Lifetimes against N and against the infection rate",
+    "holme-1": "Duration and size of an outbreak against lambda",
+    "holme-2": "Peak duration against SWAE",
+    "holme-3": "How well each distance measure predicts the peak",
+    "holme-4": "The peak's lambda against N",
+}
+_MODULES = {"2016": "hindes_2016", "2017": "hindes_2017", "lindley": "lindley", "holme": "holme"}
+
+
+def make_figure(
+    name: str, school: str | None = None, *, full: bool = False, seed: int = 0, context: Context
+) -> Figure:
+    name = name.lower()
+    if name not in FIGURES:
+        raise InputError(f"unknown figure {name!r}; choose from {', '.join(FIGURES)}")
+    if school and "FILE" not in FIGURES[name]:
+        raise InputError(f"figure {name} does not use a network file")
+    from tui.figures.figure import Bench
+
+    paper, _, number = name.partition("-")
+    draw = getattr(import_module(f"tui.figures.{_MODULES[paper]}"), f"figure_{number}")
+    figure: Figure = draw(Bench(context, school, full, seed))
+    warnings = ("The school is left out; give its file to include it.",)
+    return replace(
+        figure,
+        name=name,
+        title=FIGURES[name].partition(" (")[0],
+        warnings=warnings if "FILE" in FIGURES[name] and not school else (),
+    )

@@ -1,0 +1,59 @@
+"""A simulation while it runs: one trajectory, and the estimate as it converges."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from numeric.simulation.simulation import Simulation
+from numeric.simulation.trajectory import Trajectory
+from tui.views.plot import Plot, Series
+from tui.views.report import Report
+from tui.views.simulation import simulation_report
+
+
+class LiveSimulation:
+    def __init__(self, simulation: Simulation) -> None:
+        self.trajectory = Trajectory(simulation.setting)
+        self.rounds: dict[int, tuple[float, float]] = {}
+        self.update(simulation)
+
+    def update(self, simulation: Simulation) -> None:
+        self.simulation, self.base = simulation, simulation_report(simulation)
+        estimate = simulation.estimate
+        if estimate.log_time is not None and estimate.log_time_error is not None:
+            earlier = {runs: each for runs, each in self.rounds.items() if runs < estimate.runs}
+            self.rounds = earlier | {estimate.runs: (estimate.log_time, estimate.log_time_error)}
+
+    def report(self) -> Report:
+        convergence = [self._convergence()] if self.rounds else []
+        return replace(self.base, plots=[self._trajectory(), *convergence, *self.base.plots])
+
+    def _trajectory(self) -> Plot:
+        setting, run = self.simulation.setting, self.trajectory
+        views = (
+            {"everyone": 2} if setting.links else {n: v for v, n in enumerate(setting.groups.names)}
+        )
+        return Plot(
+            title="One run",
+            x_label="time",
+            y_label="infected fraction",
+            series=tuple(
+                Series(name, run.times, run.views[:, view]) for name, view in views.items()
+            ),
+        )
+
+    def _convergence(self) -> Plot:
+        runs, (logs, errors) = np.log10(list(self.rounds)), np.array(list(self.rounds.values())).T
+        bars = np.column_stack([logs - errors, logs + errors, logs * np.nan]).ravel()
+        series = [Series("± error", runs.repeat(3), bars), Series("measured", runs, logs, "points")]
+        theory = self.simulation.theory
+        if theory and theory.log_time is not None:
+            span = np.array([runs[0] - 0.1, runs[-1] + 0.1])
+            series.append(Series("theory", span, np.full(2, theory.log_time)))
+        return Plot(
+            title="The estimate as it converges",
+            x_label="runs" if self.simulation.estimate.method == "direct" else "repeats",
+            y_label="ln T",
+            series=tuple(series),
+            x_log10=True,
+        )

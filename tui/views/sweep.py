@@ -1,0 +1,97 @@
+"""A sweep as a report."""
+
+import math
+from itertools import groupby
+
+import numpy as np
+
+from numeric.errors import InputError
+from numeric.studies.sweep import Row, Sweep
+from tui.views.numbers import counted, number
+from tui.views.plot import Plot, Series
+from tui.views.report import Fact, Report, Rows, Table
+
+# Those that are plotted, then those that are only in the table.
+_SHOWN = {
+    "predict": (("action", "log_time"), ("prevalence",)),
+    "simulate": (("log_time",), ("log_time_error", "predicted_log_time", "method")),
+    "exact": (("log_time",), ("prevalence",)),
+    "control": (("action",), ("action_untreated", "baselines.uniform.action", "r0_treated")),
+    "outbreak": (("time", "size", "peak_time", "peak_probability"), ("time_error",)),
+}
+_AXIS_LABELS = {"action": "action S", "log_time": "ln T", "r0": "R0"}
+_MOST_ROWS = 60
+_MOST_CURVES = 8
+
+
+def sweep_report(sweep: Sweep, show: tuple[str, ...] = ()) -> Report:
+    columns = _columns(sweep)
+    if unknown := [key for key in show if key not in columns]:
+        raise InputError(f"--show: no column {unknown[0]!r}; there are {', '.join(columns)}")
+    plotted, listed = (show, ()) if show else _SHOWN[sweep.request.command]
+    known = {key for row in sweep.rows for key, value in row.items() if value is not None}
+    place = [axis.name for axis in sweep.axes] + ["draw"] * (sweep.draws > 1)
+    header = place + [key for key in (*plotted, *listed) if key in known and key not in place]
+    title = "Points" + f": the first {_MOST_ROWS} (--csv saves all)" * (
+        len(sweep.rows) > _MOST_ROWS
+    )
+    cells = [[_cell(row, key) for key in header] for row in sweep.rows[:_MOST_ROWS]]
+    tables = [Table(title, header, cells)]
+    if failed := [row for row in sweep.rows if row["error"]]:
+        reasons = [[*(_cell(row, key) for key in place), row["error"]] for row in failed[:10]]
+        tables.append(Table("Failed points", [*place, "reason"], reasons))
+    return Report(
+        title=f"Sweep of {sweep.request.command} on {sweep.request.network}",
+        facts=[Fact("Grid", counted(len(sweep.rows), "point"), f"over {', '.join(place)}")],
+        tables=tables,
+        plots=[_plot(sweep, key) for key in plotted if key in known],
+        main_plots=len(show) or 1,
+        series=lambda: _rows(sweep),
+    )
+
+
+def _columns(sweep: Sweep) -> list[str]:
+    keys = dict.fromkeys(key for row in sweep.rows for key in row)
+    return [*(key for key in keys if key not in ("error", "warnings")), "error", "warnings"]
+
+
+def _cell(row: Row, key: str) -> str:
+    value = row.get(key, "failed")
+    return number(value) if value is None or isinstance(value, float) else str(value)
+
+
+def _plot(sweep: Sweep, key: str) -> Plot:
+    across, *others = [axis.name for axis in sweep.axes] or ["draw"]
+    in_logs = bool(sweep.axes) and sweep.axes[0].in_logs
+
+    def curve_of(row: Row) -> list[float]:
+        return [row[name] for name in others]
+
+    rows = sorted((r for r in sweep.rows if isinstance(r.get(key), int | float)), key=curve_of)
+    series = []
+    for values, members in groupby(rows, curve_of):
+        x, y = np.array(
+            [(math.log10(r[across]) if in_logs else r[across], r[key]) for r in members], float
+        ).T
+        places, which = np.unique(x, return_inverse=True)
+        name = ", ".join(f"{n} = {number(v)}" for n, v in zip(others, values, strict=True))
+        means = np.bincount(which, y) / np.bincount(which)
+        if len(places) > 1 and sweep.axes:
+            series.append(Series(name or ("mean" if sweep.draws > 1 else key), places, means))
+        if len(places) == 1 or (sweep.draws > 1 and not others):
+            series.append(Series(name or "draws", x, y, "points"))
+    y_label, x_label = (_AXIS_LABELS.get(name, name) for name in (key, across))
+    return Plot(
+        title=f"{y_label} against {x_label}"
+        + f" (the first {_MOST_CURVES} curves)" * (len(series) > _MOST_CURVES),
+        x_label=x_label,
+        y_label=y_label,
+        series=tuple(series[:_MOST_CURVES]),
+        x_log10=in_logs,
+    )
+
+
+def _rows(sweep: Sweep) -> Rows:
+    columns = _columns(sweep)
+    flat = (row | {"warnings": " ".join(row["warnings"])} for row in sweep.rows)
+    return columns, ([row.get(key) for key in columns] for row in flat)
