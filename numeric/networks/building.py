@@ -8,6 +8,7 @@ from scipy import sparse
 
 from numeric.arrays import Floats, Ints
 from numeric.errors import InputError
+from numeric.networks.limits import check_graph_size
 from numeric.networks.network import Network
 
 
@@ -20,6 +21,7 @@ class _Merged(NamedTuple):
     repeats: int
     mirrored: int
     both_ways: int
+    balanced: int  # pairs with as many rows one way as the other
 
 
 def counted(number: int, noun: str) -> str:
@@ -56,77 +58,127 @@ def network_from_edges(
     unweighted: bool = False,
     origin: str = "a list of edges",
     warnings: Sequence[str] = (),
+    remarks: Sequence[str] = (),
+    unit: str = "row",
+    timed: bool = False,
+    doubt_direction: bool = True,
 ) -> Network:
     """The network in which `labels[sources[r]]` can infect `labels[targets[r]]`, for each row r.
 
     Self-loops and rows of weight zero are dropped, and their nodes kept. Repeats of an
     unweighted pair are one edge, and so is an undirected pair given once each way with one
-    weight; other weighted repeats add up. `unweighted` gives each edge the weight 1. The one
-    note names the `origin` and counts all that was dropped or merged.
+    weight, unless the rows are `timed` records; other weighted repeats add up. `unweighted`
+    gives each edge the weight 1. The one note names the `origin`, whose rows are called `unit`,
+    adds the `remarks`, and counts all that was dropped or merged.
     """
-    sources, targets = np.asarray(sources, np.int64), np.asarray(targets, np.int64)
+    check_graph_size(len(labels), len(sources))
+    sources, targets = np.asarray(sources, np.int32), np.asarray(targets, np.int32)
     keep = sources != targets
     loops, zeros = int(np.count_nonzero(~keep)), 0
     if weights is not None:
         weights = np.asarray(weights, dtype=np.float64)
         for row in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
             raise InputError(
-                f"{name}: the edge from {labels[sources[row]]!r} to {labels[targets[row]]!r} has "
-                f"the weight {weights[row]:g}; a weight must be finite and not negative"
+                f"{name}: the edge from {labels[sources[row]][:40]!r} to "
+                f"{labels[targets[row]][:40]!r} has the weight {weights[row]:g}; "
+                "a weight must be finite and not negative"
             )
         zeros = int(np.count_nonzero(keep & (weights == 0)))
         keep &= weights > 0
-        weights = None if unweighted else weights[keep]
+        weights = None if unweighted else weights
     if not keep.any():
-        reason = ": every row is a self-loop or has the weight zero" if len(keep) else ""
+        reason = f": every {unit} is a self-loop or has the weight zero" if len(keep) else ""
         raise InputError(f"{name} has no edges{reason}")
 
-    edges = _merge(len(labels), sources[keep], targets[keep], weights, directed)
+    if not keep.all():
+        sources, targets = sources[keep], targets[keep]
+        weights = None if weights is None else weights[keep]
+    edges = _merge(len(labels), sources, targets, weights, directed, timed)
     if not np.isfinite(edges.weights).all():
         raise InputError(f"{name}: repeated weights add up to infinity; scale them down")
     weighted = weights is not None
     changes = (
         (loops, "dropped {}", "self-loop"),
-        (zeros, "dropped {} of weight zero", "row"),
+        (zeros, "dropped {} of weight zero", unit),
         (edges.mirrored, "merged {} listed both ways", "pair"),
-        (edges.repeats, "added up {}" if weighted else "merged {}", "repeated row"),
+        (edges.repeats, "added up {}" if weighted else "merged {}", f"repeated {unit}"),
     )
     kind = f"{'directed' if directed else 'undirected'}, {'weighted' if weighted else 'unweighted'}"
-    note = [f"Read {counted(len(keep), 'row')} of {origin} as {kind}"]
+    note = [f"Read {counted(len(keep), unit)} of {origin} as {kind}", *remarks]
     note += [text.format(counted(count, noun)) for count, text, noun in changes if count]
+    if timed and weighted:
+        warnings = (*warnings, *_doubling_doubts(edges))
+    elif doubt_direction and not timed:
+        warnings = (*warnings, *_direction_doubts(edges, weighted))
     return Network(
         name=name,
         labels=labels,
         adjacency=adjacency_matrix(len(labels), *edges[:3], directed=directed),
         directed=directed,
         notes=("; ".join(note) + ".",),
-        warnings=(*warnings, *_direction_doubts(edges, weighted)),
+        warnings=tuple(warnings),
     )
 
 
 def _merge(
-    nodes: int, sources: Ints, targets: Ints, weights: Floats | None, directed: bool
+    nodes: int, sources: Ints, targets: Ints, weights: Floats | None, directed: bool, timed: bool
 ) -> _Merged:
     backward = np.zeros(len(sources), dtype=bool) if directed else sources > targets
-    keys = np.where(backward, targets * nodes + sources, sources * nodes + targets)
-    order = np.argsort(keys, kind="stable")
-    keys = keys[order]
-    starts = np.flatnonzero(np.diff(keys, prepend=-1))
-    rows = np.diff(starts, append=len(keys))
-    backward_rows = np.add.reduceat(backward[order].astype(np.int64), starts)
-    both_ways = (backward_rows > 0) & (backward_rows < rows)
-    if weights is None:
-        mirrored, totals = both_ways, np.ones(len(starts))
-    else:
-        weights = weights[order]
+    if not directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    order = _stable_order(sources.astype(np.int64) * nodes + targets)
+    sources, targets = sources.take(order), targets.take(order)
+    weights = None if weights is None else weights.take(order)
+    is_first = np.ones(len(order), dtype=bool)
+    is_first[1:] = (sources[1:] != sources[:-1]) | (targets[1:] != targets[:-1])
+    totals = np.ones(np.count_nonzero(is_first)) if weights is None else weights[is_first]
+
+    # Only the pairs that have several rows need more work.
+    repeated = np.flatnonzero(~(is_first & np.append(is_first[1:], True)))
+    starts = np.flatnonzero(is_first[repeated])
+    rows = np.diff(starts, append=len(repeated))
+    backward_rows = np.add.reduceat(backward[order[repeated]], starts, dtype=np.int32)
+    mirrored = both_ways = (backward_rows > 0) & (backward_rows < rows)
+    if weights is not None:
+        weights = weights[repeated]
         first, last = weights[starts], weights[starts + rows - 1]
         # The two halves of a computed symmetric matrix may differ by rounding.
-        mirrored = both_ways & (rows == 2) & np.isclose(first, last, rtol=1e-12, atol=0)
+        alike = np.isclose(first, last, rtol=1e-12, atol=0)
+        mirrored = both_ways & (rows == 2) & alike & (not timed)
+        pair = np.cumsum(is_first, dtype=np.int32)[repeated[starts]] - 1
         with np.errstate(over="ignore"):
-            totals = np.where(mirrored, first, np.add.reduceat(weights, starts))
-    low, high = np.divmod(keys[starts], nodes)
-    pairs = int(mirrored.sum())
-    return _Merged(low, high, totals, len(keys) - len(starts) - pairs, pairs, int(both_ways.sum()))
+            totals[pair] = np.where(mirrored, first, np.add.reduceat(weights, starts))
+    return _Merged(
+        sources[is_first],
+        targets[is_first],
+        totals,
+        repeats=len(order) - len(totals) - int(mirrored.sum()),
+        mirrored=int(mirrored.sum()),
+        both_ways=int(both_ways.sum()),
+        balanced=int(np.count_nonzero(2 * backward_rows == rows)),
+    )
+
+
+def _stable_order(keys: Ints) -> Ints:
+    """A stable argsort, which spoils `keys`. Sorting is far faster, so the row rides in the key."""
+    bits = len(keys).bit_length()
+    if int(keys.max()).bit_length() + bits > 64:
+        return np.argsort(keys, kind="stable")
+    packed = keys.view(np.uint64)
+    packed <<= np.uint64(bits)
+    packed |= np.arange(len(keys), dtype=np.uint32)
+    packed.sort()
+    packed &= np.uint64((1 << bits) - 1)
+    return keys
+
+
+def _doubling_doubts(edges: _Merged) -> list[str]:
+    if edges.balanced < len(edges.sources):
+        return []
+    return [
+        "Every pair has as many records one way as the other. If each contact is listed from "
+        "both sides, the weights are doubled; --directed then counts it once each way."
+    ]
 
 
 def _direction_doubts(edges: _Merged, weighted: bool) -> list[str]:

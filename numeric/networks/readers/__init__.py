@@ -1,17 +1,45 @@
-"""Network files. What cannot be read with certainty is refused."""
+"""Network files, told apart by content. What cannot be read with certainty is refused."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from numeric.networks.network import Network
-from numeric.networks.readers.edge_list import read_edge_list
+from numeric.networks.network import Population
+from numeric.networks.readers.foreign import refuse_foreign_formats
 from numeric.networks.readers.options import ReadOptions
-from numeric.networks.readers.text import read_text, refuse_other_formats
+from numeric.networks.readers.structured import read_binary, read_structured
+from numeric.networks.readers.tables.contents import read_table, split_table
+from numeric.networks.readers.tables.table import Account
+from numeric.networks.readers.tables.workbook import is_workbook, read_workbook
+from numeric.networks.readers.text import decode, name_of, normalised
+from numeric.networks.readers.unpacking import read_bytes
 
 
-def read_network(path: Path, options: ReadOptions) -> Network:
-    """The network in a file, whose format is told from its content."""
-    text = read_text(path)
-    refuse_other_formats(text, path.name)
-    return read_edge_list(
-        text, name=path.name, directed=options.directed, unweighted=options.unweighted
-    )
+def read_network(path: Path, options: ReadOptions) -> Population:
+    """What a file holds; the path "-" is standard input."""
+    name = name_of(path)
+    data, wrapping = read_bytes(path)
+    remarks = [f"unpacked from {wrapping}"] if wrapping else []
+    if is_workbook(data):
+        text, about_sheets = read_workbook(data, name)
+        account, separator = Account(name, "spreadsheet", remarks + about_sheets), "\t"
+    else:
+        if (network := read_binary(data, name, options)) is not None:
+            return _with_remarks(network, remarks)
+        text, encoding = decode(data, name)
+        remarks += [f"text in {encoding}"] if encoding else []
+        if (described := read_structured(text, name, options)) is not None:
+            return _with_remarks(described, remarks)
+        refuse_foreign_formats(text, name)
+        account, separator = Account(name, "", remarks), None
+    # Each form of a large file is let go before the next is made.
+    del data
+    table, roles = split_table(normalised(text), account, options, separator)
+    del text
+    return read_table(table, roles, options)
+
+
+def _with_remarks(network: Population, remarks: list[str]) -> Population:
+    if not remarks:
+        return network
+    first, *rest = network.notes or ("Read the file",)
+    return replace(network, notes=("; ".join([first.removesuffix("."), *remarks]) + ".", *rest))

@@ -1,0 +1,1 @@
+"""Tables: edge lists, timed contacts, adjacency matrices and tables of degrees."""
