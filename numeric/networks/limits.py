@@ -25,11 +25,11 @@ def check_graph_size(nodes: int, edges: int) -> None:
 
 
 def check_unpacked_size(unpacked: int, packed: int, name: str) -> None:
-    """Refuse a file of `packed` bytes that has grown, or says it will grow, to `unpacked`."""
+    """Refuse `packed` bytes of a file that have grown, or say they will grow, to `unpacked`."""
     if unpacked > MAX_FILE_BYTES:
         raise InputError(f"{name} holds more than the limit of {MAX_FILE_BYTES:,} bytes")
     if unpacked > max(LARGE_FILE_BYTES, MAX_PACKING_RATIO * packed):
         raise InputError(
             f"{name} unpacks to more than {LARGE_FILE_BYTES:,} bytes, and past the limit of "
-            f"{MAX_PACKING_RATIO} times its own size; if it is a network, unpack it first"
+            f"{MAX_PACKING_RATIO} to 1; if it is a network, unpack it first"
         )

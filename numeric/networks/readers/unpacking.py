@@ -53,6 +53,8 @@ _OTHER_ARCHIVES = {
     "split zip": re.compile(rb"PK\x07\x08"),
 }
 
+_Unpacker = Callable[[io.BytesIO], Iterator[bytes]]
+
 
 def read_bytes(source: Path) -> tuple[bytes, str]:
     """The unpacked bytes of a file, or of standard input for "-", and the wrapping's name.
@@ -69,7 +71,7 @@ def read_bytes(source: Path) -> tuple[bytes, str]:
                 break
             if len(layers) == _MAX_LAYERS:
                 raise InputError(f"{name} is packed more than {_MAX_LAYERS} times; unpack it first")
-            data = _gather(chunks, packed, name)
+            data = _gather(chunks, data, packed, name)
         except InputError:
             raise
         except DAMAGE:
@@ -135,14 +137,12 @@ def _wrapping_of(data: bytes, name: str) -> str:
     return next((kind for kind, signature in _WRAPPINGS.items() if signature.match(data)), "")
 
 
-def _unpacker(
-    wrapping: str, data: bytes, packed: int, name: str
-) -> Callable[[], Iterator[bytes]] | None:
+def _unpacker(wrapping: str, data: bytes, packed: int, name: str) -> _Unpacker | None:
     """A function that yields the content in chunks; None for a zip that is a format itself."""
     if wrapping == "gzip":
-        return lambda: iter(partial(gzip.GzipFile(fileobj=io.BytesIO(data)).read, _CHUNK), b"")
+        return lambda source: _chunks(gzip.GzipFile(fileobj=source))
     if wrapping != "zip":
-        return partial(_stream_chunks, wrapping, data)
+        return partial(_stream_chunks, wrapping)
     archive = zipfile.ZipFile(io.BytesIO(data))
     members = zip_members(archive, packed, name)
     names = [member.filename for member in members]
@@ -157,12 +157,15 @@ def _unpacker(
             f"{name} is a zip of {len(names):,} files ({listed(names)}); "
             "unpack it and name the one to read"
         )
-    return lambda: iter(partial(archive.open(members[0]).read, _CHUNK), b"")
+    return lambda source: _chunks(zipfile.ZipFile(source).open(names[0]))
 
 
-def _stream_chunks(wrapping: str, data: bytes) -> Iterator[bytes]:
+def _chunks(file: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    return iter(partial(file.read, _CHUNK), b"")
+
+
+def _stream_chunks(wrapping: str, source: io.BytesIO) -> Iterator[bytes]:
     """Unlike bz2.open and lzma.open, which stop without a word at a damaged later stream."""
-    source = io.BytesIO(data)
     while start := source.read(_CHUNK):
         pending = start.lstrip(b"\0")  # padding between streams
         if not pending:
@@ -181,15 +184,15 @@ def _stream_chunks(wrapping: str, data: bytes) -> Iterator[bytes]:
         source.seek(-len(stream.unused_data), io.SEEK_CUR)
 
 
-def _gather(chunks: Callable[[], Iterator[bytes]], packed: int, name: str) -> bytes:
+def _gather(chunks: _Unpacker, data: bytes, packed: int, name: str) -> bytes:
     """Large content is unpacked twice, first only to measure it, so that a bomb is never held."""
-    size, kept = 0, io.BytesIO()
-    for chunk in chunks():
+    size, kept, source = 0, io.BytesIO(), io.BytesIO(data)
+    for chunk in chunks(source):
         size += len(chunk)
-        limits.check_unpacked_size(size, packed, name)
+        limits.check_unpacked_size(size, packed * source.tell() // len(data), name)
         if size <= limits.LARGE_FILE_BYTES:
             kept.write(chunk)
     if size > limits.LARGE_FILE_BYTES:
         kept.seek(0)
-        kept.writelines(chunks())
+        kept.writelines(chunks(io.BytesIO(data)))
     return kept.getvalue()

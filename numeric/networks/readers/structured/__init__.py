@@ -27,8 +27,9 @@ _OTHER_BINARIES = {
     "a PDF document": rb"%PDF-\d",
     "an image": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a.{0,8}\0",
 }
-_SAVED = re.compile(r'^[ \t"]*# fadeout network\W+format\b', re.MULTILINE)
-_MATRIX_MARKET = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket[ \t]+(matrix|vector)\b", re.I | re.M)
+_SAVED = re.compile(r"^.{0,12}#\s?fadeout\snetwork\W+format\b", re.I | re.M)
+# Loose, because a matrix with a marred banner would pass for a list of undirected edges.
+_MATRIX_MARKET = re.compile(r"^.{0,12}%(MatrixMarket|\W{1,4}MatrixMarket\s+matrix\b)", re.I | re.M)
 _PAJEK = re.compile(r"^[ \t]*\*(vertices\b|(arcs|edges)(list)?[ \t]*$)", re.I | re.M)
 _GML = re.compile(
     r'\A(?:\s*+(?:#[^\n]*+|(?:Creator|Version)\s++(?:"[^"]*+"|\S++)))*+\s*+graph\s*+\['

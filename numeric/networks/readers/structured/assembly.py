@@ -48,6 +48,8 @@ class Reading:
             )
         elif directed and one_way is not None and arcs < len(sources):
             back = ~one_way & (sources != targets)
+            if weights is not None:
+                back[back] = ~_already_mirrored(sources[back], targets[back], weights[back])
             self.remarks.append(
                 f"the file mixes {counted(arcs, 'directed edge')} with "
                 f"{counted(len(sources) - arcs, 'undirected edge')}, each taken as a row each way"
@@ -97,7 +99,7 @@ class Reading:
         directed: bool,
     ) -> Network:
         check_size(self.name, len(labels), len(sources))
-        network = network_from_edges(
+        return network_from_edges(
             sources,
             targets,
             weights,
@@ -107,9 +109,21 @@ class Reading:
             unweighted=self.options.unweighted,
             origin=self.origin,
             warnings=self.warnings,
+            remarks=self.remarks,
+            doubt_direction=not self.options.undirected,
         )
-        note = "; ".join([network.notes[0].removesuffix("."), *self.remarks]) + "."
-        return replace(network, notes=(note, *network.notes[1:]))
+
+
+def _already_mirrored(sources: Ints, targets: Ints, weights: Floats) -> Bools:
+    """Which rows belong to a pair that is given once each way with one weight."""
+    pairs = np.c_[np.minimum(sources, targets), np.maximum(sources, targets)]
+    _, first, pair, rows = np.unique(
+        pairs, axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    pair = pair.ravel()
+    leader = first[pair]
+    mirrors = (sources == targets[leader]) & (weights == weights[leader])
+    return (rows[pair] == 2) & np.isin(pair, pair[mirrors])
 
 
 def _is_symmetric(nodes: int, rows: Ints, columns: Ints, values: Floats | None) -> bool:

@@ -89,9 +89,8 @@ class AttributedGraph:
 
     def set_default(self, name: str, text: str, line: int) -> None:
         attribute = self._attributes[name]
-        if attribute.default and is_weight(before := number(attribute.default[0])):
-            if before != number(text):
-                attribute.fault = (line, f"{shown(name)} has two different defaults")
+        if attribute.default and number(attribute.default[0]) != number(text):
+            attribute.fault = (line, f"{shown(name)} has two different defaults")
         attribute.default = (text, line)
 
     def network(self) -> Network:

@@ -49,6 +49,13 @@ def weight_problem(field: str) -> str:
     return f"the weight {shown(field)} is {fault}; a weight must be finite and not negative"
 
 
+def weight(field: str, name: str, line: int) -> float:
+    value = number(field)
+    if not is_weight(value):
+        raise line_error(name, line, weight_problem(field))
+    return value
+
+
 def check_size(name: str, nodes: int, edges: int) -> None:
     try:
         check_graph_size(nodes, edges)
@@ -58,12 +65,13 @@ def check_size(name: str, nodes: int, edges: int) -> None:
 
 @dataclass(frozen=True)
 class Block:
-    """The lines `text[start:end]` of the file `name`, split only a little at a time."""
+    """`text[start:end]`, which begins on `first_line` of the file, split a little at a time."""
 
     name: str
     text: str
     start: int
     end: int
+    first_line: int
 
     def chunks(self) -> Iterator[str]:
         start = self.start
@@ -73,15 +81,12 @@ class Block:
             yield self.text[start:stop]
             start = stop + 1
 
-    def first_line(self) -> int:
-        return self.text.count("\n", 0, self.start) + 1
-
     def lines(self) -> Iterator[str]:
         return chain.from_iterable(chunk.split("\n") for chunk in self.chunks())
 
     def rows(self) -> Iterator[tuple[int, str]]:
         """The number and text of each line that is neither blank nor a comment."""
-        for line, row in enumerate(map(str.strip, self.lines()), self.first_line()):
+        for line, row in enumerate(map(str.strip, self.lines()), self.first_line):
             if row and row[0] not in "%#":
                 yield line, row
 
@@ -101,7 +106,7 @@ class Block:
         if table is not None and are_weights(table):
             return table.ravel()
         fields = ((line, field) for line, row in self.rows() for field in row.split())
-        return np.fromiter((self.weight(field, line) for line, field in fields), np.float64)
+        return np.fromiter((weight(field, self.name, line) for line, field in fields), np.float64)
 
     def edge_table(self, nodes: int) -> Floats | None:
         """Rows of two node numbers and perhaps a weight, if that is all the block holds."""
@@ -110,12 +115,6 @@ class Block:
             return None
         ends = table[:, :2]
         return table if ((ends >= 1) & (ends <= nodes) & (ends == ends.round())).all() else None
-
-    def weight(self, field: str, line: int) -> float:
-        value = number(field)
-        if not is_weight(value):
-            raise line_error(self.name, line, weight_problem(field))
-        return value
 
     def node(self, field: str, line: int, nodes: int) -> int:
         """The position, from 0, of the node that the file numbers from 1."""

@@ -15,7 +15,7 @@ from numeric.networks.readers.excerpts import listed, shown
 from numeric.networks.readers.options import ReadOptions
 from numeric.networks.readers.structured.assembly import Reading
 from numeric.networks.readers.structured.attributed import SEVERAL_GRAPHS
-from numeric.networks.readers.structured.fields import Block, check_size, line_error
+from numeric.networks.readers.structured.fields import Block, check_size, line_error, weight
 from numeric.networks.readers.structured.node_labels import LabelsFromOne, distinct_labels
 
 _HEADING = re.compile(r"^[ \t]*+\*(\w*)([^\n]*)", re.MULTILINE)
@@ -84,7 +84,7 @@ def read_pajek(text: str, name: str, options: ReadOptions) -> Network:
 
 def _sections(text: str, name: str) -> Iterator[_Section]:
     headings = list(_HEADING.finditer(text))
-    for line, _ in Block(name, text, 0, headings[0].start()).rows():
+    for line, _ in Block(name, text, 0, headings[0].start(), 1).rows():
         raise line_error(name, line, "only comments (%) may come before *Vertices")
     ends = [*(heading.start() for heading in headings[1:]), len(text)]
     line, counted_to = 1, 0
@@ -92,7 +92,8 @@ def _sections(text: str, name: str) -> Iterator[_Section]:
         line += text.count("\n", counted_to, heading.start())
         counted_to = heading.start()
         argument = heading[2].partition("%")[0]
-        yield _Section(heading[1].lower(), argument, line, Block(name, text, heading.end(), end))
+        body = Block(name, text, heading.end(), end, line)
+        yield _Section(heading[1].lower(), argument, line, body)
 
 
 def _network_sections(text: str, reading: Reading) -> tuple[_Section, list[_Section]]:
@@ -187,8 +188,8 @@ def _rows(section: _Section, nodes: int, reading: Reading) -> Floats:
             del fields[2:]
         if len(fields) < 2 or (len(fields) > 3 and re.match(r"[-+.]?\d", fields[3])):
             raise line_error(body.name, line, "expected two vertex numbers and at most one weight")
-        weight = body.weight(fields[2], line) if len(fields) > 2 else np.nan
-        numbers.extend((source, body.node(fields[1], line, nodes) + 1, weight))
+        value = weight(fields[2], body.name, line) if len(fields) > 2 else np.nan
+        numbers.extend((source, body.node(fields[1], line, nodes) + 1, value))
     return np.array(numbers).reshape(-1, 3)
 
 

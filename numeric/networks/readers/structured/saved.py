@@ -15,11 +15,17 @@ from numeric.networks.network import DegreeDistribution, Network, Population, We
 from numeric.networks.readers.excerpts import shown
 from numeric.networks.readers.options import ReadOptions
 from numeric.networks.readers.structured.assembly import Reading
-from numeric.networks.readers.structured.fields import Block, are_weights, check_size, line_error
+from numeric.networks.readers.structured.fields import (
+    Block,
+    are_weights,
+    check_size,
+    line_error,
+    weight,
+)
 from numeric.networks.saved_format import FORMAT, label_from_cell
 
 _HEAD = re.compile(r"([^\n]*+)[\s,;]*+([^\n]*+)[\s,;]*+([^\n]*+)\n?")
-_BANNER = re.compile(r"\W*fadeout network\W+format ([0-9]{1,9})\b\W*(.*)")
+_BANNER = re.compile(r"\W*fadeout\snetwork\W+format\s([0-9]{1,9})\b\W*(.*)")
 _COUNTS = re.compile(r"\W*nodes ([0-9]{1,20})(?:\W+(?:edges|degrees) ([0-9]{1,20}))?\W*")
 _KINDS = ("undirected", "directed", "distribution", "mixed")
 # Far above rounding, and far below any slip of the hand.
@@ -39,7 +45,7 @@ def read_saved(text: str, start: int, name: str, options: ReadOptions) -> Popula
     # A spreadsheet may have saved the file again with its own separator.
     separator = next((mark for mark in ",;\t" if mark in head[3]), ",")
     header = [word.strip(' "').lower() for word in head[3].rstrip(separator).split(separator)]
-    body = Block(name, text, head.end(), len(text))
+    body = Block(name, text, head.end(), len(text), lines[2] + 1)
     if kind in ("directed", "undirected"):
         if header not in (["source", "target"], ["source", "target", "weight"]):
             raise line_error(name, lines[2], "expected the header source,target,weight")
@@ -66,7 +72,7 @@ def read_saved(text: str, start: int, name: str, options: ReadOptions) -> Popula
 
 
 def _kind(line: str, name: str, number: int) -> str:
-    banner = _BANNER.match(line)
+    banner = _BANNER.match(line.lower())
     if banner and int(banner[1]) > FORMAT:
         raise InputError(
             f"{name} is in format {int(banner[1])}, and this fadeout reads up to format {FORMAT}; "
@@ -83,12 +89,13 @@ _Chunks = Iterator[tuple[Ints, list[list[str]]]]
 
 
 def _columns(body: Block, separator: str, width: int) -> _Chunks:
-    first = body.first_line()
+    first = body.first_line
     for chunk in body.chunks():
         rows = chunk.removesuffix("\n").split("\n")
         lines = np.arange(first, first + len(rows))
         first += chunk.count("\n") + 1
-        if '"' not in chunk and set(map(str.count, rows, repeat(separator))) == {width - 1}:
+        plain = not any(mark in chunk for mark in ('"', f" {separator}", f"{separator} "))
+        if plain and set(map(str.count, rows, repeat(separator))) == {width - 1}:
             fields = separator.join(rows).split(separator)
         else:
             fields = []
@@ -98,12 +105,13 @@ def _columns(body: Block, separator: str, width: int) -> _Chunks:
 
 
 def _fields(row: str, separator: str, width: int, name: str, line: int) -> list[str]:
-    try:
-        quoted = '"' in row
-        fields = next(csv.reader([row], delimiter=separator, strict=True)) if quoted else []
-    except csv.Error:
-        raise line_error(name, line, "a quote is not closed at the end of its field") from None
-    fields = fields or row.split(separator)
+    fields = row.split(separator)
+    if '"' in row:
+        try:
+            (fields,) = csv.reader([row], delimiter=separator, skipinitialspace=True, strict=True)
+        except csv.Error:
+            raise line_error(name, line, "a quote is not closed at the end of its field") from None
+    fields = [field.strip(" ") for field in fields]
     if any(fields[width:]):
         raise line_error(name, line, f"{len(fields)} fields where the header has {width}")
     return fields[:width] + [""] * (width - len(fields))
@@ -116,8 +124,8 @@ def _numbers(name: str, fields: list[str], lines: Ints) -> Floats:
             return values
     except ValueError:
         pass
-    weight = Block(name, "", 0, 0).weight
-    return np.array([weight(*pair) for pair in zip(fields, lines.tolist(), strict=True)])
+    pairs = zip(fields, lines.tolist(), strict=True)
+    return np.array([weight(field, name, line) for field, line in pairs])
 
 
 def _check_count(name: str, found: int, declared: int, noun: str) -> None:
