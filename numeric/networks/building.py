@@ -126,8 +126,7 @@ def _merge(
     backward = np.zeros(len(sources), dtype=bool) if directed else sources > targets
     if not directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-    order = _stable_order(sources.astype(np.int64) * nodes + targets)
-    sources, targets = sources.take(order), targets.take(order)
+    sources, targets, order = _sorted_pairs(nodes, sources, targets)
     weights = None if weights is None else weights.take(order)
     is_first = np.ones(len(order), dtype=bool)
     is_first[1:] = (sources[1:] != sources[:-1]) | (targets[1:] != targets[:-1])
@@ -159,17 +158,23 @@ def _merge(
     )
 
 
-def _stable_order(keys: Ints) -> Ints:
-    """A stable argsort, which spoils `keys`. Sorting is far faster, so the row rides in the key."""
-    bits = len(keys).bit_length()
-    if int(keys.max()).bit_length() + bits > 64:
-        return np.argsort(keys, kind="stable")
-    packed = keys.view(np.uint64)
-    packed <<= np.uint64(bits)
-    packed |= np.arange(len(keys), dtype=np.uint32)
-    packed.sort()
-    packed &= np.uint64((1 << bits) - 1)
-    return keys
+def _sorted_pairs(nodes: int, sources: Ints, targets: Ints) -> tuple[Ints, Ints, Ints]:
+    """The pairs in stable order, and their rows. Sorting one packed key is far the fastest."""
+    node_bits, row_bits = (nodes - 1).bit_length(), len(sources).bit_length()
+    keys = sources.astype(np.uint64) << node_bits | targets.view(np.uint32)
+    if 2 * node_bits + row_bits > 64:
+        order = np.argsort(keys, kind="stable")
+        return sources[order], targets[order], order
+    keys <<= row_bits
+    keys |= np.arange(len(keys), dtype=np.uint32)
+    keys.sort()
+    order = (keys & (1 << row_bits) - 1).astype(np.int32)
+    keys >>= row_bits
+    return (
+        (keys >> node_bits).astype(np.int32),
+        (keys & (1 << node_bits) - 1).astype(np.int32),
+        order,
+    )
 
 
 def _doubling_doubts(edges: _Merged) -> list[str]:

@@ -7,7 +7,7 @@ from numeric.networks.network import Population
 from numeric.networks.readers.foreign import refuse_foreign_formats
 from numeric.networks.readers.options import ReadOptions
 from numeric.networks.readers.structured import read_binary, read_structured
-from numeric.networks.readers.tables.contents import read_table, split_table
+from numeric.networks.readers.tables.contents import prepare_reading, split_table
 from numeric.networks.readers.tables.table import Account
 from numeric.networks.readers.tables.workbook import is_workbook, read_workbook
 from numeric.networks.readers.text import decode, name_of, normalised
@@ -35,7 +35,9 @@ def read_network(path: Path, options: ReadOptions) -> Population:
     del data
     table, roles = split_table(normalised(text), account, options, separator)
     del text
-    return read_table(table, roles, options)
+    finish = prepare_reading(table, roles, options)
+    del table
+    return finish()
 
 
 def _with_remarks(network: Population, remarks: list[str]) -> Population:

@@ -55,10 +55,11 @@ class Column:
         wanted = field.encode()
         rows = np.flatnonzero(self.lengths == len(wanted))
         characters = np.frombuffer(self.buffer, np.uint8)
-        for place, character in enumerate(wanted[: 8 * _MOST_WORDS]):
+        # Labels tend to differ at their ends.
+        for place, character in reversed(list(enumerate(wanted[: 8 * _MOST_WORDS]))):
             rows = rows[characters[self.starts[rows] + place] == character]
         if len(wanted) > 8 * _MOST_WORDS:
-            rows = rows[np.array([self[row] == field for row in rows], dtype=bool)]
+            return np.array([row for row in rows.tolist() if self[row] == field], dtype=np.int64)
         return rows
 
     def words(self, count: int) -> Ints:

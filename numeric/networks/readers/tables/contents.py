@@ -1,6 +1,8 @@
 """From the text of a table to the reader for what it holds."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from numeric.networks.readers.tables.attributes import without_dicts
 from numeric.networks.readers.tables.correlations import read_correlations
 from numeric.networks.readers.tables.degrees import is_sequence, read_distribution, read_sequence
 from numeric.networks.readers.tables.dialect import detect_dialect
-from numeric.networks.readers.tables.edge_list import read_edge_list
+from numeric.networks.readers.tables.edge_list import prepare_edge_list
 from numeric.networks.readers.tables.fields import SEPARATORS
 from numeric.networks.readers.tables.lookalikes import may_be_correlations, may_be_distribution
 from numeric.networks.readers.tables.matrix import read_matrix
@@ -20,7 +22,7 @@ from numeric.networks.readers.tables.names import word
 from numeric.networks.readers.tables.numbers import is_number, values_of
 from numeric.networks.readers.tables.roles import konect_kind
 from numeric.networks.readers.tables.rows import split_rows
-from numeric.networks.readers.tables.square import find_square, is_matrix
+from numeric.networks.readers.tables.square import find_square, is_matrix, refuse_unequal_labels
 from numeric.networks.readers.tables.table import Account, Table, frame_table
 
 _DEGREE_READERS = {
@@ -45,12 +47,13 @@ def split_table(
     return frame_table(rows, dialect, account), roles
 
 
-def read_table(
+def prepare_reading(
     table: Table, roles: tuple[str, ...], options: ReadOptions
-) -> Network | DegreeDistribution:
+) -> Callable[[], Network | DegreeDistribution]:
+    """The last step of reading, to be taken once the caller has let go of the table."""
     contents = options.read_as or ("edges" if roles else _detect_contents(table))
     if contents == "edges":
-        return read_edge_list(table, options, roles)
+        return prepare_edge_list(table, options, roles)
     if contents == "matrix":
         if (square := find_square(table)) is None:
             raise InputError(
@@ -58,9 +61,9 @@ def read_table(
                 f"{counted(table.width, 'column')}; an adjacency matrix is square, and has the "
                 "same labels for its rows and columns"
             )
-        return read_matrix(table, square, options)
+        return partial(read_matrix, table, square, options)
     options.refuse("a table of degrees", "directed", "unweighted", "columns", "weight")
-    return _DEGREE_READERS[contents](table, options)
+    return partial(_DEGREE_READERS[contents], table, options)
 
 
 def _detect_contents(table: Table) -> str:
@@ -77,6 +80,7 @@ def _detect_contents(table: Table) -> str:
         return "matrix"
     if {"source", "target"} <= meanings or table.meanings.count("node") > 1:
         return "edges"
+    refuse_unequal_labels(table)
     if "neighbour" in meanings and table.width > 2:
         return "correlations"
     if is_sequence(table):

@@ -7,14 +7,15 @@ from itertools import islice
 
 from numeric.networks.readers.tables.fields import TUPLE, line_end, split_line
 from numeric.networks.readers.tables.names import names_columns
-from numeric.networks.readers.tables.numbers import is_number
+from numeric.networks.readers.tables.numbers import CELL_ERROR, is_number
 
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 1 << 18
 _PLAIN_COMMENT = re.compile(r"\s*[#%]+(\s|$)")
 _PROTECTED = re.compile(rf'"[^"]*"|{TUPLE}|\{{.*\}}\s*$')
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
-_NOT_A_LABEL = re.compile(r"#([0-9a-fA-F]{6}|N/A|[A-Z/0]+[!?])")
+_DECIMAL_FIELD = re.compile(r"(?<=[\t;|]) *[-+]?\d+,\d+([eE][-+]?\d+)? *(?=[\t;|]|$)")
+_NOT_A_LABEL = re.compile(rf"#[0-9a-fA-F]{{6}}|{CELL_ERROR}")
 _EXCEL_HINT = re.compile(r'"?sep=([\t;,|])"?[\t;,]*\n', re.IGNORECASE)
 
 
@@ -23,6 +24,7 @@ class Dialect:
     separator: str
     comment: re.Pattern[str]  # matches a whole line
     label_marks: str = ""  # those of # and % with which labels begin
+    rival: str = ""  # a separator that would fit as well
 
 
 def detect_dialect(text: str, separator: str | None = None) -> Dialect:
@@ -35,8 +37,8 @@ def detect_dialect(text: str, separator: str | None = None) -> Dialect:
     starts = [rf"{mark}+(?=[ \t\n]|$)" if mark in marks else mark for mark in "#%"]
     # After a tab that separates, a mark is in the second column.
     indent = " *+" if separator == "\t" else r"[ \t]*+"
-    pattern = rf"^{indent}(?:{'|'.join(starts)})[^\n]*"
-    return Dialect(separator, re.compile(pattern, re.MULTILINE), marks)
+    pattern = rf"^{indent}(?!{CELL_ERROR})(?:{'|'.join(starts)})[^\n]*"
+    return Dialect(separator, re.compile(pattern, re.MULTILINE), marks, _rival(lines, separator))
 
 
 def _sample(text: str) -> list[str]:
@@ -68,7 +70,7 @@ def _separator(lines: list[str]) -> str:
                 return _tab_or_space(lines[row:]) if separator == "\t" else separator
     shares = {}
     for separator in "\t;,|":
-        counts = [line.count(separator) for line in bare]
+        counts = [_separating(line, separator) for line in bare]
         first = next((row for row, count in enumerate(counts) if count), 0)
         after_title = first > 0 and lines[first - 1].endswith("\n") and all(counts[first:])
         if after_title or 2 * sum(map(bool, counts)) > len(counts):
@@ -77,10 +79,22 @@ def _separator(lines: list[str]) -> str:
         del shares[","]
     if "|" in shares and _bars_are_in_labels(bare):
         del shares["|"]
-    best = max(shares, key=shares.__getitem__, default=" ")
-    # A title with a comma, or decimal commas, must not outvote a rarer separator.
-    best = next((each for each in shares if shares[each] >= shares[best] - 2), best)
-    return _tab_or_space(lines) if best == "\t" else best
+    # Labels seldom hold tabs, but a title above them may hold a comma.
+    if "\t" in shares and shares["\t"] >= max(shares.values()) - 2:
+        return _tab_or_space(lines)
+    return max(shares, key=shares.__getitem__, default=" ")
+
+
+def _separating(line: str, separator: str) -> int:
+    """How often a separator occurs, but for the commas of decimals between other separators."""
+    return (_DECIMAL_FIELD.sub("", line) if separator == "," else line).count(separator)
+
+
+def _rival(lines: list[str], separator: str) -> str:
+    """Another separator that is in every line, and not as the comma of "Lab, east"."""
+    bare = [_PROTECTED.sub("q", line[:4096]).replace(", ", " ") for line in lines]
+    others = "" if separator in "\t " else ";,|".replace(separator, "")
+    return next((each for each in others if all(_separating(line, each) for line in bare)), "")
 
 
 def _commas_are_decimal(lines: list[str]) -> bool:

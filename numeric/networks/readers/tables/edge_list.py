@@ -1,6 +1,8 @@
 """Lists of edges, or of timed contacts: one row for each."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -20,8 +22,13 @@ _ONE_WAY = {"directed": True, "undirected": False, "mutual": False}
 _STATED_EDGES = re.compile(r"Nodes: \d+ Edges: (\d{1,12})\b")
 
 
-def read_edge_list(table: Table, options: ReadOptions, given: tuple[str, ...]) -> Network:
-    """`given` has the role of each column, or is empty if the table must show them."""
+def prepare_edge_list(
+    table: Table, options: ReadOptions, given: tuple[str, ...]
+) -> Callable[[], Network]:
+    """The step that builds the network, which no longer needs the table.
+
+    `given` has the role of each column, or is empty if the table must show them.
+    """
     account = table.account
     options.refuse("a list of edges, whose nodes are those that it names", "nodes")
     roles = find_roles(table, options, given)
@@ -45,7 +52,8 @@ def read_edge_list(table: Table, options: ReadOptions, given: tuple[str, ...]) -
         )
         sources, targets = np.r_[sources, targets[both_ways]], np.r_[targets, sources[both_ways]]
         weights = None if weights is None else np.r_[weights, weights[both_ways]]
-    return network_from_edges(
+    return partial(
+        network_from_edges,
         sources,
         targets,
         weights,
@@ -67,7 +75,12 @@ def _weights(table: Table, roles: Roles, options: ReadOptions) -> Floats | None:
     column = table.columns[roles.weight]
     if options.unweighted:
         return (values_of(column) != 0).astype(np.float64)
-    remedy = "; if these are no weights, use --columns or --unweighted"
+    places = {roles.source: "source", roles.target: "target"}
+    others = [
+        "time" if each == "time" else "skip" for each in table.meanings or [None] * table.width
+    ]
+    columns = ",".join(places.get(place, role) for place, role in enumerate(others[:12]))
+    remedy = f"; if the column holds no weights, use --columns {columns}"
     return table.amounts(column, "weight", remedy=remedy)
 
 

@@ -1,6 +1,7 @@
 """The nodes at the two ends of each row, and labels that show a row to be misread."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from numeric.arrays import Ints
 from numeric.networks.limits import check_graph_size
 from numeric.networks.readers.excerpts import shown
 from numeric.networks.readers.tables.column import interleaved
+from numeric.networks.readers.tables.numbers import CELL_ERROR
 from numeric.networks.readers.tables.roles import Roles
 from numeric.networks.readers.tables.table import Table
 
@@ -21,9 +23,13 @@ _FAULTS = {
     r"[(\[][^\0()\[\]]*+": "opens a bracket that its field does not close; remove the brackets",
 }
 _SPACED_FAULTS = {r"[^\0]*[,;]": "ends in a separator; use one separator throughout"}
-_NO_ONE = re.compile(r"\0(NA|NaN|nan|N/A|n/a|#N/A|<NA>|NULL|null|None|-1|-999|\?|-)(?=\0)")
-_WHOLE_FLOAT = re.compile(r"\0(\d++)\.0++(?=\0)")
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
+_NO_ONE = re.compile(
+    rf"\0(?=[-?#<NnIi])(NA|NaN|nan|N/A|n/a|<NA>|NULL|null|None|[Ii]nf|-1|-999|\?|-|{CELL_ERROR})(?=\0)"
+)
+_ODD_NUMBER = re.compile(r"\0(\d++\.0++|\d(?:\.\d++)?[eE]\+\d++|[\uff10-\uff19]++)(?=\0)")
+
+
+_MOST_COMPARED = 100_000  # more labels than this were not typed by a person
 
 
 class Ends(NamedTuple):
@@ -73,19 +79,36 @@ def _check_labels(table: Table, labels: list[str], codes: Ints, trusted: bool) -
     if suspect and (match := re.search(rf"\0(?:{patterns})(?=\0)", joined)):
         label, problem = match[0][1:], faults[(match.lastindex or 1) - 1][1]
         raise table.error(first_row(label), f"the label {shown(label)} {problem}")
-    last = labels[codes[-2]]
-    if _TOTAL.fullmatch(last) and first_row(last) == len(table) - 1 and not trusted:
-        raise table.error(-1, f"{shown(last)} looks like a row of totals; remove it")
-
     warnings = table.account.warnings
     if match := _NO_ONE.search(joined):
         warnings.append(
             f"The label {shown(match[1])} (line {table.lines[first_row(match[1])]}) was read as "
             "one node; if it marks a missing value, remove its rows."
         )
-    if wholes := {match[1]: match[0][1:] for match in _WHOLE_FLOAT.finditer(joined)}:
-        for label in [label for label in labels if label in wholes][:1]:
-            warnings.append(
-                f"The labels {shown(label)} and {shown(wholes[label])} were read as two nodes; "
+    if len(labels) <= _MOST_COMPARED:
+        warnings += _near_twins(labels)
+    if odd := set(_ODD_NUMBER.findall(joined)):
+        spelling: dict[float, str] = {}
+        for label in (label for label in labels if label in odd or label.isdecimal()):
+            other = spelling.setdefault(float(label), label)
+            if other != label and not odd.isdisjoint((label, other)):
+                problem = (
+                    f"the labels {shown(other)} and {shown(label)} are one number in two spellings"
+                )
+                if not trusted:
+                    remedy = "spell it one way, or keep both as nodes with --columns"
+                    raise table.error(first_row(label), f"{problem}; {remedy}")
+                warnings.append(f"Though {problem}, they were read as two nodes.")
+                break
+
+
+def _near_twins(labels: list[str]) -> list[str]:
+    seen: dict[str, str] = {}
+    for label in labels:
+        key = unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
+        if len(key) > 2 and (other := seen.setdefault(key, label)) != label:
+            return [
+                f"The labels {shown(other)} and {shown(label)} were read as two nodes; "
                 "if they are one, spell them alike."
-            )
+            ]
+    return []

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.networks.readers.tables.fields import split_line
-from numeric.networks.readers.tables.names import meaning, names_columns
+from numeric.networks.readers.tables.names import meaning, names_columns, word
 from numeric.networks.readers.tables.numbers import MISSING, is_number
 from numeric.networks.readers.tables.rows import Rows
 
@@ -36,6 +36,8 @@ def find_heading(rows: Rows, separator: str) -> Heading:
             break
     row = 0
     while row < last and _is_title(rows, sample, row, width):
+        row += 1
+    if _is_title_of_full_width(rows, sample, row, separator):
         row += 1
     if _is_header(rows, sample, row, width):
         return Heading(row, sample[row], row + 1, [])
@@ -74,7 +76,7 @@ def _is_named_header(
     prose = separator == " " and None in meanings
     if prose and (len(names) not in (width - 1, width) or any(map(names_columns, below))):
         return False
-    if {"source", "target"} <= set(meanings):
+    if {"source", "target"} <= set(meanings) or (not below and set(meanings) != {"node"}):
         return row == 0 or not _is_data(rows, names)
     if set(meanings) & {"weight", "amount", "share"} and below and any(map(is_number, below[0])):
         return True
@@ -106,6 +108,23 @@ def _is_title(rows: Rows, sample: list[list[str]], row: int, width: int) -> bool
     return odd and not _is_data(rows, fields)
 
 
+def _is_title_of_full_width(rows: Rows, sample: list[list[str]], row: int, separator: str) -> bool:
+    """Words that a blank line sets off from numbers, such as "Contacts 2020"."""
+    fields, below = sample[row], sample[row + 1 :]
+    if len(below) < 2 or rows.lines[row + 1] == rows.lines[row] + 1 or not fields[0]:
+        return False
+    # A header has no numbers, but that of a matrix, which has a row for each of them.
+    is_prose = separator == " " or any(map(is_number, fields))
+    return (
+        is_prose
+        and len(fields) == len(below[0])
+        and not is_number(fields[0])
+        and not {each[0] for each in below} <= set(fields)
+        and all(is_number(field) for each in below for field in each[:2])
+        and not _recurs(rows, fields[0])
+    )
+
+
 def _is_header(rows: Rows, sample: list[list[str]], row: int, width: int) -> bool:
     names, below = sample[row], sample[row + 1 :]
     if not below or len(names) not in (width - 1, width):
@@ -135,6 +154,8 @@ def _is_header(rows: Rows, sample: list[list[str]], row: int, width: int) -> boo
         return True
     if any(is_number(name) or MISSING.fullmatch(name) for name in names if name):
         return False
+    if {word(name) for name in names} >= {"id", "label"}:
+        return True
     numeric = [
         bool(each) and all(cell[0].isdigit() or is_number(cell) for cell in each[:10])
         for each in columns

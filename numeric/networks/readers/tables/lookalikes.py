@@ -54,19 +54,23 @@ def check_guess(table: Table, roles: Roles, ends: Ends) -> None:
 
 
 def doubt_first_row(table: Table, roles: Roles, ends: Ends) -> None:
-    """Warn of a first row that was read as an edge, but may be a header."""
-    if (
-        table.header
-        or len(table) < 3
-        or (roles.weight is not None and is_number(table.row(0)[roles.weight]))
-    ):
+    """Warn of a first row that was read as an edge, but may be a header or a title."""
+    if table.header or len(table) < 3:
         return
-    pair = ends.sources[0], ends.targets[0]
-    u, v = (ends.labels[node] for node in pair)
-    if not (is_number(u) or is_number(v) or any(_met_again(ends, node) for node in pair)):
+    first, pair = table.row(0), (ends.sources[0], ends.targets[0])
+    u, v = first[roles.source], first[roles.target]
+    set_off = table.lines[1] - table.lines[0] > table.lines[2] - table.lines[1]
+    above_numbers = all(map(is_number, table.columns[roles.source].head()[1:]))
+    weighted = roles.weight is not None and is_number(first[roles.weight])
+    in_words = not is_number(u) and (set_off or above_numbers or not (weighted or is_number(v)))
+    # pandas calls columns without names 0, 1 and 2.
+    numbered = table.separator == "," and is_numbered(first)
+    if not (in_words or numbered) or _met_again(ends, pair[0]):
+        return
+    if (in_words and is_number(v)) or not _met_again(ends, pair[1]):
         table.account.warnings.append(
-            f"Line {table.lines[0]} ({shown(u)}, {shown(v)}) was read as an edge, but its labels "
-            "occur nowhere else; if it is a header or a title, put # before it."
+            f"Line {table.lines[0]} ({shown(u)}, {shown(v)}) was read as an edge, but "
+            f"{shown(u)} occurs nowhere else; if it is a header or a title, put # before it."
         )
 
 

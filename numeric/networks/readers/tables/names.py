@@ -20,7 +20,7 @@ _MEANINGS = {
     r"|(n|num|numberof)?(contacts|interactions)|freq|frequency",
     "time": r"t|ts|(contact|date|unix|start|end)?time(stamp|step)?(s|ms|sec|start|end)?|date|day"
     r"|step|year|onset|terminus|zeit|datum",
-    "index": r"|id|index|idx|row|key|edge(id)?|unnamed\d+",
+    "index": r"|id|index|idx|row|key|label|edge(id)?|unnamed\d+",
     "type": r"(edge)?type",
     "degree": r"k|deg|degrees?|(node)?degreek?|kdegree",
     "neighbour": r"(k|degree)(prime|p|2|to|neighbou?r)|neighbou?r(degree|k)",

@@ -1,5 +1,6 @@
 """Fields as numbers, with a decimal point or a decimal comma."""
 
+import io
 import math
 import re
 import unicodedata
@@ -13,11 +14,12 @@ from numeric.errors import InputError
 from numeric.networks.readers.excerpts import shown
 from numeric.networks.readers.tables.column import Column
 
+CELL_ERROR = r"#N/A|#(?:DIV/0|REF|VALUE|NUM|NULL)!|#NAME\?"
 MISSING = re.compile(r"|-+|\?|n/?a|#n/a|<na>|nan|null|none", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)(e[-+]?\d++)?|[-+]?inf(inity)?", re.I | re.A)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"\d{1,3}([., ']\d{3})+([.,]\d+)?")
-_PLAIN_CHARACTERS = b"0123456789.eE+-\0"
+_MANY = 100_000  # fewer numbers do not repay the import of a faster parser
 
 
 class Numbers(NamedTuple):
@@ -94,14 +96,40 @@ def _plain_values(column: Column) -> Floats | None:
         return None
     # Short numbers repeat, so that each is converted once.
     fields, codes = column.factors if longest <= 6 else (column, slice(None))
-    parts = [np.zeros(0)]
+    parts: list[Floats] = [np.zeros(0)]
     for block in fields.blocks():
-        data = block.words((longest + 7) // 8).T.tobytes()
-        if data.translate(None, _PLAIN_CHARACTERS):
-            return None
-        texts = np.frombuffer(data, f"S{len(data) // len(block)}").tolist()
+        characters = np.ascontiguousarray(block.words(longest // 8 + 1).T).view(np.uint8)
+        characters[:, -1] = ord("\n")
         try:
-            parts.append(np.fromiter(map(float, texts), np.float64, len(texts)))
+            parts.append(_parse_lines(characters.tobytes().translate(None, b"\0"), len(block)))
         except ValueError:
             return None
     return np.concatenate(parts)[codes]
+
+
+def _parse_lines(data: bytes, count: int) -> Floats:
+    """One number a line; ValueError for anything else."""
+    marks = data.translate(None, b"0123456789")
+    if marks.translate(None, b".eE+-\n") or marks.count(b"\n") != count:
+        raise ValueError
+    if count > _MANY and _are_unsigned_decimals(data, marks, count):
+        # SciPy's parser is as exact as float() and many times faster, but it ignores what
+        # follows a number, hence the check.
+        from scipy.io import mmread
+
+        header = b"%%%%MatrixMarket matrix array real general\n%d 1\n" % count
+        return np.ravel(mmread(io.BytesIO(header + data)))
+    return np.fromiter(map(float, data.split()), np.float64, count)
+
+
+def _are_unsigned_decimals(data: bytes, marks: bytes, count: int) -> bool:
+    """Whether every line is like 12, 1.5 or 1.5e-07; `marks` is `data` without its digits."""
+    for ending in (b"e-\n", b"e+\n", b".\n"):
+        marks = marks.replace(ending, b"\n")
+    characters = np.frombuffer(b"\n" + data + b"\n", np.uint8)
+    digits = (characters >= ord("0")) & (characters <= ord("9"))
+    starts = np.flatnonzero(characters[:-2] == ord("\n")) + 1
+    powers = np.flatnonzero(characters == ord("e"))
+    return len(marks) == count and bool(
+        digits[starts].all() and not digits[powers + 1].any() and digits[powers + 2].all()
+    )

@@ -90,7 +90,9 @@ def _named_roles(table: Table, options: ReadOptions) -> Roles:
             ends = places("source", "node", None) + places("target")
             ends = [place for place in ends if table.header[place].casefold() != wanted]
             guessed = True
-        if len(ends) != 2 or len(places("source")) > 1 or len(places("target")) > 1:
+        # Unknown names after a weight are as likely the rest of a title.
+        late = guessed and table.meanings[0] in ("weight", "amount")
+        if len(ends) != 2 or late or len(places("source")) > 1 or len(places("target")) > 1:
             raise _unknown_columns(table, "and their names do not say which two are the nodes")
         ends.sort(key=lambda place: table.meanings[place] != "source")
     times = [place for place in places("time") if table.columns[place].lengths.any()]

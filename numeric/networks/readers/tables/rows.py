@@ -99,11 +99,11 @@ def _split_at_once(text: str, dialect: Dialect) -> _Piece | None:
         return None
     data = text.encode() + (b"" if text.endswith("\n") else b"\n")
     characters = np.frombuffer(data.replace(b"\t", b" ") if spaced else data, np.uint8)
-    ends = np.flatnonzero((characters == ord(dialect.separator)) | (characters == _NEWLINE))
-    starts = np.concatenate([[0], ends[:-1] + 1])
-    row_ends = np.flatnonzero(characters[ends] == _NEWLINE) + 1
+    ends: Ints = np.flatnonzero((characters == ord(dialect.separator)) | (characters == _NEWLINE))
+    starts: Ints = np.concatenate([[0], ends[:-1] + 1])
+    row_ends: Ints = np.flatnonzero(characters[ends] == _NEWLINE) + 1
     if spaced and not (filled := ends > starts).all():
-        row_ends = np.cumsum(filled)[row_ends - 1]
+        row_ends = np.cumsum(filled, dtype=np.int64)[row_ends - 1]
         starts, ends = starts[filled], ends[filled]
     padded = not spaced and (" " in text or (dialect.separator != "\t" and "\t" in text))
     if padded:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Bools, Floats, Ints
+from numeric.errors import InputError
+from numeric.networks.readers.excerpts import listed
 from numeric.networks.readers.tables.column import Column
 from numeric.networks.readers.tables.names import is_numbered, names_columns
 from numeric.networks.readers.tables.numbers import MISSING, is_number, values_of
@@ -52,6 +54,10 @@ def is_matrix(table: Table, square: Square) -> bool | None:
     sample = square.cells.head()
     numeric = sum(is_number(cell) or bool(MISSING.fullmatch(cell)) for cell in sample)
     if square.doubly_labelled and set(table.header[1:]) == set(table.columns[0].texts()):
+        # pandas numbers the rows and the columns of a short list in just this way.
+        short_list = square.size < 4 and is_numbered(table.header)
+        if short_list and numeric == len(sample) and square.values().diagonal().any():
+            return None
         return 2 * numeric > len(sample)
     if 4 * numeric <= 3 * len(sample):
         return False
@@ -86,13 +92,31 @@ def _column_order(rows: list[str], columns: list[str]) -> Ints | None:
     place = {label: index for index, label in enumerate(columns)}
     if set(rows) == set(columns):
         return np.array([place[label] for label in rows])
-    # R turns the column name 7 into X7, and "a b" into a.b.
-    mangled = [re.sub(r"[^\w.]", ".", re.sub(r"^(?=[\W\d_])", "X", label)) for label in rows]
-    if set(mangled) == set(columns) and len(place) == len(rows):
-        return np.array([place[label] for label in mangled])
+    for respell in (_as_r_names, str.casefold):
+        place = {respell(label): index for index, label in enumerate(columns)}
+        if len(place) == len(rows) and set(map(respell, rows)) == set(place):
+            return np.array([place[respell(label)] for label in rows])
     numbered = _counts([label.lstrip("VX") for label in columns])
     unrelated = set(rows).isdisjoint(columns) and (numbered or _counts(rows))
     return np.arange(len(rows)) if unrelated else None
+
+
+def _as_r_names(label: str) -> str:
+    """R turns the column name 7 into X7, and "a b" into a.b."""
+    return re.sub(r"[^\w.]", ".", re.sub(r"^(?=[\W\d_])", "X", label))
+
+
+def refuse_unequal_labels(table: Table) -> None:
+    """Name the cause if a table is a labelled matrix but for a few of its labels."""
+    if not table.header or table.header[0] or not 2 < len(table) < 2 * table.width:
+        return
+    rows, columns = table.columns[0].texts(), table.header[1:]
+    odd = sorted(set(rows) ^ set(columns))
+    if odd and 2 * len(set(rows) & set(columns)) > len(columns) and not is_numbered(columns):
+        raise InputError(
+            f"{table.account.name} looks like an adjacency matrix, but {listed(odd)} must label "
+            "both a row and a column; if it is a list of edges, use --columns"
+        )
 
 
 def _counts(labels: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Rows of equal width under their header, and what was left out on the way."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,6 +17,9 @@ from numeric.networks.readers.tables.heading import Heading, find_heading
 from numeric.networks.readers.tables.names import meaning
 from numeric.networks.readers.tables.numbers import fault_of, is_number, read_numbers
 from numeric.networks.readers.tables.rows import Rows
+
+_ADVICE = "; put quotes round a field that holds the separator, and # before a line of text"
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
 
 
 @dataclass
@@ -93,6 +97,9 @@ def frame_table(rows: Rows, dialect: Dialect, account: Account) -> Table:
     if not len(data):
         raise InputError(f"{account.name} has no edges, only a header")
     offsets, lines = rows.offsets[data], rows.lines[data]
+    last = rows.fields[offsets[-1]]
+    if len(data) > 1 and _TOTAL.fullmatch(last) and len(rows.fields.rows_with(last)) == 1:
+        raise account.error(lines[-1], f"{shown(last)} looks like a row of totals; remove it")
     widths = rows.offsets[1:][data] - offsets
     places = _filled_places(rows, offsets, widths, heading.header, lines, account)
     width = int(widths.min())
@@ -123,9 +130,6 @@ def frame_table(rows: Rows, dialect: Dialect, account: Account) -> Table:
     )
 
 
-_ADVICE = "; put quotes round a field that holds the separator, and # before a line of text"
-
-
 def _data_rows(rows: Rows, heading: Heading, account: Account) -> Ints:
     """The rows below the heading, but for copies of the header where files were joined."""
     data = np.arange(heading.first_data_row, len(rows), dtype=np.int32)
@@ -145,7 +149,9 @@ def _filled_places(
 ) -> list[int]:
     """The columns that hold anything. Rows may differ in empty fields at their ends only."""
     counts = np.bincount(widths[:1000])
-    usual = len(header) if header and counts[len(header) :][:1].any() else int(counts.argmax())
+    usual = int(widths[counts[widths[:1000]].argmax()])
+    if header and len(header) in widths[:1000]:
+        usual = len(header)
     lengths = rows.fields.lengths[offsets[0] :]
     if lengths.all():
         misfits, places = widths != usual, list(range(usual))
@@ -174,15 +180,24 @@ def _account_for_the_rest(
         account.remarks.append(f"took line {rows.lines[heading.titles]} as the size of the list")
     if rows.comments:
         account.remarks.append(f"skipped {counted(len(rows.comments), 'comment')}")
+    if dialect.rival:
+        account.warnings.append(
+            f"The rows hold both {dialect.separator!r} and {dialect.rival!r}, and were split at "
+            "the first; if that is wrong, put double quotes round the labels."
+        )
     if dialect.label_marks:
         account.remarks.append(f"labels may begin with {' or '.join(dialect.label_marks)}")
+    shaped = 0
     for line, text in rows.comments[:1000]:
         fields = split_line(text, dialect.separator)
         fits = len(fields) == width > 1 and fields[0].lstrip("#%")[:1].strip()
         is_header = fields[1:] == heading.header[1:]
         # Above the data, prose is far likelier than a row, unless it names a known node.
         below = line > rows.lines[max(heading.first_data_row - 1, 0)]
-        if fits and not is_header and (below or len(rows.fields.rows_with(fields[1]))):
+        if not fits or is_header:
+            continue
+        shaped += 1
+        if below or shaped > 1 or len(rows.fields.rows_with(fields[1])):
             account.warnings.append(
                 f"Line {line} ({shown(text)}) was skipped as a comment, but has the shape of a "
                 "row; if it is one, put its first label in double quotes."

@@ -1,10 +1,11 @@
 import re
 
+import numpy as np
 import pytest
 
 from numeric.errors import InputError
 from numeric.networks import limits
-from numeric.networks.readers.tables import rows
+from numeric.networks.readers.tables import numbers, rows
 
 
 @pytest.mark.parametrize(
@@ -29,6 +30,9 @@ from numeric.networks.readers.tables import rows
         "Contacts from one ward to another\n\n1 2 5\n2 3 7\n",
         "Contacts, March\nExported:,today\n\nfrom;to;count\n1;2;5\n2;3;7\n",
         "Contacts,,\n,,\ni,j,w\n1,2,5\n2,3,7\n",
+        "Contacts in 2020\n\n1 2 5\n2 3 7\n",
+        "Contacts of March\n\n1 2 5\n2 3 7\n",
+        "Contacts, March\n1;2;5,0\n2;3;7,0\n",
         "sep=;\nfrom;to;weight\n1;2;5\n2;3;7\n",
         "from,to,weight\n1,2,5\nfrom,to,weight\n2,3,7\n",
         ",source,target,weight\n0,1,2,5\n1,2,3,7\n",
@@ -99,6 +103,11 @@ def test_labels_stay_text(read, content, labels):
         ("(a, b)\n(b, c)\n", "bracket"),
         ("1 -> 2\n2 -> 3\n", "arrow"),
         ("a,b,1\nb,c,2\nTotal,all,3\n", "line 3.*totals"),
+        ("1,2.0\n2,3.0\n", "line 2.*two spellings"),
+        ("degree,count\n", "only a header"),
+        ("Id,Label\n1,ann\n2,bob\n", "--columns"),
+        ("Contacts of March\n1 2 5\n2 3 7\n", "--columns"),
+        (",0,1\n0,1,2\n1,2,3\n", "--read-as"),
         ("source,weight\na,1\n", "--columns"),
         ("source target\n1 2 5\n2 3 7\n", "--columns"),
         ("20 1 2\n40 1 2\n60 2 3\n", "--columns time,source,target"),
@@ -171,8 +180,13 @@ def test_options_that_do_not_fit(read, options, message):
         ("# Nodes: 5 Edges: 9\n1 2\n", "cut short"),
         ("Patient,Nurse\na,b\nb,c\nc,a\n", "header"),
         ("a,b\n#c,a\n", "Line 2.*comment"),
+        ("Contacts 2020\n1 2\n2 3\n", "title"),
+        ("0,1\n5,6\n6,7\n5,7\n", "header"),
+        ("1,a;b\n", "both"),
+        ("#a b\n#b c\nx y\n", "comment"),
+        ("Ann,Bob\nann,Cy\n", "'Ann' and 'ann'"),
         ("a,b\nb,NA\n", "missing value"),
-        ("1,2.0\n2,3.0\n", "two nodes"),
+        ("a,b\n#REF!,a\n", "missing value"),
         ("a b {'weight': 2}\nb c {}\n", "1 edge without 'weight'"),
         ("t i j\n1 a b\n1 b a\n", "doubled"),
     ],
@@ -205,3 +219,17 @@ def test_limits(read, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 3)
     with pytest.raises(InputError, match="limit of 3"):
         read("a b\nb c\nc d\nd e\n")
+
+
+def test_the_fast_parser_of_weights_is_exact(read, monkeypatch):
+    monkeypatch.setattr(numbers, "_MANY", 0)
+    weights = (10 ** np.random.default_rng(0).uniform(-30, 30, 500)).tolist()
+    text = "".join(f"hub {leaf} {weight!r}\n" for leaf, weight in enumerate(weights))
+    assert read(text, directed=True).adjacency.data.tolist() == weights
+
+
+@pytest.mark.parametrize("weight", ["1.2.3", "1e", "1e-", "1e5-3", "1-2", ".", "e-5", "1e+999"])
+def test_the_fast_parser_of_weights_is_strict(read, monkeypatch, weight):
+    monkeypatch.setattr(numbers, "_MANY", 0)
+    with pytest.raises(InputError, match="line 2: the weight"):
+        read(f"a b 0.123456789\nb c {weight}\n")

@@ -80,7 +80,7 @@ def test_correlations_match_the_spec(read, form, digits):
         ("0 1 1\n0 0 1\n1 0 0\n", "--read-as matrix"),
         (",a,b\na,0,1\nb,0,0\n", "triangular.*--undirected"),
         (",a,b\na,0,1\nb,-1,0\n", "line 3.*'a'.*negative"),
-        (",a,b,c\na,0,1,1\nb,1,0,1\nd,1,1,0\n", "--columns"),
+        (",a,b,c\na,0,1,1\nb,1,0,1\nd,1,1,0\n", "'c', 'd' must label"),
         ("0 1 2 3\n1 0 1 1\n2 1 0 1\n3 1 1 0\n", "may be labels"),
         ("1 500\n2 120\n3 40\n4 1\n", "--read-as distribution"),
         ("1 0.75\n3 0.25\n", "--nodes"),

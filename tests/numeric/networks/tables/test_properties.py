@@ -30,7 +30,8 @@ WORDS = [
     "[b]x[/b]",
     "x" * 30,
 ]
-PHRASES = ["Ward A", "Lab, east", 'the "hub"', "a;b", "O'Neil"]
+# The last needs a header, as the row `1 a;b` can be split in two ways.
+PHRASES = ["Ward A", "Lab, east", 'the "hub"', "O'Neil", "a;b"]
 WEIGHTS = [1.0, 2.0, 17.0, 0.5, 1e-9, 1234.5, 1 / 3]
 
 
@@ -71,7 +72,7 @@ def test_a_list_with_a_header_reads_back(read, arcs, graph, data):
 
 
 @seeded
-@given(graphs(WORDS + PHRASES) | graphs(list("0123456")), st.booleans(), st.data())
+@given(graphs(WORDS + PHRASES[:-1]) | graphs(list("0123456")), st.booleans(), st.data())
 def test_a_bare_list_reads_back_or_names_the_flag(read, arcs, graph, weighted, data):
     content = data.draw(
         saved([[*pair, w][: 2 + weighted] for pair, w in graph.items()], titled=False)
