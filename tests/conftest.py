@@ -10,3 +10,9 @@ def real_networks():
     if not folder.is_dir():
         pytest.skip("the real networks are not beside this checkout")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def _own_state_folder(tmp_path_factory, monkeypatch):
+    """Keep sweeps' checkpoints out of the user's."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))

@@ -30,7 +30,7 @@ class Groups:
 
 
 def low_and_high(model: Model, sites: Ints, centrality: Floats) -> Groups:
-    """Split `sites` so that the high group holds about half of all centrality.
+    """Split `sites` where the two groups differ most in centrality (Otsu's rule).
 
     Sites that are all alike make one group.
     """
@@ -38,9 +38,9 @@ def low_and_high(model: Model, sites: Ints, centrality: Floats) -> Groups:
     levels, level_of = np.unique(np.round(centrality / centrality.max(), 6), return_inverse=True)
     if len(levels) == 1:
         return Groups(("everyone",), np.zeros(len(sites), int), sizes)
-    below = np.cumsum(np.bincount(level_of, sizes * centrality))
-    last_low = np.abs(below[:-1] - below[-1] / 2).argmin()
-    high = level_of > last_low
+    members = np.bincount(level_of, sizes) / sizes.sum()
+    below, excess = np.cumsum(members)[:-1], np.cumsum(members * (levels - members @ levels))[:-1]
+    high = level_of > (excess**2 / np.maximum(below * (1 - below), 1e-12)).argmax()
     measure = "degree" if model.structure.kind == "degree" else "centrality"
     if len(sites) == 2 and measure == "degree":
         names = [f"degree {model.structure.labels[site]}" for site in sites[np.argsort(high)]]

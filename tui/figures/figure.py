@@ -104,6 +104,6 @@ def panel(title: str, x_label: str, y_label: str, series: Sequence[Series], logs
 
 
 PREHISTORY_NOTE = (
-    "The high group holds half of the endemic infection, which is not the paper's split. Where "
+    "Low and high are split where they differ most, not at the paper's bounds. Where "
     "extinction is too rare to wait for, runs come from splitting, and are joined between levels."
 )

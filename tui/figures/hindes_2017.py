@@ -81,7 +81,8 @@ def figure_3(bench: Bench) -> Figure:
 
 
 def figure_4(bench: Bench) -> Figure:
-    plots, values = [], {}
+    plots = []
+    values: dict[str, float] = {}
     for title, network, bins in ("(a) School", bench.school(), 30), ("(b) WBA", _WBA, 55):
         if network is None:
             continue
