@@ -61,7 +61,7 @@ def log_mean_of_longest(log_times: Sequence[float], copies: Sequence[int]) -> fl
 def _reduced(epidemic: Epidemic) -> Epidemic:
     """Merge sites that are alike at both ends of the path, and restore R0."""
     coupling, recovery = epidemic.coupling, epidemic.recovery
-    traits = [-np.log1p(-epidemic.endemic_x), epidemic.recovery, -epidemic.extinct_p]
+    traits = [epidemic.exposure, epidemic.recovery, -epidemic.extinct_p]
     if coupling.symmetric:
         traits.pop()
     traits = [trait for trait in traits if np.ptp(trait) > 1e-6 * trait.max()]

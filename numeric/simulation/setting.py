@@ -93,7 +93,7 @@ class Setting:
 
     @cached_property
     def groups(self) -> Groups:
-        ranking = self.epidemic.endemic_x if self.endemic else self.centrality
+        ranking = self.epidemic.exposure if self.endemic else self.centrality
         return low_and_high(self.model, self.sites, ranking)
 
     @cached_property

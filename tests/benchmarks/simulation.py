@@ -50,7 +50,7 @@ def main():
     if SCHOOL.exists():
         beside_eon("school", load_network(SCHOOL), {"r0": 2}, 100, 100)
     beside_rebop()
-    one, two = (events_per_second(build_model(graph, beta=0.1), 400, 16, jobs) for jobs in (1, 2))
+    one, two = (events_per_second(build_model(graph, beta=0.1), 2000, 16, jobs) for jobs in (1, 2))
     report("two cores over one", two / one, at_least=1.7)
 
     line = "simulate ba:n=10000,m=5 --beta 0.1 --runs 2 --no-theory --json --max-time"

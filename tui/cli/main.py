@@ -45,9 +45,7 @@ def _overview(
     if version:
         print(f"fadeout {__version__}")
         raise typer.Exit
-    if context.invoked_subcommand is None and app.has_terminal():
-        app.run({})
-    elif context.invoked_subcommand is None:
+    if context.invoked_subcommand is None:
         print(context.get_help())
 
 
@@ -95,6 +93,9 @@ _register_all()
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(100_000)  # collecting all through the imports takes a sixth of a short run
     try:
+        if arguments is None and len(sys.argv) == 1 and app.has_terminal():
+            app.run({})  # with nothing to parse, the first frame need not wait for the parser
+            return
         cli(arguments, prog_name="fadeout")
     except FadeoutError as error:
         _fail(f"{error.title}: {error}", 2 if isinstance(error, InputError) else 1)

@@ -170,12 +170,12 @@ def figure_8(bench: Bench) -> Figure:
                 np.mean([bench.log_time(g, n, precision=0.14) for n, g in enumerate(graphs)])
             )
         power = min(1, 3 * (gamma - 3) / (gamma - 1))
-        scaling = times[-1] * (sizes / sizes[-1]) ** power
+        scaling = np.polyval(np.polyfit(sizes**power, times, 1), sizes**power)
         series += [points(f"γ = {gamma}", sizes, times), line(f"N^{power:.2g}", sizes, scaling)]
         values[f"measured power of N, γ = {gamma}"] = np.polyfit(np.log(sizes), np.log(times), 1)[0]
     note = (
         "The paper's text gives no sizes. Degrees are cut at 30 N^(1/(γ-1)) or N/2, whichever is "
-        "less, and each line goes through its last point."
+        "less. Each line is a fit of a N^power + b, where b stands for the prefactor."
     )
     return Figure([panel("Growth with N", "nodes N", "ln T", series)], (note,), values)
 

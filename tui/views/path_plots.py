@@ -17,7 +17,7 @@ _ENDEMIC = "endemic infected fraction"
 
 
 def route_plots(model: Model, route: Route) -> list[Plot]:
-    groups = low_and_high(model, route.sites, route.epidemic.endemic_x)
+    groups = low_and_high(model, route.sites, route.epidemic.exposure)
     x, p = groups.means(route.path.x), groups.means(route.path.p)
     plots = [_time_course(route.path.times, x, groups.names, "infected fraction")]
     if len(groups.names) == 2:
