@@ -149,7 +149,7 @@ def _with_route(
     model, notes = found.model, list(found.notes)
     epidemic = Epidemic(model.coupling, model.recovery, model.r0)
     routes = find_routes(epidemic, near=near.route if near else None, jobs=jobs, progress=progress)
-    if len(routes[0].sites) < len(model.sizes):
+    if routes[0].epidemic.coupling.sizes.sum() < model.nodes - 0.5:
         notes.append(
             "The network is not strongly connected, and its components die out one by one. "
             "The path and the action are those of the longest-lived, which has "

@@ -32,7 +32,7 @@ class Groups:
 def low_and_high(model: Model, sites: Ints, centrality: Floats) -> Groups:
     """Split `sites` where the two groups differ most in centrality (Otsu's rule).
 
-    Sites that are all alike make one group.
+    The high group is the smaller if it can be. Sites that are all alike make one group.
     """
     sizes = model.sizes[sites]
     levels, level_of = np.unique(np.round(centrality / centrality.max(), 6), return_inverse=True)
@@ -40,7 +40,8 @@ def low_and_high(model: Model, sites: Ints, centrality: Floats) -> Groups:
         return Groups(("everyone",), np.zeros(len(sites), int), sizes)
     members = np.bincount(level_of, sizes) / sizes.sum()
     below, excess = np.cumsum(members)[:-1], np.cumsum(members * (levels - members @ levels))[:-1]
-    high = level_of > (excess**2 / np.maximum(below * (1 - below), 1e-12)).argmax()
+    contrast = excess**2 / np.maximum(below * (1 - below), 1e-12)
+    high = level_of > (contrast * (below >= min(0.5, below[-1]))).argmax()
     measure = "degree" if model.structure.kind == "degree" else "centrality"
     if len(sites) == 2 and measure == "degree":
         names = [f"degree {model.structure.labels[site]}" for site in sites[np.argsort(high)]]
