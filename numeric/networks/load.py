@@ -58,12 +58,6 @@ def load_network(
     return population
 
 
-def is_random(source: str | os.PathLike[str]) -> bool:
-    """Whether `load_network` depends on the seed. A distribution does not; its graphs do."""
-    spec = as_spec(source)
-    return spec is not None and spec.kind.random
-
-
 def as_spec(source: str | os.PathLike[str]) -> Spec | None:
     if not isinstance(source, str):
         return None

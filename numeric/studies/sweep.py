@@ -101,6 +101,9 @@ def sweep(
     if resumed:
         notes.append(f"Resumed {resumed:,} points from {store.path}.")
     warnings = [f"{len(failed):,} of {len(rows):,} points failed."] * bool(failed)
+    plain = [{k: v for k, v in row.items() if k not in ("draw", "seed")} for row in rows]
+    if draws > 1 and plain == plain[: len(plain) // draws] * draws:
+        warnings.append("Every draw gave the same result: nothing here is random.")
     warnings += list(dict.fromkeys(each for row in rows for each in row["warnings"]))[:3]
     return Sweep(
         request=request,

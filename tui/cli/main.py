@@ -14,7 +14,7 @@ from numeric import requests
 from numeric.errors import FadeoutError, InputError
 from numeric.version import __version__
 from tui.cli import app, derive, figure
-from tui.cli.options import filled, parameters
+from tui.cli.options import filled, in_help_order, parameters
 from tui.cli.output import Output
 from tui.cli.sweep import Grid, run_sweep
 from tui.views.plot_labels import plain_label
@@ -66,7 +66,7 @@ def _register(
     def command(**values: Any) -> None:
         run(values)
 
-    setattr(command, "__signature__", Signature(list(flags)))  # noqa: B010
+    setattr(command, "__signature__", Signature(in_help_order(flags)))  # noqa: B010
     command.__annotations__ = {}
     group.command(name, help=summary)(command)
 

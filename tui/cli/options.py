@@ -1,11 +1,13 @@
 """The flags. A command takes those named like the fields of its request, and `Output`'s."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import MISSING, fields
 from inspect import Parameter
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 import typer
+
+from numeric.sources import Source
 
 # name -> (what stands for the value, help)
 _HELP = {
@@ -109,3 +111,9 @@ def filled(holder: type, values: dict[str, Any]) -> Any:
 def optional_argument(name: str, metavar: str, text: str) -> Parameter:
     annotation = Annotated[str | None, typer.Argument(metavar=metavar, help=text)]
     return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def in_help_order(flags: Iterable[Parameter]) -> list[Parameter]:
+    """Most files need none of the flags for reading one, so those come last."""
+    reading = {field.name for field in fields(Source)} - {"network", "seed"}
+    return sorted(flags, key=lambda flag: flag.name in reading)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from numeric.errors import InputError
-from numeric.networks.load import is_random, load_network
+from numeric.networks.load import load_network
 from numeric.networks.specs import SPECS, format_spec, make_spec, parse_spec
 
 
@@ -14,7 +14,6 @@ def test_every_example_builds_and_reads_back(kind):
     population = load_network(kind.example)
     assert population.name == kind.example
     assert population.nodes == spec.values.get("n", population.nodes)
-    assert is_random(kind.example) == (kind.name in ("er", "ba", "holme"))
 
 
 def test_spelling_does_not_change_a_spec():
