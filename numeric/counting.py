@@ -11,8 +11,8 @@ from numeric.arrays import Floats, Ints
 from numeric.errors import InputError
 from numeric.models import Model, with_rates
 from numeric.networks.coupling import Coupling
+from numeric.paths.components import THRESHOLD
 from numeric.paths.equilibria import Epidemic
-from numeric.paths.routes import THRESHOLD
 
 STARTS = ("all", "endemic", "one")
 
@@ -62,12 +62,16 @@ def _named_counts(model: Model, infected: Sequence[str]) -> Ints:
 def reachable(model: Model, start: Start) -> Ints:
     """The sites that can ever be infected."""
     coupling = model.coupling
-    if start.counts is None or start.counts.all() or coupling.pool is not None:
+    if start.counts is None or start.counts.all():
         return np.arange(coupling.sites)
-    seeds = sparse.csr_array(start.counts[None].astype(float))
-    graph = sparse.vstack([coupling.matrix.T, seeds], format="csr")
-    graph.resize(coupling.sites + 1, coupling.sites + 1)
-    return np.sort(breadth_first_order(graph, coupling.sites, return_predecessors=False)[1:])
+    graph = coupling.outgoing_graph()
+    size = graph.shape[0]
+    seeds = sparse.csr_array(np.pad(start.counts, (0, size - coupling.sites))[None].astype(float))
+    graph = sparse.vstack([graph, seeds], format="csr")
+    graph.resize(size + 1, size + 1)
+    graph.eliminate_zeros()
+    reached = np.sort(breadth_first_order(graph, size, return_predecessors=False))
+    return reached[reached < coupling.sites]
 
 
 def in_whole_numbers(model: Model) -> Model:

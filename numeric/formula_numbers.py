@@ -8,9 +8,9 @@ import numpy as np
 from numeric.arrays import Floats
 from numeric.models import Model
 from numeric.networks.network import DegreeDistribution, Network, Population, WellMixed
+from numeric.paths.components import THRESHOLD
 from numeric.paths.equilibria import Epidemic
 from numeric.paths.modes import linear_modes
-from numeric.paths.routes import THRESHOLD
 from numeric.prediction import pair_system
 
 KIND_OF = {"adjacency": "nodes", "centrality": "centrality", "pair": "pair"}  # else "degree"

@@ -8,16 +8,19 @@ import numpy as np
 from numeric.arrays import Floats
 from numeric.errors import ConvergenceError, InputError
 from numeric.models import Model, require_cycle
+from numeric.networks.spectrum import spectrum
+from numeric.paths.components import IN_SERIES, RIVAL_GAP, THRESHOLD, infects, log_total_time
 from numeric.paths.equilibria import Epidemic
 from numeric.paths.modes import Mode, linear_modes
 from numeric.paths.pair import PairSystem, end_points, pair_factor, solve_pair
 from numeric.paths.path import Path
-from numeric.paths.prefactor import lifetime, log_mean_of_longest
-from numeric.paths.routes import RIVAL_GAP, THRESHOLD, Route, find_routes
+from numeric.paths.prefactor import lifetime
+from numeric.paths.routes import Route, find_routes
 from numeric.progress import Progress, silent
 from symbolic.kernels import pair_kernels, site_kernels
 
 RARE_ACTION = 3.0  # below this, extinction is not a rare event
+_COMMUNITY_GAP = 0.25  # two cliques joined more firmly than this match the master equation
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -155,27 +158,48 @@ def _with_route(
             "The path and the action are those of the longest-lived, which has "
             f"{routes[0].epidemic.coupling.sizes.sum():,.0f} of the {model.nodes:,} nodes."
         )
+    warnings = (*found.warnings, *community_doubts(model, routes[0]))
     found = replace(found, endemic_x=epidemic.endemic_x, path=routes[0].path, route=routes[0])
     progress("Finding the prefactor", None)
     try:
-        log_time, prefactor = _log_time(routes, classes=not model.is_graph)
+        return _with_time(replace(found, notes=tuple(notes), warnings=warnings), routes)
     except ConvergenceError as error:
         warning = f"The action stands, but no time is given: {error}."
-        return replace(found, notes=tuple(notes), warnings=(*found.warnings, warning))
-    notes.append(f"The time is mean-field theory. Its prefactor comes from the {prefactor}.")
-    return replace(found, log_time=log_time, prefactor=prefactor, notes=tuple(notes))
+        return replace(found, notes=tuple(notes), warnings=(*warnings, warning))
 
 
-def _log_time(routes: list[Route], *, classes: bool) -> tuple[float, str]:
-    rivals = [route for route in routes if route.path.action > routes[0].path.action - RIVAL_GAP]
+def _with_time(found: Prediction, routes: list[Route]) -> Prediction:
     # Close to threshold the prefactor diverges, which would make a feeble component the longest.
-    rivals = [rivals[0], *(route for route in rivals[1:] if route.path.action > RARE_ACTION)]
-    lives = [lifetime(route, classes=classes) for route in rivals]
-    log_time = log_mean_of_longest([life.log_time for life in lives], [r.copies for r in rivals])
+    least = max(routes[0].path.action - RIVAL_GAP, RARE_ACTION)
+    rivals = [routes[0], *(route for route in routes[1:] if route.path.action > least)]
+    lives = [lifetime(route, classes=not found.model.is_graph) for route in rivals]
+    logs = np.repeat([life.log_time for life in lives], [len(route.copies) for route in rivals])
+    chains = infects(found.model.coupling, [site for route in rivals for site in route.copies])
     method = "Riccati equation"
     if groups := lives[0].groups:
         method += f" on a reduction to {groups} group{'s' * (groups > 1)} of similar nodes"
-    return log_time, method
+    note = f"The time is mean-field theory. Its prefactor comes from the {method}."
+    return replace(
+        found,
+        log_time=log_total_time(logs, chains),
+        prefactor=method,
+        notes=(*found.notes, note),
+        warnings=found.warnings + (IN_SERIES,) * (chains is not None),
+    )
+
+
+def community_doubts(model: Model, route: Route) -> tuple[str, ...]:
+    """Theory lets every part reinfect every other at once, so it must clear them all together."""
+    epidemic = route.epidemic
+    whole = len(route.sites) == len(model.sizes)
+    modes = model.spectrum if whole else spectrum(epidemic.coupling, epidemic.recovery)
+    if modes.second <= max(1, (1 - _COMMUNITY_GAP) * modes.first):
+        return ()
+    return (
+        f"Separate parts of the network can each hold the infection (the second mode has R0 = "
+        f"{modes.second:.3g}). Theory clears them together; if they seldom reinfect each other "
+        "they die out in turn, and far sooner. Check by simulation.",
+    )
 
 
 def topological_factor(model: Model) -> float:

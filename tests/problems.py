@@ -64,3 +64,9 @@ def generator_of(model):
         generator[state, state ^ (1 << np.arange(nodes))] = flips
         generator[state, state] = -flips.sum()
     return generator[1:, 1:]
+
+
+def cliques_in_series(size):
+    graph = nx.disjoint_union(*[nx.complete_graph(size, nx.DiGraph)] * 2)
+    graph.add_weighted_edges_from((u, size + v, 0.01) for u in range(size) for v in range(size))
+    return graph

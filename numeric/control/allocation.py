@@ -16,9 +16,10 @@ from numeric.control.objectives import (
 )
 from numeric.errors import ConvergenceError, InputError
 from numeric.models import Model, require_cycle
+from numeric.paths.components import THRESHOLD
 from numeric.paths.equilibria import Epidemic
-from numeric.paths.routes import THRESHOLD, find_routes
-from numeric.prediction import RARE_ACTION
+from numeric.paths.routes import find_routes
+from numeric.prediction import RARE_ACTION, community_doubts
 from numeric.progress import Progress, silent
 
 COSTS = ("per-class", "per-node")
@@ -36,6 +37,7 @@ class Outcome:
     r0: float
     action: float
     prevalence: float
+    doubts: tuple[str, ...] = ()
 
     def summary(self) -> dict[str, float]:
         return {"action": self.action, "r0": self.r0, "prevalence": self.prevalence}
@@ -121,7 +123,7 @@ def best_treatment(
         best=baselines["min_r0"],
         baselines=baselines,
         notes=model.notes,
-        warnings=(*model.warnings, *warnings),
+        warnings=(*model.warnings, *warnings, *untreated.doubts),
     )
     starts = list(baselines.values())
     if len(model.sizes) == 2:
@@ -205,8 +207,10 @@ def _outcome(model: Model, rates: Floats, jobs: int | None, progress: Progress) 
     if r0 <= THRESHOLD:
         return Outcome(rates, r0, 0.0, 0.0)
     epidemic = Epidemic(model.coupling, model.alpha + rates, r0)
-    action = find_routes(epidemic, jobs=jobs, progress=progress)[0].path.action
-    return Outcome(rates, r0, action, float(np.average(epidemic.endemic_x, weights=model.sizes)))
+    route = find_routes(epidemic, jobs=jobs, progress=progress)[0]
+    prevalence = float(np.average(epidemic.endemic_x, weights=model.sizes))
+    doubts = () if rates.any() else community_doubts(model, route)
+    return Outcome(rates, r0, route.path.action, prevalence, doubts)
 
 
 def _staged(progress: Progress, stage: str) -> Progress:

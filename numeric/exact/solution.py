@@ -89,6 +89,11 @@ def solve_exactly(
     counts, elimination = chain.counts[1:], Elimination(chain, progress)
     log_start = _log_start(origin, counts, sites, class_of, sizes)
     log_times = elimination.log_times()
+    log_time = float(np.logaddexp.reduce(log_start + log_times))
+    if not np.isfinite(log_time):
+        raise ConvergenceError(
+            "the rates span too many orders of magnitude for the master equation"
+        )
     log_chances = log_time_settled = None
     try:
         log_chances = elimination.log_quasi_stationary()
@@ -99,7 +104,7 @@ def solve_exactly(
     return ExactSolution(
         model=model,
         start=origin.name,
-        log_time=float(np.logaddexp.reduce(log_start + log_times)),
+        log_time=log_time,
         classes=[
             model.structure.labels[site] + f" and {more} alike" * int(more > 0)
             for site, more in zip(sites[first], twins, strict=True)

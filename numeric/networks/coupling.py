@@ -62,14 +62,19 @@ class Coupling:
             return replace(self, matrix=rows[:, sites], sizes=sizes)
         return replace(self, matrix=rows, sizes=sizes, pool=self.pool[:, sites])
 
+    def outgoing_graph(self) -> sparse.csr_array:
+        """[j, i] is set if j infects i. Pooled fields are further nodes, after the sites."""
+        if self.pool is None:
+            return self.matrix.T.tocsr()
+        return sparse.block_array([[None, self.pool.T], [self.matrix.T, None]], format="csr")
+
     @cached_property
     def component_of(self) -> Ints:
         """For each site, the number of its strongly connected component, from 0."""
-        graph = self.matrix
-        if self.pool is not None:
-            if graph.nnz == self.pool.nnz == self.sites * self.pool.shape[0]:
-                return np.zeros(self.sites, int)
-            graph = sparse.block_array([[None, self.matrix], [self.pool, None]])
+        pool = self.pool
+        if pool is not None and self.matrix.nnz == pool.nnz == self.sites * pool.shape[0]:
+            return np.zeros(self.sites, int)
+        graph = self.matrix if pool is None else self.outgoing_graph()
         labels = connected_components(graph, connection="strong")[1][: self.sites]
         return np.unique(labels, return_inverse=True)[1]
 

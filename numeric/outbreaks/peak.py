@@ -4,12 +4,14 @@ A window is narrowed until it holds only the top of the curve. A cubic through f
 it places the peak, and fresh runs there measure its height, free of the luck that chose it.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 from numeric.arrays import Floats
+from numeric.errors import InputError
 from numeric.outbreaks.sir import Point, Sampler
 
 _WINDOW_POINTS = 9
@@ -17,6 +19,7 @@ _MOST_WINDOWS = 8
 _SURVEY_RUNS = 300
 _TOP = 0.03  # of the peak's height above the infectious period; a cubic fits this much well
 _REDRAWS = 400
+_MOST_HAZARD = 30.0  # -ln(1 - probability) keeps four digits up to here
 
 
 @dataclass(frozen=True)
@@ -40,33 +43,52 @@ def survey(sampler: Sampler, runs: int) -> list[Point]:
 
 
 def find_peak(sampler: Sampler, curve: list[Point], precision: float) -> Peak:
-    points = curve
-    for _ in range(_MOST_WINDOWS):
+    """Light edges need a probability so near 1 that the search then runs on the hazard instead."""
+    by_hazard = sampler.weights[0] < 1
+
+    def place(point: Point) -> float:
+        return -math.log1p(-point.probability) if by_hazard else point.probability
+
+    def sample(places: Floats, runs: float, stage: str) -> list[Point]:
+        chances = -np.expm1(-places) if by_hazard else places
+        return [sampler.at(p, max(_SURVEY_RUNS, int(runs)), stage) for p in chances.tolist()]
+
+    points, closed_in = curve, False
+    if by_hazard:
+        points = [
+            *curve[:-1],
+            *sample(np.geomspace(4, _MOST_HAZARD, 8), curve[0].runs, "Surveying"),
+        ]
+    for window in range(_MOST_WINDOWS):
         times, errors = np.array([(each.time, each.time_error) for each in points]).T
         best = points[int(times.argmax())]
         drop = max(_TOP * (best.time - sampler.duration), 6 * precision * best.time)
         near = np.flatnonzero(times + 2 * errors >= (times - errors).max() - drop)
         variance = best.time_error**2 * best.runs
-        if points is not curve and near[-1] - near[0] >= _WINDOW_POINTS - 4:
+        if closed_in := bool(window and near[-1] - near[0] >= _WINDOW_POINTS - 4):
+            points = points[near[0] : near[-1] + 1]
             break
         low, high = points[max(near[0] - 1, 0)], points[min(near[-1] + 1, len(points) - 1)]
-        grid = np.linspace(low.probability, high.probability, _WINDOW_POINTS)
-        runs = max(_SURVEY_RUNS, int(variance / (drop / 3) ** 2))
-        points = [sampler.at(p, runs, "Closing in on the peak") for p in grid.tolist()]
+        grid = np.linspace(place(low), place(high), _WINDOW_POINTS)
+        points = sample(grid, variance / (drop / 3) ** 2, "Closing in on the peak")
 
-    grid = np.linspace(points[near[0]].probability, points[near[-1]].probability, _WINDOW_POINTS)
-    if near[0] == near[-1]:
-        grid = np.array([each.probability for each in points])
-    runs = max(_SURVEY_RUNS, int(variance / (precision * best.time) ** 2 / 4))
-    points = [sampler.at(p, runs, "Placing the peak") for p in grid.tolist()]
-    probability, error, misfit = _top_of_cubic(points)
-    point = sampler.to_precision(probability, precision, "Measuring the peak")
-    return Peak(point, error, misfit < 3)
+    grid = np.linspace(place(points[0]), place(points[-1]), _WINDOW_POINTS)
+    points = sample(grid, variance / (precision * best.time) ** 2 / 4, "Placing the peak")
+    top, error, misfit = _top_of_cubic(grid, points)
+    if by_hazard and top > 0.98 * _MOST_HAZARD:
+        raise InputError(
+            "the weights are so small that the peak lies closer to a probability of 1 than "
+            "a number can hold; scale them up, or use --unweighted"
+        )
+    if by_hazard:
+        top, error = -math.expm1(-top), math.exp(-top) * math.expm1(error)
+    point = sampler.to_precision(top, precision, "Measuring the peak")
+    return Peak(point, error, closed_in and misfit < 3)
 
 
-def _top_of_cubic(points: list[Point]) -> tuple[float, float, float]:
+def _top_of_cubic(at: Floats, points: list[Point]) -> tuple[float, float, float]:
     """Where the fit is highest; the scatter of that under the points' noise; the misfit."""
-    at, times, errors = np.array([(p.probability, p.time, p.time_error) for p in points]).T
+    times, errors = np.array([(point.time, point.time_error) for point in points]).T
     noise = max(np.sqrt(np.mean(errors**2)), 1e-9)
     across, fine = np.linspace(-1, 1, len(at)), np.linspace(-1, 1, 801)
     fitted = polynomial.polyval(across, polynomial.polyfit(across, times, 3))

@@ -1,6 +1,5 @@
 """The mean extinction time of a site model, with no fitted constant."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,17 +44,6 @@ def site_prefactor(epidemic: Epidemic, path: Path) -> float:
         return system.jacobian(curve(times)) * root[:, None] / root
 
     return log_prefactor(Fluctuations(path.times, jacobian, velocity))
-
-
-def log_mean_of_longest(log_times: Sequence[float], copies: Sequence[int]) -> float:
-    """ln of the mean of the longest of independent exponential times."""
-    top = max(log_times)
-    if sum(copies) == 1:
-        return top
-    logs = np.linspace(-25, 4.5, 600)
-    rates = np.exp(np.minimum(top - np.array(log_times), 50))
-    all_over = np.log(-np.expm1(-np.outer(np.exp(logs), rates))) @ np.array(copies)
-    return top + float(np.log(np.trapezoid(-np.expm1(all_over) * np.exp(logs), logs)))
 
 
 def _reduced(epidemic: Epidemic) -> Epidemic:

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from numeric.arrays import Ints
 from numeric.crew import Crew
-from numeric.errors import InputError
-from numeric.paths.equilibria import Epidemic
-from numeric.paths.prefactor import log_mean_of_longest
-from numeric.paths.routes import find_routes
+from numeric.errors import ConvergenceError, InputError
+from numeric.paths import components
 from numeric.simulation.basin import find_basin
 from numeric.simulation.direct import MOST_RUNS, run_directly
 from numeric.simulation.estimate import Estimate
@@ -18,6 +17,7 @@ from numeric.simulation.splitting import run_splitting
 
 METHODS = ("auto", "direct", "splitting")
 _PRECISIONS = {"direct": 0.02, "splitting": 0.1}
+_ROUGH = 0.5
 _CHEAP_EVENTS = 3e8  # direct runs tell more, so they are chosen up to about ten seconds' work
 _CHEAP_RELAXATIONS = 300  # a run shorter than this costs less than splitting does
 
@@ -57,8 +57,9 @@ def measure(
             and basin.duration < _CHEAP_RELAXATIONS * basin.relaxation * basin.deaths
         )
         if basin.metastable and not (short and basin.deaths >= 3):
-            if _endemic_components(setting.epidemic) > 1:
-                return _by_component(setting, replace(plan, method="auto"), crew)
+            kinds = _endemic_parts(setting)
+            if sum(map(len, kinds)) > 1:
+                return _by_component(setting, kinds, plan, crew)
             precision = plan.precision or _PRECISIONS["splitting"]
             return run_splitting(
                 setting, basin, crew, precision=precision, runs=plan.runs, on_estimate=on_estimate
@@ -71,45 +72,60 @@ def measure(
     return replace(estimate, warnings=(*estimate.warnings, warning))
 
 
-def _endemic_components(epidemic: Epidemic) -> int:
-    coupling = epidemic.coupling
-    if not coupling.component_of.any():
-        return 1
-    endemic = Epidemic(coupling.within_components, epidemic.recovery).endemic_x
-    return len(np.unique(coupling.component_of[endemic > 1e-6 * endemic.max()]))
+def _endemic_parts(setting: Setting) -> list[list[Ints]]:
+    """The sites of each component that is endemic alone, with copies listed together."""
+    if not setting.epidemic.coupling.component_of.any():
+        return [[setting.sites]]
+    kinds: dict[bytes, list[Ints]] = {}
+    for _, sites, part in components.candidates(setting.epidemic):
+        key = components.fingerprint(part)
+        if key in kinds or part.r0 > components.THRESHOLD:
+            kinds.setdefault(key, []).append(setting.sites[sites])
+    return list(kinds.values())
 
 
-def _by_component(setting: Setting, plan: Plan, crew: Crew) -> Estimate:
-    """Components die out one by one, which no single ladder of levels can follow."""
+def _by_component(setting: Setting, kinds: list[list[Ints]], plan: Plan, crew: Crew) -> Estimate:
+    """Components die out one by one, which no single ladder of levels can follow.
+
+    All are measured roughly first, since theory can misjudge a sparse one by any amount.
+    """
     if not setting.start.widespread:
         raise InputError(
             "several components can each hold the infection for very long; "
             "splitting then needs --start all or endemic"
         )
-    routes = find_routes(setting.epidemic, jobs=crew.cores, progress=crew.progress)
-    parts = []
-    for number, route in enumerate(routes):
-        part = replace(
-            setting, sites=setting.sites[route.sites], seed=setting.seed + (number << 64)
-        )
-        parts.append(measure(part, plan, crew, lambda _: None))
+
+    def alone(number: int, plan: Plan) -> Estimate:
+        part = replace(setting, sites=kinds[number][0], seed=setting.seed + (number << 64))
+        estimate = measure(part, plan, crew, lambda _: None)
         if crew.stopped:
             raise KeyboardInterrupt
-    logs, copies = np.array([part.log_time for part in parts]), [route.copies for route in routes]
-    total = log_mean_of_longest(logs.tolist(), copies)
-    errors = [part.log_time_error or np.nan for part in parts]
-    shifts = [log_mean_of_longest((logs + step).tolist(), copies) for step in np.diag(errors)]
-    note = (
-        "Several components hold the infection. Those that theory expects to last longest were "
-        "simulated alone, and the time is the mean of the longest of their exponential waits."
+        if estimate.log_time is None:
+            raise ConvergenceError("a component's time could not be measured")
+        return estimate
+
+    rough = np.array([alone(n, Plan(precision=_ROUGH)).log_time for n in range(len(kinds))])
+    rivals = np.flatnonzero(rough > rough.max() - components.RIVAL_GAP).tolist()
+    parts = [alone(number, replace(plan, method="auto")) for number in rivals]
+    logs, copies = np.array([p.log_time for p in parts]), [len(kinds[n]) for n in rivals]
+    firsts = [int(sites[0]) for number in rivals for sites in kinds[number]]
+    chains = components.infects(setting.model.coupling, firsts)
+    steps = np.diag([part.log_time_error or np.nan for part in parts])
+    total, *shifted = (
+        components.log_total_time((logs + step).repeat(copies), chains) for step in (0, *steps)
     )
+    note = (
+        "Several components hold the infection. Each was simulated alone, and their waits were "
+        "combined as exponential ones."
+    )
+    longest = parts[logs.argmax()]
     return Estimate(
-        method=parts[logs.argmax()].method,
+        method=longest.method,
         log_time=total,
-        log_time_error=float(np.linalg.norm(np.array(shifts) - total)),
+        log_time_error=float(np.linalg.norm(np.array(shifted) - total)),
         runs=sum(part.runs for part in parts),
         events=sum(part.events for part in parts),
-        levels=parts[logs.argmax()].levels,
+        levels=longest.levels,
         notes=(note,),
-        warnings=parts[logs.argmax()].warnings,
+        warnings=longest.warnings + (components.IN_SERIES,) * (chains is not None),
     )

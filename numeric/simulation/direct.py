@@ -21,6 +21,9 @@ MOST_RUNS = 50_000_000
 _FIRST_RUNS = 32
 _LEAST_RUNS = 100  # fewer skewed times give a poor error
 _LEAST_SEEDED_RUNS = 2000  # from a few nodes, rare runs that take off can hold most of the mean
+_TAKE_OFFS = 50  # so many of them are waited for, if that is affordable
+_SEEDED_WORK = 2e9  # runs times sites
+_SETTLING = 8  # relaxation times
 _WATCHED_RUNS = 400
 _WATCHED_WORK = 2e7  # runs times sites
 _TASKS = 64
@@ -95,13 +98,16 @@ def run_directly(
         return words + time_left(started, done / goal), done / goal if done else None
 
     least = _LEAST_RUNS if setting.start.widespread else _LEAST_SEEDED_RUNS
+    affordable = min(MOST_RUNS / 5, _SEEDED_WORK / len(setting.sites))
+    least = max(least, int(min(_TAKE_OFFS / max(setting.take_off, 1e-30), affordable)))
+    settled = _SETTLING * setting.relaxation if setting.endemic else 0.0
     goal = runs or max(least, min(int(precision**-2), MOST_RUNS))
     started, batches, made = time.monotonic(), [], 0
     while True:
         count = min(goal, runs or max(_FIRST_RUNS, 4 * made))
         edges = np.unique(np.linspace(made, count, _TASKS * crew.cores + 1).astype(int)).tolist()
         batches += crew.map(task, list(pairwise(edges)), status)
-        made, estimate = count, _estimate(batches, partial=crew.stopped)
+        made, estimate = count, _estimate(batches, settled, setting.take_off, partial=crew.stopped)
         on_estimate(estimate)
         if runs or crew.stopped or estimate.censored == made:
             return estimate
@@ -113,18 +119,26 @@ def run_directly(
             return replace(estimate, warnings=estimate.warnings + missed)
 
 
-def _estimate(batches: list[_Batch], *, partial: bool) -> Estimate:
+def _estimate(batches: list[_Batch], settled: float, take_off: float, *, partial: bool) -> Estimate:
+    """Before the time `settled`, the rate of extinction cannot yet be steady."""
     if not batches:
         return Estimate(method="direct", partial=partial)
     times = np.concatenate([batch.times for batch in batches])
     ended = np.concatenate([batch.ended for batch in batches])
     log_time, error = censored_log_mean(times, ended)
     censored, warnings, bound = int((~ended).sum()), [], None
+    if censored and not partial and (times.max() < settled or _hazard_falls(times, ended)):
+        log_time = error = None
+    if take_off * len(times) < _TAKE_OFFS / 5 and take_off < 0.5:
+        warnings.append(
+            f"Only about {take_off:.1g} of runs take off, and those last far longer. Too few were "
+            "seen, so the true mean may be far above this one, whatever its error."
+        )
     if log_time is None:
         # The mean is at least t P(T > t), and all n runs outlast t with the chance P^n.
         lasted = times.mean() * 0.05 ** (1 / censored)
         bound = float(np.log(lasted)) if lasted else None
-        warnings.append("Too few runs ended before they were cut off, so there is only a bound.")
+        warnings.append("Runs were cut off too soon to tell the mean, so there is only a bound.")
     elif censored and not partial:
         warnings.append(
             f"{censored:,} of {len(times):,} runs were cut off. The mean assumes that the rate of "
@@ -156,6 +170,15 @@ def _estimate(batches: list[_Batch], *, partial: bool) -> Estimate:
         histogram=np.sum([batch.sights.histogram for batch in batches], axis=0),
         warnings=tuple(warnings),
     )
+
+
+def _hazard_falls(times: Floats, ended: Bools) -> bool:
+    """Whether clearly fewer runs end in the last quarter than the third quarter's rate implies."""
+    quarter = times.max() / 4
+    exposures = [np.clip(times - n * quarter, 0, quarter).sum() for n in (2, 3)]
+    late, last = ((ended & (times > n * quarter)).sum() for n in (2, 3))
+    share = exposures[1] / sum(exposures)
+    return bool(late * share - last > 3.5 * np.sqrt(late * share * (1 - share)))
 
 
 def censored_log_mean(times: Floats, ended: Bools) -> tuple[float | None, float | None]:

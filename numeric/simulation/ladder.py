@@ -20,7 +20,7 @@ _POOL_BYTES = 1e8
 _SETTLING = 10  # relaxation times
 _PATIENCE = 1e5  # relaxation times that a trial may take
 _SURVIVORS = 4  # of the runs from the start, in each descent
-_MOST_STARTS = 2000
+MOST_STARTS = 2000
 _LINES = 16  # of descent, followed back from extinction; each gives a point between two levels
 
 
@@ -116,7 +116,7 @@ class Ladder:
         """As in `descend`, the run that would be one survivor too many is dropped."""
         times: list[float] = []
         survivors = 0
-        while len(times) < _MOST_STARTS:
+        while len(times) < MOST_STARTS:
             survived = self._settle(state, self.setting.origin)
             if survived and survivors == _SURVIVORS:
                 break

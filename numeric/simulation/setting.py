@@ -10,9 +10,9 @@ from numeric.arrays import Floats, Ints
 from numeric.counting import Start
 from numeric.models import Model
 from numeric.networks.spectrum import spectrum
+from numeric.paths.components import THRESHOLD
 from numeric.paths.equilibria import Epidemic
 from numeric.paths.projections import Groups, low_and_high
-from numeric.paths.routes import THRESHOLD
 from numeric.simulation.process import Process, build_process
 
 
@@ -68,6 +68,16 @@ class Setting:
             np.zeros(0, np.int64) if counts is None else counts[self.sites],
             np.zeros(0) if chances is None else chances[self.sites],
         )
+
+    @property
+    def take_off(self) -> float:
+        """The chance that the start grows to the endemic state, if lineages were independent."""
+        if self.start.widespread or not self.endemic:
+            return 1.0
+        epidemic = self.epidemic
+        if self.start.counts is None:
+            return float(np.average(epidemic.extinct_y, weights=epidemic.coupling.sizes))
+        return float(-np.expm1(self.origin.counts @ epidemic.extinct_p))
 
     @property
     def everyone(self) -> Origin:

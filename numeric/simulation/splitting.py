@@ -11,11 +11,12 @@ from numeric.crew import Crew, time_left
 from numeric.errors import ConvergenceError
 from numeric.simulation.basin import Basin
 from numeric.simulation.estimate import Estimate, runs_needed
-from numeric.simulation.ladder import Descent, Ladder, place_levels
+from numeric.simulation.ladder import MOST_STARTS, Descent, Ladder, place_levels
 from numeric.simulation.setting import Setting
 
 _FIRST_REPEATS = 8
 _LEAST_REPEATS = 24
+_LEAST_TAKE_OFFS = 30
 _POOL_PER_LEVEL = 6
 # Repeats that scatter more than this in ln T have a mean that a few rare ones decide.
 _MOST_SCATTER = 0.9
@@ -106,6 +107,8 @@ def _estimate(ladder: Ladder, descents: list[Descent]) -> Estimate:
         error = float(jackknife.std() * np.sqrt(count - 1) * (1 + 1.3 / (count - 1)))
     if count < _FIRST_REPEATS:
         warnings.append(f"With fewer than {_FIRST_REPEATS} repeats, the error is itself uncertain.")
+    if survival < 0.01 and survival * count * MOST_STARTS < _LEAST_TAKE_OFFS:
+        warnings.append("Few runs from this start took off, so the error is itself uncertain.")
     if _scatter(descents) > 1.5 * _MOST_SCATTER:
         warnings.append(
             f"The repeats scatter by {_scatter(descents):.1f} in ln T. The time may be too high "

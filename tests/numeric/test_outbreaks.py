@@ -101,6 +101,19 @@ def test_the_peak_and_its_errors_are_honest():
     assert np.sqrt(np.mean(heights**2)) < 1.6
 
 
+def test_a_common_weight_moves_the_peak_and_keeps_its_height():
+    def peak_with(weight):
+        graph = nx.karate_club_graph()
+        nx.set_edge_attributes(graph, weight, "weight")
+        return outbreak(population(graph), peak=True, precision=0.002).peak.point
+
+    heavy, light = peak_with(1), peak_with(0.01)
+    assert abs(heavy.time - light.time) < 5 * heavy.time_error
+    assert (1 - light.probability) ** 0.01 == pytest.approx(1 - heavy.probability, abs=0.01)
+    with pytest.raises(InputError, match="scale them up"):
+        peak_with(0.002)
+
+
 def test_a_peak_at_the_end_of_the_range():
     peak = outbreak(population(nx.path_graph(2)), duration=1, peak=True).peak
     assert (peak.point.probability, peak.point.time) == pytest.approx((1, 2), abs=0.005)

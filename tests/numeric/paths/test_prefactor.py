@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from numeric import predict, solve_exactly
-from numeric.paths.prefactor import log_mean_of_longest, site_prefactor
-from tests.problems import model_of, well_mixed_action
+from numeric.paths.components import log_total_time
+from numeric.paths.prefactor import site_prefactor
+from tests.problems import cliques_in_series, model_of, well_mixed_action
 
 
 @pytest.mark.parametrize("r0", [1.001, 2, 50])
@@ -45,4 +46,15 @@ def test_two_equal_components_last_half_as_long_again():
 
 
 def test_the_longest_of_two_unequal_waits():
-    assert log_mean_of_longest([0, math.log(3)], [1, 1]) == pytest.approx(math.log(4 - 3 / 4))
+    assert log_total_time(np.log([1, 3]), None) == pytest.approx(math.log(4 - 3 / 4))
+
+
+def test_the_waits_of_components_in_series_add():
+    single = predict(model_of(nx.complete_graph(30), r0=3))
+    series = predict(model_of(cliques_in_series(30), r0=3))
+    assert series.log_time - single.log_time == pytest.approx(math.log(2), abs=3e-3)
+    assert "waits are added" in series.warnings[-1]
+
+
+def test_communities_that_barely_touch_are_warned_of():
+    assert "die out in turn" in predict(model_of(nx.barbell_graph(20, 0), r0=3)).warnings[0]

@@ -11,7 +11,7 @@ from numeric import ConvergenceError, InputError, simulate, solve_exactly
 from numeric.simulation.comparison import settled_density, theory_in_views
 from numeric.simulation.direct import censored_log_mean
 from numeric.streams import alias_table, gamma, seed_stream, stream_key
-from tests.problems import directed_graph, generator_of, model_of
+from tests.problems import cliques_in_series, directed_graph, generator_of, model_of
 
 BIMODAL = "bimodal:n=200,low=5,high=50,fraction=0.1"
 
@@ -73,6 +73,38 @@ def test_auto_splits_only_when_waiting_would_be_long():
 def test_two_endemic_components_are_split_one_by_one():
     model = model_of(nx.disjoint_union(nx.complete_graph(20), nx.complete_graph(20)), r0=6)
     assert misses(simulate(model, precision=0.05), solve_exactly(model)) < 3.5
+
+
+def test_components_in_series_die_out_in_turn():
+    model = model_of(cliques_in_series(24), r0=4)
+    assert misses(simulate(model, precision=0.04), solve_exactly(model)) < 3.5
+
+
+def test_a_component_that_theory_ranks_low_is_not_left_out():
+    # Theory gives the ring the larger action, but it dies out at once.
+    clique = nx.complete_graph(20)
+    model = model_of(nx.disjoint_union(nx.cycle_graph(3000), clique), beta=0.65)
+    assert misses(simulate(model, theory=False), solve_exactly(model_of(clique, beta=0.65))) < 3.5
+
+
+def test_rare_take_offs_are_waited_for_or_warned_of():
+    graph = nx.complete_graph(16, nx.DiGraph)
+    graph.add_weighted_edges_from(("seed", node, 2e-4) for node in range(16))
+    model, start = model_of(graph, r0=3), {"infected": ["seed"]}
+    assert misses(simulate(model, method="direct", **start), solve_exactly(model, **start)) < 3.5
+    assert "far above" in simulate(model, method="direct", runs=500, **start).warnings[-1]
+
+
+def test_a_cut_off_before_the_run_has_settled_gives_only_a_bound():
+    simulation = simulate(model_of("mixed:n=60", r0=2), start="one", max_time=3, runs=2000)
+    assert simulation.log_time is None
+
+
+def test_a_class_with_no_links_cannot_take_off():
+    model = model_of("bimodal:n=1000,low=0,high=10,fraction=0.99", r0=6)
+    exact = solve_exactly(model, infected=["0"])
+    assert exact.log_time == pytest.approx(0)
+    assert misses(simulate(model, infected=["0"]), exact) < 3.5
 
 
 def test_parts_that_barely_touch_raise_instead_of_hanging():

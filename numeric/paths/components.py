@@ -1,0 +1,70 @@
+"""Strongly connected components die out one by one, upstream first. How their times add up."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
+
+from numeric.arrays import Bools, Floats, Ints
+from numeric.networks.coupling import Coupling
+from numeric.paths.equilibria import Epidemic
+
+THRESHOLD = 1 + 1e-9  # an R0 below this is 1 up to rounding
+RIVAL_GAP = 8.0  # a component whose ln T is lower by this much adds nothing to the time
+IN_SERIES = (
+    "Some endemic components infect others. Their waits are added, which assumes that one "
+    "downstream is reinfected promptly; if that is rare, the time is too long."
+)
+_SAMPLES = 4_000_000  # over all components
+
+
+def candidates(epidemic: Epidemic) -> Iterator[tuple[float, Ints, Epidemic]]:
+    """The components that may be endemic alone, in falling order of a bound on their action.
+
+    Along the path x <= x* and p falls steadily to p*, which bounds the integral of -x dp.
+    """
+    coupling, component = epidemic.coupling, epidemic.coupling.component_of
+    apart = Epidemic(coupling.within_components, epidemic.recovery)
+    bounds = np.bincount(component, -coupling.sizes * apart.endemic_x * apart.extinct_p)
+    by_component = np.argsort(component, kind="stable")
+    starts = np.concatenate([[0], np.cumsum(np.bincount(component))])
+    for index in np.argsort(-bounds, kind="stable")[: (bounds > 1e-9 * bounds.max()).sum()]:
+        sites = by_component[starts[index] : starts[index + 1]]
+        yield bounds[index], sites, Epidemic(coupling.among(sites), epidemic.recovery[sites])
+
+
+def fingerprint(epidemic: Epidemic) -> bytes:
+    """The same for components that are copies of each other."""
+    coupling = epidemic.coupling
+    arrays = coupling.matrix.indptr, coupling.matrix.indices, coupling.matrix.data
+    return b"".join(array.tobytes() for array in (*arrays, coupling.sizes, epidemic.recovery))
+
+
+def infects(coupling: Coupling, sites: Sequence[int]) -> Bools | None:
+    """[a, b] says that a chain leads from `sites[a]` to `sites[b]`. None if none does."""
+    if coupling.symmetric or len(sites) == 1:
+        return None
+    graph = coupling.outgoing_graph()
+    reached = (breadth_first_order(graph, site, return_predecessors=False) for site in sites)
+    chains = np.array([np.isin(sites, each) for each in reached]) & ~np.eye(len(sites), dtype=bool)
+    return chains if chains.any() else None
+
+
+def log_total_time(log_times: Floats, chains: Bools | None) -> float:
+    """ln of the mean time until all are clear, if each waits an exponential time once all that
+    infect it are clear."""
+    top = float(log_times.max())
+    if len(log_times) == 1:
+        return top
+    means = np.exp(np.maximum(log_times - top, -50))
+    if chains is None:
+        logs, (distinct, copies) = np.linspace(-25, 4.5, 600), np.unique(means, return_counts=True)
+        all_over = np.log(-np.expm1(-np.outer(np.exp(logs), 1 / distinct))) @ copies
+        return top + float(np.log(np.trapezoid(-np.expm1(all_over) * np.exp(logs), logs)))
+    # No closed form covers every graph of components; fixed samples give 0.1%.
+    ends = np.random.default_rng(0).exponential(
+        means[:, None], (len(means), _SAMPLES // len(means))
+    )
+    for part in np.argsort(chains.sum(axis=0)):
+        ends[part] += ends[chains[:, part]].max(axis=0, initial=0)
+    return top + float(np.log(ends.max(axis=0).mean()))
