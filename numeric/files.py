@@ -73,5 +73,7 @@ def _draft_of(path: Path) -> Path:
 def naming_failures(path: Path) -> Iterator[None]:
     try:
         yield
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error

@@ -63,7 +63,7 @@ def symbol_values(name: str, model: Model) -> tuple[dict[str, Any], Floats]:
     if name == "degree":
         values["k"] = model.structure.contacts @ np.ones(len(sizes))
     if endemic and name in ("degree", "centrality"):
-        epidemic = Epidemic(model.coupling, model.recovery, model.r0)
+        epidemic = Epidemic(model.coupling, model.recovery, model.spectrum)
         pool = sizes * (values["k"] / (sizes @ values["k"]) if name == "degree" else values["eta"])
         values["Y" if name == "degree" else "X"] = float(pool @ epidemic.endemic_x)
         values["P"] = float(pool @ np.exp(epidemic.extinct_p))

@@ -113,7 +113,7 @@ def with_rates(
 
 def check_rates(*, r0: float | None, beta: float | None, alpha: float) -> None:
     if (r0 is None) == (beta is None):
-        raise InputError("give exactly one of --r0 and --beta")
+        raise InputError("give exactly one of --r0 and --beta, such as --r0 2")
     for name, value in {"r0": r0, "beta": beta}.items():
         if value is not None and not 0 <= value < math.inf:
             raise InputError(f"{name} must be finite and not negative, but it is {value:g}")

@@ -8,7 +8,6 @@ import numpy as np
 from numeric.arrays import Floats
 from numeric.errors import ConvergenceError, InputError
 from numeric.models import Model, require_cycle
-from numeric.networks.spectrum import spectrum
 from numeric.paths.components import IN_SERIES, RIVAL_GAP, THRESHOLD, infects, log_total_time
 from numeric.paths.equilibria import Epidemic
 from numeric.paths.modes import Mode, linear_modes
@@ -150,7 +149,7 @@ def _with_route(
     found: Prediction, near: Prediction | None, jobs: int | None, progress: Progress
 ) -> Prediction:
     model, notes = found.model, list(found.notes)
-    epidemic = Epidemic(model.coupling, model.recovery, model.r0)
+    epidemic = Epidemic(model.coupling, model.recovery, model.spectrum)
     routes = find_routes(epidemic, near=near.route if near else None, jobs=jobs, progress=progress)
     if routes[0].epidemic.coupling.sizes.sum() < model.nodes - 0.5:
         notes.append(
@@ -158,7 +157,7 @@ def _with_route(
             "The path and the action are those of the longest-lived, which has "
             f"{routes[0].epidemic.coupling.sizes.sum():,.0f} of the {model.nodes:,} nodes."
         )
-    warnings = (*found.warnings, *community_doubts(model, routes[0]))
+    warnings = (*found.warnings, *community_doubts(routes[0]))
     found = replace(found, endemic_x=epidemic.endemic_x, path=routes[0].path, route=routes[0])
     progress("Finding the prefactor", None)
     try:
@@ -174,10 +173,12 @@ def _with_time(found: Prediction, routes: list[Route]) -> Prediction:
     rivals = [routes[0], *(route for route in routes[1:] if route.path.action > least)]
     lives = [lifetime(route, classes=not found.model.is_graph) for route in rivals]
     logs = np.repeat([life.log_time for life in lives], [len(route.copies) for route in rivals])
+    if logs.max() < -np.log(found.model.recovery.max()):
+        raise ConvergenceError("the prefactor would make it shorter than one recovery")
     chains = infects(found.model.coupling, [site for route in rivals for site in route.copies])
     method = "Riccati equation"
     if groups := lives[0].groups:
-        method += f" on a reduction to {groups} group{'s' * (groups > 1)} of similar nodes"
+        method += f" on a reduction to the leading eigenvector, in {groups} bin{'s' * (groups > 1)}"
     note = f"The time is mean-field theory. Its prefactor comes from the {method}."
     return replace(
         found,
@@ -188,11 +189,9 @@ def _with_time(found: Prediction, routes: list[Route]) -> Prediction:
     )
 
 
-def community_doubts(model: Model, route: Route) -> tuple[str, ...]:
+def community_doubts(route: Route) -> tuple[str, ...]:
     """Theory lets every part reinfect every other at once, so it must clear them all together."""
-    epidemic = route.epidemic
-    whole = len(route.sites) == len(model.sizes)
-    modes = model.spectrum if whole else spectrum(epidemic.coupling, epidemic.recovery)
+    modes = route.epidemic.modes
     if modes.second <= max(1, (1 - _COMMUNITY_GAP) * modes.first):
         return ()
     return (

@@ -203,13 +203,14 @@ def _rules(model: Model, budget: Budget, progress: Progress) -> tuple[dict[str, 
 
 
 def _outcome(model: Model, rates: Floats, jobs: int | None, progress: Progress) -> Outcome:
-    r0 = replace(model, treatment=rates).r0 if rates.any() else model.r0
+    modes = (replace(model, treatment=rates) if rates.any() else model).spectrum
+    r0 = modes.first
     if r0 <= THRESHOLD:
         return Outcome(rates, r0, 0.0, 0.0)
-    epidemic = Epidemic(model.coupling, model.alpha + rates, r0)
+    epidemic = Epidemic(model.coupling, model.alpha + rates, modes)
     route = find_routes(epidemic, jobs=jobs, progress=progress)[0]
     prevalence = float(np.average(epidemic.endemic_x, weights=model.sizes))
-    doubts = () if rates.any() else community_doubts(model, route)
+    doubts = () if rates.any() else community_doubts(route)
     return Outcome(rates, r0, route.path.action, prevalence, doubts)
 
 

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, bicgstab, splu
 from numeric.arrays import Floats
 from numeric.errors import ConvergenceError
 from numeric.networks.coupling import Coupling
-from numeric.networks.spectrum import spectrum
+from numeric.networks.spectrum import Spectrum, spectrum
 from symbolic.kernels import Kernel, site_kernels
 
 _DENSE_SITES = 100
@@ -24,11 +24,15 @@ class Epidemic:
 
     coupling: Coupling
     recovery: Floats
-    known_r0: float | None = None
+    known_modes: Spectrum | None = None
 
     @cached_property
+    def modes(self) -> Spectrum:
+        return self.known_modes or spectrum(self.coupling, self.recovery)
+
+    @property
     def r0(self) -> float:
-        return self.known_r0 or spectrum(self.coupling, self.recovery).first
+        return self.modes.first
 
     @cached_property
     def endemic_x(self) -> Floats:

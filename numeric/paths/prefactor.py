@@ -1,12 +1,13 @@
 """The mean extinction time of a site model, with no fitted constant."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from numeric.arrays import Floats, Ints
-from numeric.networks.coupling import lump
-from numeric.networks.spectrum import spectrum
+from numeric.networks.coupling import Coupling
 from numeric.paths.equilibria import Epidemic
 from numeric.paths.interpolation import LocalPolynomial
 from numeric.paths.path import Path
@@ -31,7 +32,9 @@ def lifetime(route: Route, *, classes: bool) -> Lifetime:
     if classes and epidemic.coupling.sites <= MOST_GROUPS:
         return Lifetime(path.action + site_prefactor(epidemic, path), None)
     reduced = _reduced(epidemic)
-    prefactor = site_prefactor(reduced, solve_path(reduced, jobs=1))
+    simpler = solve_path(reduced, jobs=1)
+    # The prefactor falls as one over the root of the size, which is scaled to match the action.
+    prefactor = site_prefactor(reduced, simpler) - math.log(path.action / simpler.action) / 2
     return Lifetime(path.action + prefactor, reduced.coupling.sites)
 
 
@@ -47,22 +50,29 @@ def site_prefactor(epidemic: Epidemic, path: Path) -> float:
 
 
 def _reduced(epidemic: Epidemic) -> Epidemic:
-    """Merge sites that are alike at both ends of the path, and restore R0."""
-    coupling, recovery = epidemic.coupling, epidemic.recovery
-    traits = [epidemic.exposure, epidemic.recovery, -epidemic.extinct_p]
-    if coupling.symmetric:
-        traits.pop()
+    """The network's leading mode alone, in bins of centrality, with the same R0.
+
+    Further modes are left out on purpose: communities that hardly touch make them so soft that
+    their Gaussian correction is off by orders of magnitude. The bins do not depend on R0, so the
+    prefactor varies smoothly with it.
+    """
+    coupling, recovery, modes = epidemic.coupling, epidemic.recovery, epidemic.modes
+    felt, given = recovery * modes.right, recovery * modes.left
+    traits = [np.sqrt(felt), recovery, *([] if coupling.symmetric else [np.sqrt(given)])]
     traits = [trait for trait in traits if np.ptp(trait) > 1e-6 * trait.max()]
-    group_of = np.zeros(coupling.sites, int)
-    weights = coupling.sizes * epidemic.endemic_x * epidemic.extinct_y
+    group_of, weights = np.zeros(coupling.sites, int), coupling.sizes * felt * modes.left
     for trait in traits:
         count = round(MOST_GROUPS ** (1 / len(traits)))
         group_of = group_of * count + _bins(trait, weights, count)
     group_of = np.unique(group_of, return_inverse=True)[1]
-    merged = lump(coupling, group_of)
-    rates = np.bincount(group_of, coupling.sizes * recovery) / merged.sizes
-    factor = epidemic.r0 / spectrum(merged, rates).first
-    return Epidemic(merged.scaled(factor), rates)
+    sizes = np.bincount(group_of, coupling.sizes).astype(float)
+    felt, given, rates = (
+        np.bincount(group_of, coupling.sizes * each) / sizes for each in (felt, given, recovery)
+    )
+    felt, given = (np.maximum(each, 1e-8 * each.max()) for each in (felt, given))
+    pool = sizes * given * epidemic.r0 / (sizes @ (felt * given / rates))
+    column, row = sparse.csr_array(felt[:, None]), sparse.csr_array(pool[None])
+    return Epidemic(Coupling(column, sizes, coupling.symmetric, row), rates)
 
 
 def _bins(trait: Floats, weights: Floats, count: int) -> Ints:

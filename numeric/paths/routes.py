@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from numeric.arrays import Ints
-from numeric.errors import ConvergenceError
+from numeric.errors import ConvergenceError, InputError
 from numeric.paths.components import THRESHOLD, candidates, fingerprint
 from numeric.paths.equilibria import Epidemic
 from numeric.paths.path import Path
@@ -14,6 +14,7 @@ from numeric.progress import Progress, silent
 
 # The IAMM's cost grows with the cube of the sites, but it needs no compiled code to be loaded.
 _IAMM_SITES = 8
+_MOST_R0 = 1e8  # 1 - x* must keep its digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,10 @@ def solve_path(
     progress: Progress = silent,
 ) -> Path:
     """The path of a strongly connected epidemic, by the solver that suits its size."""
+    if epidemic.r0 > _MOST_R0:
+        raise InputError(
+            f"R0 = {epidemic.r0:.3g} is above {_MOST_R0:g}, the limit of the path solvers"
+        )
     guide = (near.epidemic, near.path) if near and _is_close(near.epidemic, epidemic) else None
     if epidemic.coupling.sites <= _IAMM_SITES:
         try:

@@ -61,5 +61,6 @@ def prehistory_density(
         # Cells hold whole numbers of nodes, or the map would be striped.
         step = 1 / len(setting.sites) if setting.links else setting.lens.weights[view].max()
         width = step * np.ceil(max(top / step, 1) / cells)
-        edges.append(np.arange(-step / 2, top + width, width))
-    return np.histogram2d(points[:, 0], points[:, 1], edges)[0], edges[0], edges[1]
+        edges.append(np.arange(-step / 2, top + width - step / 4, width))
+    across, up = (np.clip(each, 0, None if setting.links else 1) for each in edges)
+    return np.histogram2d(points[:, 0], points[:, 1], edges)[0], across, up

@@ -9,7 +9,6 @@ import numpy as np
 from numeric.arrays import Floats, Ints
 from numeric.counting import Start
 from numeric.models import Model
-from numeric.networks.spectrum import spectrum
 from numeric.paths.components import THRESHOLD
 from numeric.paths.equilibria import Epidemic
 from numeric.paths.projections import Groups, low_and_high
@@ -48,8 +47,8 @@ class Setting:
     @cached_property
     def epidemic(self) -> Epidemic:
         model, sites = self.model, self.sites
-        known_r0 = model.r0 if self.whole else None
-        return Epidemic(model.coupling.among(sites), model.recovery[sites], known_r0)
+        known = model.spectrum if self.whole else None
+        return Epidemic(model.coupling.among(sites), model.recovery[sites], known)
 
     @property
     def endemic(self) -> bool:
@@ -93,11 +92,7 @@ class Setting:
 
     @cached_property
     def centrality(self) -> Floats:
-        epidemic = self.epidemic
-        modes = (
-            self.model.spectrum if self.whole else spectrum(epidemic.coupling, epidemic.recovery)
-        )
-        centrality = np.zeros(len(self.sites))
+        modes, centrality = self.epidemic.modes, np.zeros(len(self.sites))
         centrality[modes.sites] = modes.right
         return centrality
 

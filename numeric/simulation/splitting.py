@@ -33,7 +33,10 @@ def run_splitting(
     on_estimate: Callable[[Estimate], None],
 ) -> Estimate:
     """Make `runs` repeats, or as many as `precision` needs."""
-    ladder = crew.one(lambda: place_levels(setting, basin, crew.stop), "Placing the levels")
+    ladder = crew.one(
+        lambda: place_levels(setting, basin, crew.stop),
+        "Placing the levels (the first run compiles)",
+    )
     levels = len(ladder.marks) - 1
     size, growths = ladder.pool_size(100 + _POOL_PER_LEVEL * levels), 0
 

@@ -64,6 +64,7 @@ def sweep(
     axes = parse_axes(request, vary)
     if not axes and draws == 1:
         raise InputError("give --vary, such as --vary r0=1.1:3:20, or --draws")
+    varied = {axis.name for axis in axes}
     points = grid(axes, draws)
     treatment = getattr(request, "treatment", None)
     files = Context(
@@ -98,6 +99,8 @@ def sweep(
         kind = InputError if failed[0]["error"].startswith(InputError.title) else ConvergenceError
         raise kind(f"every point failed; the first: {failed[0]['error'].partition(': ')[2]}")
     notes = list(files.population.notes if files.population else ())
+    if varied & {"r0", "beta"} and any(getattr(request, n) is not None for n in ("r0", "beta")):
+        notes.append("The infection rate is varied, so the one given is not used.")
     if resumed:
         notes.append(f"Resumed {resumed:,} points from {store.path}.")
     warnings = [f"{len(failed):,} of {len(rows):,} points failed."] * bool(failed)

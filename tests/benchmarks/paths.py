@@ -36,7 +36,7 @@ def by_solve_bvp(epidemic, tolerance):
 
 def fresh_epidemic(population):
     model = build_model(population, r0=2)
-    return Epidemic(model.coupling, model.recovery, model.r0)
+    return Epidemic(model.coupling, model.recovery, model.spectrum)
 
 
 def main():

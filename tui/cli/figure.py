@@ -30,7 +30,7 @@ def run(values: dict[str, Any]) -> None:
     if values["name"] is None:
         _list(output)
         return
-    with output.running() as context:
+    with output.running(values) as context:
         figure = make_figure(values["name"], values["school"], **asdict(size), context=context)
     output.deliver(
         "figure", {"name": figure.name, "school": values["school"], **asdict(size)}, figure

@@ -1,6 +1,8 @@
 """The `fadeout` command. It imports nothing heavy until a job runs."""
 
+import errno
 import gc
+import os
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
@@ -51,7 +53,7 @@ def _overview(
 
 def _run(kind: type[requests.Request], values: dict[str, Any]) -> None:
     request, output = filled(kind, values), filled(Output, values)
-    with output.running(dense=kind is requests.ExactRequest) as context:
+    with output.running(values, dense=kind is requests.ExactRequest) as context:
         result = request.run(context)
     output.deliver(kind.command, asdict(request), result)
 
@@ -84,7 +86,9 @@ def _register_all() -> None:
     for kind, summary in _JOBS.items():
         flags = [*parameters(kind), *parameters(Grid), *parameters(Output)]
         _register(sweeps, kind.command, summary, partial(run_sweep, kind), flags)
-    cli.add_typer(sweeps, name="sweep", help="Run a job over a grid of parameters.")
+    cli.add_typer(
+        sweeps, name="sweep", help="Run a job over a grid, as in: sweep predict NET --vary r0=2,3"
+    )
 
 
 _register_all()
@@ -101,6 +105,11 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(f"{error.title}: {error}", 2 if isinstance(error, InputError) else 1)
     except MemoryError:
         _fail("Out of memory: try a smaller network, or a model with fewer sites.", 1)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would fail to flush it again
+        _fail(f"Cannot write the output: {error.strerror}.", 1)
     finally:
         gc.freeze()  # nor need the interpreter collect on its way out
 

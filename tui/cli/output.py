@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,16 +34,17 @@ class Output:
         return self.ascii or not (sys.stdout.encoding or "").lower().startswith("utf")
 
     @contextmanager
-    def running(self, *, dense: bool = False) -> Iterator[Context]:
-        """`dense` says that the work is mostly dense linear algebra."""
+    def running(self, values: Mapping[str, Any], *, dense: bool = False) -> Iterator[Context]:
+        """`values` are all the command's flags. `dense` work is mostly linear algebra."""
         # The kernels share the cores out themselves; idle BLAS threads would spin against them.
         if threads := self.jobs if dense else 1:
             os.environ.setdefault("OPENBLAS_NUM_THREADS", str(threads))
-        self._check()
+        inputs = [values.get(name) for name in ("network", "treatment", "school")]
+        self._check(inputs, [Path(values[n]) for n in ("save", "checkpoint") if values.get(n)])
         with shown_progress(ascii_only=self.ascii_only) as progress:
             yield Context(jobs=self.jobs, progress=progress, scheduler=self.scheduler)
 
-    def _check(self) -> None:
+    def _check(self, inputs: Sequence[str | None], outputs: Sequence[Path]) -> None:
         """Find an unusable path before the work starts."""
         if self.jobs is not None and self.jobs < 1:
             raise InputError(f"the number of jobs must be at least 1, not {self.jobs}")
@@ -51,8 +52,14 @@ class Output:
             from tui.views.figure_file import check_figure_path
 
             check_figure_path(self.plot)
-        for path in filter(None, (self.csv, self.plot)):
+        taken = {os.path.realpath(name): "an input" for name in inputs if name}
+        for path in filter(None, (self.csv, self.plot, *outputs)):
+            if str(path) == "-":
+                raise InputError("name a file to write; only --json writes to standard output")
             check_writable(path)
+            if other := taken.get(os.path.realpath(path)):
+                raise InputError(f"{path} is also {other}, and would be overwritten")
+            taken[os.path.realpath(path)] = "another output"
 
     def deliver(self, command: str, inputs: Mapping[str, Any], result: Result, **view: Any) -> None:
         """The result is printed first, so that it is not lost if a file cannot be saved."""

@@ -19,7 +19,7 @@ class Grid:
 
 def run_sweep(kind: type[Request], values: dict[str, Any]) -> None:
     request, grid, output = filled(kind, values), filled(Grid, values), filled(Output, values)
-    with output.running() as context:
+    with output.running(values) as context:
         from numeric.studies.sweep import SweepInterrupted, sweep
 
         try:

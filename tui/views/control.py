@@ -22,11 +22,13 @@ def control_report(control: Control) -> Report:
         Fact("Action S", f"{number(before)} → {number(after)}"),
     ]
     if control.least_budget is None:
-        facts.append(Fact("Extinction sooner by", from_log(before - after), "exp of the fall in S"))
+        facts.append(
+            Fact("Extinction sooner", from_log(before - after) + " times", "exp of the fall in S")
+        )
     else:
         lowest = f"the plan below lowers R0 most, to {number(control.best.r0, 4)}"
         facts.append(Fact("No endemic state", "R0 is below 1", lowest))
-        facts.append(Fact("Least budget", number(control.least_budget), "that brings R0 to 1"))
+        facts.append(Fact("Least budget", number(control.least_budget), "that leaves R0 at most 1"))
     facts.append(Fact("Best plan", _kind_of_plan(control)))
     tables = [_allocation(control), _rules(control)]
     if control.measured:
@@ -44,7 +46,11 @@ def _kind_of_plan(control: Control) -> str:
     weights, structure = control.weights(control.best), control.model.structure
     treated, noun = int((weights > 1e-9).sum()), "nodes" if control.model.is_graph else "classes"
     if treated > 1:
-        return f"a mix, of {treated:,} of the {len(weights):,} {noun}"
+        most = ", ".join(
+            structure.labels[n] for n in np.argsort(-weights)[: min(3, treated)].tolist()
+        )
+        first = f"most to {most}" if treated > 3 else most
+        return f"a mix of {treated:,} of the {len(weights):,} {noun}: {first}"
     kind = "degree " if structure.kind == "degree" and len(weights) > 1 else ""
     return f"not a mix: the whole budget goes to {kind}{structure.labels[int(weights.argmax())]}"
 
@@ -54,7 +60,7 @@ def _allocation(control: Control) -> Table:
     shown = np.argsort(-weights, kind="stable")[:_SHOWN_SITES].tolist()
     title = "Allocation"
     if len(weights) > _SHOWN_SITES:
-        title += f": the {_SHOWN_SITES} largest shares (--csv saves all)"
+        title += f": the {_SHOWN_SITES} largest shares (the CSV has all)"
     rows = [[labels[n], percent(weights[n]), number(control.best.rates[n], 4)] for n in shown]
     kind = "degree" if control.model.structure.kind == "degree" else "label"
     return Table(title, [kind, "share", "extra rate"], rows)
@@ -122,4 +128,4 @@ def _by_degree(control: Control) -> Plot:
 def _plan_rows(control: Control) -> Rows:
     columns = control.best.rates, control.weights(control.best), control.model.sizes
     rows = zip(control.model.structure.labels, *(each.tolist() for each in columns), strict=True)
-    return PLAN_HEADER, ([*row, PLAN_VERSION] for row in rows)
+    return PLAN_HEADER, ([*row, number(size, 15), PLAN_VERSION] for *row, size in rows)

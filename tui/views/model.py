@@ -20,7 +20,11 @@ def model_facts(model: Model) -> list[Fact]:
     rates = f"β = {number(model.beta)}, α = {number(model.alpha)}"
     return [
         Fact("Model", counted(model.nodes, "node"), grouping),
-        Fact("R0", number(model.r0), rates + ", with treatment" * (model.treatment is not None)),
+        Fact(
+            "R0",
+            number(model.r0, 6 if abs(model.r0 - 1) > 1e-4 else 12),
+            rates + ", with treatment" * (model.treatment is not None),
+        ),
     ]
 
 

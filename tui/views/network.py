@@ -51,7 +51,10 @@ def network_report(network: Description) -> Report:
         plots=_plots(network),
         series=lambda: (
             ["degree", "count"],
-            zip(network.degrees.tolist(), network.counts.tolist(), strict=True),
+            (
+                [number(v, 15) for v in row]
+                for row in zip(network.degrees, network.counts, strict=True)
+            ),
         ),
     )
 

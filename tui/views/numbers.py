@@ -26,6 +26,8 @@ def from_log(logarithm: float, digits: int = 3) -> str:
     """exp(logarithm), which may be far beyond 1e308."""
     if abs(logarithm) < 700:
         return number(math.exp(logarithm), digits)
+    if abs(logarithm) > 1e5:  # the logarithm's own error then exceeds the mantissa
+        return f"10^{number(logarithm / math.log(10))}"
     exponent, fraction = divmod(logarithm / math.log(10), 1)
     mantissa, _, carry = f"{10**fraction:.{digits - 1}e}".partition("e")
     return f"{mantissa}e{int(exponent) + int(carry)}"

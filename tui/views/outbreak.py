@@ -37,7 +37,7 @@ def outbreak_report(result: Outbreak | Ensemble) -> Report:
         facts.append(Fact("Mean size", with_error(point.size, point.size_error), "of all nodes"))
     else:
         best = max(result.curve, key=lambda each: each.time)
-        remark = f"steps, at λ = {number(best.probability, 3)}; --peak finds the true peak"
+        remark = f"steps, at λ = {number(best.probability, 3)}; the peak search refines it"
         facts.append(Fact("Longest on the curve", with_error(best.time, best.time_error), remark))
     points = sorted([*result.curve, *([point] if point else [])], key=lambda p: p.probability)
     return Report(

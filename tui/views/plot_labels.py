@@ -39,4 +39,4 @@ def _in_ascii(character: str) -> str:
     if greek := _GREEK_LETTER.match(unicodedata.name(decomposed[0], "")):
         name = greek[1].replace("LAMDA", "LAMBDA")  # Unicode's own spelling
         return name.capitalize() if character.isupper() else name.lower()
-    return decomposed.encode("ascii", "ignore").decode() or "?"
+    return decomposed.encode("ascii", "ignore").decode() or f"\\u{{{ord(character):x}}}"

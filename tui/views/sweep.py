@@ -32,7 +32,7 @@ def sweep_report(sweep: Sweep, show: tuple[str, ...] = ()) -> Report:
     known = {key for row in sweep.rows for key, value in row.items() if value is not None}
     place = [axis.name for axis in sweep.axes] + ["draw"] * (sweep.draws > 1)
     header = place + [key for key in (*plotted, *listed) if key in known and key not in place]
-    title = "Points" + f": the first {_MOST_ROWS} (--csv saves all)" * (
+    title = "Points" + f": the first {_MOST_ROWS} (the CSV has all)" * (
         len(sweep.rows) > _MOST_ROWS
     )
     cells = [[_cell(row, key) for key in header] for row in sweep.rows[:_MOST_ROWS]]

@@ -22,12 +22,12 @@ class SettingsBar(Vertical):
         self.base = settings
         self.fields = Fields(
             Field("given", "", str, choices=("R0", "beta")),
-            Field("rate", "", width=9),
-            Field("alpha", "alpha", width=6),
+            Field("rate", "", width=8),
+            Field("alpha", "alpha", width=5),
             Field("model", "model", str, choices=_MODELS),
-            Field("bins", "bins", int, hint="auto", width=5),
-            Field("locality", "locality", hint="1", width=5),
-            Field("seed", "seed", int, width=5),
+            Field("bins", "bins", int, hint="auto", width=4),
+            Field("locality", "ε", hint="1", width=4),
+            Field("seed", "seed", int, width=4),
         )
 
     def compose(self) -> ComposeResult:
