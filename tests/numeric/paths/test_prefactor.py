@@ -8,7 +8,7 @@ import pytest
 from numeric import predict, solve_exactly
 from numeric.paths.components import log_total_time
 from numeric.paths.prefactor import site_prefactor
-from tests.problems import cliques_in_series, model_of, well_mixed_action
+from tests.problems import cliques_in_series, model_of, weighted, well_mixed_action
 
 
 @pytest.mark.parametrize("r0", [1.001, 2, 50])
@@ -54,6 +54,14 @@ def test_the_waits_of_components_in_series_add():
     series = predict(model_of(cliques_in_series(30), r0=3))
     assert series.log_time - single.log_time == pytest.approx(math.log(2), abs=3e-3)
     assert "waits are added" in series.warnings[-1]
+
+
+def test_the_time_on_a_modular_graph_rises_smoothly_with_r0():
+    graph = weighted(nx.connected_caveman_graph(6, 6), spread=1.5)
+    predictions = [predict(model_of(graph, r0=r0)) for r0 in np.linspace(4, 5, 6)]
+    prefactors = np.array([each.log_time - each.action for each in predictions])
+    assert (np.diff([each.log_time for each in predictions]) > 0).all()
+    assert np.abs(np.diff(prefactors, 2)).max() < 0.02
 
 
 def test_communities_that_barely_touch_are_warned_of():

@@ -151,3 +151,17 @@ def test_each_report_is_printed_and_saved(fadeout, tmp_path, line, words):
     assert words in done.out
     assert not saving or saving[1].read_text().count("\n") >= 1
     assert fadeout(line, "--json").json["format_version"] == 1
+
+
+@pytest.mark.parametrize("flag", ["--csv", "--save"])
+def test_an_output_never_replaces_the_input(fadeout, tmp_path, flag):
+    (tmp_path / "net.csv").write_text("a,b\nb,c\n")
+    done = fadeout("network", tmp_path / "net.csv", flag, tmp_path / "net.csv")
+    assert (done.code, (tmp_path / "net.csv").read_text()) == (2, "a,b\nb,c\n")
+
+
+def test_labels_stay_text_on_the_screen(fadeout, tmp_path):
+    (tmp_path / "net.csv").write_text("[bold]a,$x^$\n$x^$,東京\n東京,[bold]a\n東京,d\n", "utf-8")
+    line = "control --r0 4 --budget 2 --ascii --plot"
+    done = fadeout(line, tmp_path / "plan.svg", tmp_path / "net.csv")
+    assert all(label in done.out for label in ("[bold]a", "$x^$", r"\u{6771}\u{4eac}"))

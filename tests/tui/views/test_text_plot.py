@@ -140,7 +140,7 @@ def test_labels_are_not_markup_or_escapes():
 def test_ascii_spells_out_labels():
     text = shown(TextPlot(plot_of(RISING, title="λ of Zoë, R₀ ≥ 1 流"), ascii_only=True))
     assert text.isascii()
-    assert "lambda of Zoe, R0 >= 1 ?" in text
+    assert r"lambda of Zoe, R0 >= 1 \u{6d41}" in text
 
 
 def test_importing_the_plots_leaves_matplotlib_unloaded():
