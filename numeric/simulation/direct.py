@@ -11,7 +11,7 @@ from numeric.arrays import Bools, Floats, Ints
 from numeric.compiling import lean
 from numeric.crew import Crew, time_left
 from numeric.simulation.estimate import Estimate, runs_needed
-from numeric.simulation.gillespie import NEVER, advance
+from numeric.simulation.gillespie import EXTINCT, NEVER, advance
 from numeric.simulation.process import EVENTS, SCORE, Process, State, new_state
 from numeric.simulation.setting import Lens, Origin, Setting
 from numeric.simulation.watching import LOOKS_PER_RELAXATION, Sights, begin, new_sights, watch
@@ -57,7 +57,7 @@ def _run(
         begin(process, state, origin)
         if run < len(sights.recent):
             watch(process, state, lens, step, until, sights, run)
-        advance(process, state, 0, NEVER, until)
+        advance(process, state, EXTINCT, NEVER, until)
         times[run] = min(state.time[0], until)
         ended[run] = state.tally[SCORE] == 0 and state.time[0] <= until
         if state.stop[0]:

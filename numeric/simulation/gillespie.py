@@ -11,7 +11,8 @@ from numeric.simulation.process import EVENTS, LISTED, LOAD_UNIT, SCORE, WAITS, 
 from numeric.streams import U, below, draw, gamma, put_back, taken, unit
 from symbolic.kernels import site_kernels
 
-NEVER = 2**62
+# NumPy integers, because numba would compile every loop again for each plain constant.
+EXTINCT, NEVER = np.int64(0), np.int64(2**62)
 _BATCH = 1 << 16
 # An attempt on the whole table costs about a seventh of one on the list of infected nodes.
 _TO_LIST, _TO_TABLE = 0.10, 0.17

@@ -9,7 +9,7 @@ import numpy as np
 
 from numeric.arrays import Floats, Ints
 from numeric.compiling import lean
-from numeric.simulation.gillespie import NEVER, advance, refresh
+from numeric.simulation.gillespie import EXTINCT, NEVER, advance, refresh
 from numeric.simulation.process import SCORE, Process, State
 from numeric.simulation.setting import Origin
 from numeric.simulation.watching import begin
@@ -43,11 +43,11 @@ def settle(
 ) -> bool:
     """Run from the start until it has forgotten it and is home. Say whether it survived."""
     begin(process, state, origin)
-    advance(process, state, 0, NEVER, wait)
-    advance(process, state, 0, home, state.time[0] + most)
+    advance(process, state, EXTINCT, NEVER, wait)
+    advance(process, state, EXTINCT, home, state.time[0] + most)
     for _ in range(_SETTLING_CYCLES):
         advance(process, state, level, NEVER, state.time[0] + most)
-        advance(process, state, 0, home, state.time[0] + most)
+        advance(process, state, EXTINCT, home, state.time[0] + most)
     return state.tally[SCORE] > 0
 
 
@@ -68,7 +68,7 @@ def cross(
         total += state.time[0]
         _copy(state.infected, pool.states[cycle])
         pool.weights[cycle] = 1
-        advance(process, state, 0, home, state.time[0] + most)
+        advance(process, state, EXTINCT, home, state.time[0] + most)
         if 0 < state.tally[SCORE] < home or state.stop[0]:
             return STUCK
     return total / len(pool.states)

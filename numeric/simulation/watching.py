@@ -6,7 +6,7 @@ import numpy as np
 
 from numeric.arrays import Floats, Ints
 from numeric.compiling import lean, lean_sums
-from numeric.simulation.gillespie import NEVER, advance, refresh
+from numeric.simulation.gillespie import EXTINCT, NEVER, advance, refresh
 from numeric.simulation.process import SCORE, Process, State
 from numeric.simulation.setting import Lens, Origin
 from numeric.streams import uniform
@@ -72,7 +72,7 @@ def watch(
     """Run to extinction or to `until`, with a look after each `step`."""
     looks = 0
     while state.tally[SCORE] and state.time[0] < until and not state.stop[0]:
-        advance(process, state, 0, NEVER, min(until, state.time[0] + step))
+        advance(process, state, EXTINCT, NEVER, min(until, state.time[0] + step))
         views = sights.recent[run, looks % PREHISTORY_LOOKS]
         look(process, state.infected, lens, views)
         looks += 1
@@ -89,7 +89,7 @@ def trace(
     for row in range(len(rows)):
         if not state.tally[SCORE]:
             begin(process, state, origin)
-        advance(process, state, 0, NEVER, state.time[0] + step)
+        advance(process, state, EXTINCT, NEVER, state.time[0] + step)
         if state.stop[0]:
             break
         look(process, state.infected, lens, rows[row])

@@ -63,7 +63,7 @@ def test_a_killed_sweep_resumes_to_the_results_of_an_unbroken_one(tmp_path):
 
 
 def test_an_interrupt_keeps_only_whole_points_and_the_same_call_resumes():
-    request = SimulateRequest(network="mixed:n=30", precision=0.03)
+    request = SimulateRequest(network="mixed:n=16", precision=0.03)
 
     def interrupt(stage, done):
         if done and done > 0.2:
