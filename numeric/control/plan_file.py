@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -16,6 +17,7 @@ from numeric.networks.readers.text import read_text
 PLAN_VERSION = 1
 PLAN_HEADER = ("label", "rate", "weight", "nodes", "format_version")
 
+_MOST_TITLES = 30
 _LABEL_NAMES = ("label", "node", "id", "name", "class", "degree", "bin")
 _RATE_NAMES = ("rate", "extra_rate", "extra rate", "treatment")
 
@@ -33,6 +35,8 @@ def read_plan(path: Path, labels: Sequence[str], *, text: str | None = None) -> 
     ):
         columns, width = _named_columns(names, path.name), len(names)
         rows.pop(0)
+        if not rows:
+            raise InputError(f"{path.name} has a header, but no rows")
     rates = np.zeros(len(labels))
     line_of: dict[int, int] = {}
     for line, cells in rows:
@@ -62,6 +66,8 @@ def _key(label: str) -> str:
 def _rows(text: str, name: str) -> Iterator[tuple[int, list[str]]]:
     lines = text.split("\n")
     comments = [line.startswith(("# ", "% ")) or not line.strip(" \t,;#") for line in lines]
+    header = next((n for n, line in enumerate(lines[:_MOST_TITLES]) if _is_header(line)), 0)
+    comments[:header] = [True] * header
     first = next((line for line, skip in zip(lines, comments, strict=True) if not skip), "")
     unquoted = "".join(first.split('"')[::2])
     separator = next((each for each in "\t;," if each in unquoted), " ")
@@ -81,6 +87,12 @@ def _rows(text: str, name: str) -> Iterator[tuple[int, list[str]]]:
                 yield skipped + reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{name}, line {skipped + reader.line_num}: {error}") from None
+
+
+def _is_header(line: str) -> bool:
+    """Whatever stands above such a line is a title."""
+    cells = {cell.strip(' "') for cell in re.split("[,;\t]", line.lower())}
+    return all(cells & set(names) for names in (_LABEL_NAMES, _RATE_NAMES))
 
 
 def _named_columns(names: list[str], name: str) -> tuple[int, int]:

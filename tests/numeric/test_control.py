@@ -76,6 +76,7 @@ def test_the_school(real_networks):
     "text",
     [
         "a b,0.5\n=c,2\n",
+        "sep=;\nOur plan, May\nlabel;rate\na b;0,5\n=c;2\n",
         "# by hand\n\nRate;Label\r\n0,5;a b\r\n2;'=c\r\n",
         '"a b" 0.5\n# the hub\n=c   2',
         "\ufefflabel\trate\tweight\na b\t5e-1\t0.2\n=c\t2\t0.8\n",
@@ -98,6 +99,7 @@ def test_plans_as_people_type_them(tmp_path, text):
         ("label,weight\na,1", "not a share"),
         ("label,rate,format_version\na,1,2", "later fadeout"),
         ("", "no rows"),
+        ("label,rate\n", "no rows"),
     ],
 )
 def test_a_bad_plan_is_named_with_its_line(tmp_path, text, words):

@@ -17,7 +17,7 @@ def exact_report(solution: ExactSolution) -> Report:
         *model_facts(solution.model),
         Fact("Start", solution.start),
         Fact("States", f"{len(solution.counts) + 1:,}"),
-        time_fact("Mean extinction time", solution.log_time, "exact", digits=7),
+        time_fact("Mean extinction time", solution.log_time, "exact", digits=7, places=9),
     ]
     plots = []
     if solution.prevalence is not None:

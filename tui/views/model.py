@@ -28,7 +28,5 @@ def model_facts(model: Model) -> list[Fact]:
     ]
 
 
-def time_fact(name: str, log_time: float, remark: str, digits: int = 3) -> Fact:
-    return Fact(
-        name, from_log(log_time, digits), f"ln T = {number(log_time, digits + 3)}, {remark}"
-    )
+def time_fact(name: str, log_time: float, remark: str, digits: int = 3, places: int = 2) -> Fact:
+    return Fact(name, from_log(log_time, digits), f"ln T = {log_time:.{places}f}, {remark}")
