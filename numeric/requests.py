@@ -222,3 +222,12 @@ class OutbreakRequest(Request):
         from numeric.outbreaks.outbreak import outbreak
 
         return outbreak(population, **self.values("probability", "runs", "peak"), **options)
+
+
+SWEEPABLE: tuple[type[Request], ...] = (
+    PredictRequest,
+    SimulateRequest,
+    ExactRequest,
+    ControlRequest,
+    OutbreakRequest,
+)

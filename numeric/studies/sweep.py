@@ -3,7 +3,7 @@
 import hashlib
 import math
 import time
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -37,12 +37,18 @@ class Sweep:
     """One row a point. A point that failed has its reason under "error"."""
 
     request: Request
+    vary: tuple[str, ...]
     axes: tuple[Axis, ...]
     draws: int
     rows: list[Row]
     checkpoint: Checkpoint
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        grid_flags = {"vary": self.vary, "draws": self.draws}
+        return {"job": self.request.command, **asdict(self.request), **grid_flags}
 
     def summary(self) -> dict[str, Any]:
         return {"job": self.request.command, "rows": self.rows}
@@ -110,6 +116,7 @@ def sweep(
     warnings += list(dict.fromkeys(each for row in rows for each in row["warnings"]))[:3]
     return Sweep(
         request=request,
+        vary=vary,
         axes=axes,
         draws=draws,
         rows=rows,

@@ -83,9 +83,9 @@ def _register_all() -> None:
         _register(cli, kind.command, summary, partial(_run, kind), [*parameters(kind), *shown])
     _register(cli, "derive", "Print the formulas that SymPy derives.", derive.run, derive.FLAGS)
     _register(cli, "figure", "Recompute a figure of the papers.", figure.run, figure.FLAGS)
-    for kind, summary in _JOBS.items():
+    for kind in requests.SWEEPABLE:
         flags = [*parameters(kind), *parameters(Grid), *parameters(Output)]
-        _register(sweeps, kind.command, summary, partial(run_sweep, kind), flags)
+        _register(sweeps, kind.command, _JOBS[kind], partial(run_sweep, kind), flags)
     cli.add_typer(
         sweeps, name="sweep", help="Run a job over a grid, as in: sweep predict NET --vary r0=2,3"
     )

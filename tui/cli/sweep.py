@@ -1,6 +1,6 @@
 """The `sweep` commands: each takes the flags of its job, and these."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,5 @@ def run_sweep(kind: type[Request], values: dict[str, Any]) -> None:
         except SweepInterrupted as stop:
             output.say("Interrupted", str(stop))
             raise
-    inputs = {"job": kind.command, **asdict(request), "vary": grid.vary, "draws": grid.draws}
-    output.deliver("sweep", inputs, result, show=grid.show)
+    output.deliver("sweep", result.inputs, result, show=grid.show)
     result.checkpoint.finished()

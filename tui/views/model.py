@@ -1,7 +1,8 @@
 """The lines that open every report on a model."""
 
 from numeric.models import Model
-from tui.views.numbers import counted, from_log, number
+from numeric.networks.building import counted
+from tui.views.numbers import from_log, number
 from tui.views.report import Fact
 
 

@@ -6,9 +6,10 @@ import numpy as np
 from rich.text import Text
 
 from numeric.description import Description
+from numeric.networks.building import counted
 from numeric.networks.measures import MEASURES
 from numeric.networks.network import Network, Population
-from tui.views.numbers import counted, number
+from tui.views.numbers import number
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, plain
 

@@ -31,7 +31,3 @@ def from_log(logarithm: float, digits: int = 3) -> str:
     exponent, fraction = divmod(logarithm / math.log(10), 1)
     mantissa, _, carry = f"{10**fraction:.{digits - 1}e}".partition("e")
     return f"{mantissa}e{int(exponent) + int(carry)}"
-
-
-def counted(count: float, noun: str, plural: str | None = None) -> str:
-    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"

@@ -4,11 +4,12 @@ from dataclasses import astuple
 
 import numpy as np
 
+from numeric.networks.building import counted
 from numeric.networks.measures import MEASURES
 from numeric.outbreaks.ensemble import COLUMNS, Ensemble
 from numeric.outbreaks.outbreak import Outbreak
 from numeric.outbreaks.sir import Point
-from tui.views.numbers import counted, number, with_error
+from tui.views.numbers import number, with_error
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Table
 

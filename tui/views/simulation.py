@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from numeric.networks.building import counted
 from numeric.simulation.comparison import (
     Theory,
     prehistory_density,
@@ -13,7 +14,7 @@ from numeric.simulation.comparison import (
 from numeric.simulation.estimate import Estimate
 from numeric.simulation.simulation import QUANTILES, Simulation
 from tui.views.model import model_facts, model_title, time_fact
-from tui.views.numbers import counted, from_log, number, with_error
+from tui.views.numbers import from_log, number, with_error
 from tui.views.plot import HeatMap, Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
 

@@ -6,8 +6,9 @@ from itertools import groupby
 import numpy as np
 
 from numeric.errors import InputError
+from numeric.networks.building import counted
 from numeric.studies.sweep import Row, Sweep
-from tui.views.numbers import counted, number
+from tui.views.numbers import number
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
 

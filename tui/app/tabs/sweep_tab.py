@@ -1,21 +1,14 @@
 """A job over a grid."""
 
 import shlex
-from dataclasses import asdict
 
-from numeric import requests
+from numeric.requests import SWEEPABLE
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
 from tui.app.widgets.fields import Field
 from tui.saving import command_line
 
-_JOBS: dict[str, type[requests.Request]] = {
-    "predict": requests.PredictRequest,
-    "simulate": requests.SimulateRequest,
-    "exact": requests.ExactRequest,
-    "control": requests.ControlRequest,
-    "outbreak": requests.OutbreakRequest,
-}
+_JOBS = {kind.command: kind for kind in SWEEPABLE}
 
 
 class SweepTab(JobTab):
@@ -37,5 +30,4 @@ class SweepTab(JobTab):
         flags = [word for axis in vary for word in ("--vary", axis)]
         flags += ["--draws", str(draws)] * (draws > 1)
         command = f"{command_line(request, 'sweep', request.command)} {shlex.join(flags)}"
-        inputs = {"job": request.command, **asdict(request), "vary": vary, "draws": draws}
-        return Shown("sweep", command, inputs, result, sweep_report(result))
+        return Shown("sweep", command, result.inputs, result, sweep_report(result))
