@@ -3,17 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from numeric.errors import ConvergenceError, FadeoutError, InputError
+from numeric.runtime.errors import ConvergenceError, FadeoutError, InputError
 
 if TYPE_CHECKING:
     from numeric.control.allocation import best_treatment
     from numeric.exact.solution import solve_exactly
-    from numeric.models import build_model
+    from numeric.io.load import load_network
+    from numeric.model.building import build_model
     from numeric.networks.building import from_networkx
-    from numeric.networks.load import load_network
     from numeric.outbreaks.outbreak import outbreak
-    from numeric.prediction import predict
-    from numeric.simulation.simulation import simulate
+    from numeric.prediction.prediction import predict
+    from numeric.prediction.simulation import simulate
 
 __all__ = [
     "ConvergenceError",
@@ -32,12 +32,12 @@ __all__ = [
 # Loaded on first use, so that a command imports only what it needs.
 _HOMES = {
     "best_treatment": "numeric.control.allocation",
-    "build_model": "numeric.models",
+    "build_model": "numeric.model.building",
     "from_networkx": "numeric.networks.building",
-    "load_network": "numeric.networks.load",
+    "load_network": "numeric.io.load",
     "outbreak": "numeric.outbreaks.outbreak",
-    "predict": "numeric.prediction",
-    "simulate": "numeric.simulation.simulation",
+    "predict": "numeric.prediction.prediction",
+    "simulate": "numeric.prediction.simulation",
     "solve_exactly": "numeric.exact.solution",
 }
 

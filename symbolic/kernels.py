@@ -60,7 +60,7 @@ def pair_kernels() -> PairKernels:
 
 def _functions(group: str) -> dict[str, Kernel]:
     """Run the source of one group of definitions in `symbolic.lambdified`."""
-    package = b"".join(path.read_bytes() for path in sorted(_PACKAGE.glob("*.py")))
+    package = b"".join(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
     kept = _CACHE / f"{group}-{hashlib.sha256(package).hexdigest()[:16]}.kernels"
     try:
         source = kept.read_text(encoding="utf-8")

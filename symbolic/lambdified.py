@@ -8,13 +8,13 @@ import numpy as np
 import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 
-from symbolic.compartments import charted_equations
-from symbolic.equilibria import equilibria
-from symbolic.expansions import weak_limit
-from symbolic.hamiltonian import site_equations
-from symbolic.models import PAIR, SIS
+from symbolic.hamiltonians.pair import charted_equations
+from symbolic.hamiltonians.site import site_equations
+from symbolic.hamiltonians.transitions import PAIR, SIS
+from symbolic.solutions.equilibria import equilibria
+from symbolic.solutions.weak_limit import weak_limit
+from symbolic.solutions.well_mixed import well_mixed
 from symbolic.symbols import R0, Mean, N, alpha, alpha0, eta, h, p, q, x, zeta
-from symbolic.well_mixed import well_mixed
 
 Definitions: TypeAlias = dict[str, tuple[Sequence[Any], Any]]  # name -> arguments, expression
 

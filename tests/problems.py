@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from numeric import build_model, from_networkx, load_network
-from numeric.paths.equilibria import Epidemic
+from numeric.model.sis import SisEpidemic
 
 
 def weighted(graph, seed=0, spread=0.5):
@@ -47,7 +47,7 @@ def model_of(source, **rates):
 
 def epidemic_of(source, **rates):
     model = model_of(source, **rates)
-    return Epidemic(model.coupling, model.recovery)
+    return SisEpidemic(model.coupling, model.recovery)
 
 
 def well_mixed_action(nodes, r0):
@@ -70,3 +70,29 @@ def cliques_in_series(size):
     graph = nx.disjoint_union(*[nx.complete_graph(size, nx.DiGraph)] * 2)
     graph.add_weighted_edges_from((u, size + v, 0.01) for u in range(size) for v in range(size))
     return graph
+
+
+def random_dynamics(states, seed):
+    """A seeded disease of three or four states, with one stable endemic state above threshold."""
+    rng = np.random.default_rng(seed)
+    shapes = {
+        3: [
+            "S>I/I I>R R>S I>S",
+            "S>E/I E>I I>S E>S",
+            "S>I/I S>I/C I>C I>S C>S",
+            "S>I/I V>I/I I>S S>V V>S",
+        ],
+        4: [
+            "S>E/I E>I I>R R>S I>S",
+            "S>I/I S>I/C I>C I>R C>S R>S",
+            "S>E/I S>E/A E>I E>A I>S A>S",
+            "S>I/I I>Q I>S Q>R R>S",
+        ],
+    }[states]
+    lines = []
+    for arrow in shapes[seed % len(shapes)].split():
+        move, _, by = arrow.partition("/")
+        factor = f"{math.exp(rng.uniform(-0.7, 0.7)):.3f}"
+        rate = f"{factor} * beta" if by else f"{factor} * alpha" if move[0] == "I" else factor
+        lines.append(move.replace(">", " -> ") + (f" by {by}" if by else "") + f": {rate}")
+    return "; ".join(lines)

@@ -10,9 +10,9 @@ from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from numeric.files import replacing, write_csv
-from numeric.requests import Result
-from numeric.sources import Source
+from numeric.io.files import replacing, write_csv
+from numeric.jobs.requests import Result
+from numeric.jobs.sources import Source
 from numeric.version import __version__
 
 if TYPE_CHECKING:

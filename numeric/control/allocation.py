@@ -14,13 +14,13 @@ from numeric.control.objectives import (
     lowest_r0,
     prevalence_objective,
 )
-from numeric.errors import ConvergenceError, InputError
-from numeric.models import Model, require_cycle
-from numeric.paths.components import THRESHOLD
-from numeric.paths.equilibria import Epidemic
+from numeric.model.epidemic import THRESHOLD
+from numeric.model.model import Model, require_cycle
+from numeric.model.sis import SisEpidemic
 from numeric.paths.routes import find_routes
-from numeric.prediction import RARE_ACTION, community_doubts
-from numeric.progress import Progress, silent
+from numeric.prediction.prediction import RARE_ACTION, community_doubts
+from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.runtime.progress import Progress, silent
 
 COSTS = ("per-class", "per-node")
 _TOLERANCE = 1e-4  # of the optimality gap, over the action
@@ -207,7 +207,7 @@ def _outcome(model: Model, rates: Floats, jobs: int | None, progress: Progress) 
     r0 = modes.first
     if r0 <= THRESHOLD:
         return Outcome(rates, r0, 0.0, 0.0)
-    epidemic = Epidemic(model.coupling, model.alpha + rates, modes)
+    epidemic = SisEpidemic(model.coupling, model.alpha + rates, modes)
     route = find_routes(epidemic, jobs=jobs, progress=progress)[0]
     prevalence = float(np.average(epidemic.endemic_x, weights=model.sizes))
     doubts = () if rates.any() else community_doubts(route)

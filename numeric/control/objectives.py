@@ -6,11 +6,11 @@ import numpy as np
 
 from numeric.arrays import Floats
 from numeric.control.descent import Budget
-from numeric.models import Model
-from numeric.paths.equilibria import Epidemic, solve_feedback
+from numeric.model.model import Model
+from numeric.model.sis import SisEpidemic, solve_feedback
 from numeric.paths.interpolation import quadrature_weights
 from numeric.paths.routes import Route, find_routes
-from numeric.progress import Progress, silent
+from numeric.runtime.progress import Progress, silent
 from symbolic.kernels import site_kernels
 
 _MOST_SWEEPS = 20_000
@@ -28,7 +28,7 @@ def action_objective(
 ) -> tuple[float, Floats]:
     """The action. With several endemic components, ln(1 + sum(exp(S) - 1)): a smooth stand-in
     for the largest, as the time itself is."""
-    epidemic = Epidemic(model.coupling, model.alpha + rates)
+    epidemic = SisEpidemic(model.coupling, model.alpha + rates)
     routes = find_routes(epidemic, every=True, jobs=jobs, progress=progress)
     actions = np.array([route.path.action for route in routes])
     shares = np.exp(actions - actions[0])
@@ -41,7 +41,7 @@ def action_objective(
 
 def prevalence_objective(model: Model, rates: Floats) -> tuple[float, Floats]:
     """One solve with the adjoint gives how every site's rate moves the prevalence."""
-    epidemic = Epidemic(model.coupling, model.alpha + rates)
+    epidemic = SisEpidemic(model.coupling, model.alpha + rates)
     x, shares = epidemic.endemic_x, model.sizes / model.nodes
     turnover = epidemic.recovery + model.coupling @ x
     gain = (1 - x) / turnover

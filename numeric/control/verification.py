@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from numeric.control.allocation import Control
-from numeric.errors import FadeoutError
-from numeric.progress import Progress, silent
-from numeric.simulation.simulation import Simulation, simulate
+from numeric.prediction.simulation import Simulation, simulate
+from numeric.runtime.errors import FadeoutError
+from numeric.runtime.progress import Progress, silent
 
 
 def verified(

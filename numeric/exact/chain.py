@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from numeric.arrays import Floats, Ints
-from numeric.errors import InputError
+from numeric.runtime.errors import InputError
 from symbolic.kernels import site_kernels
 
 # A level of n states costs n^2 numbers and about n^3 operations.

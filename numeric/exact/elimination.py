@@ -12,9 +12,9 @@ from scipy import linalg
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from numeric.arrays import Floats
-from numeric.errors import ConvergenceError
 from numeric.exact.chain import Block, Chain
-from numeric.progress import Progress
+from numeric.runtime.errors import ConvergenceError
+from numeric.runtime.progress import Progress
 
 _PLAIN_CONDITION = 1e4  # LAPACK loses at most this factor, which leaves 12 digits
 _ITERATIONS = 16

@@ -8,13 +8,14 @@ import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
 from numeric.arrays import Floats, Ints
-from numeric.counting import Start, in_whole_numbers, reachable, start_of
-from numeric.errors import ConvergenceError, InputError
 from numeric.exact.chain import build_chain, check_size
 from numeric.exact.elimination import Elimination
 from numeric.exact.twins import rates_between, twin_classes
-from numeric.models import Model
-from numeric.progress import Progress, silent
+from numeric.model.initial_state import InitialState, initial_state, reachable
+from numeric.model.model import Model
+from numeric.model.whole_numbers import in_whole_numbers
+from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.runtime.progress import Progress, silent
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,7 +73,7 @@ def solve_exactly(
     if model.structure.kind == "pair":
         raise InputError("the pair model's jumps are not whole links, so it has no exact solution")
     model = in_whole_numbers(model)
-    origin = start_of(model, start, infected)
+    origin = initial_state(model, start, infected)
     sites = reachable(model, origin)
     coupling, recovery = model.coupling.among(sites), model.recovery[sites]
     notes, warnings = list(model.notes), list(model.warnings)
@@ -117,7 +118,9 @@ def solve_exactly(
     )
 
 
-def _log_start(start: Start, counts: Ints, sites: Ints, class_of: Ints, sizes: Ints) -> Floats:
+def _log_start(
+    start: InitialState, counts: Ints, sites: Ints, class_of: Ints, sizes: Ints
+) -> Floats:
     """ln of the chance of each state at time 0."""
     with np.errstate(divide="ignore"):
         if start.counts is not None:
@@ -125,7 +128,7 @@ def _log_start(start: Start, counts: Ints, sites: Ints, class_of: Ints, sizes: I
         elif start.chances is None:
             logs = np.log((counts @ sizes) * (counts.sum(axis=1) == 1))
         else:
-            chances = start.chances[sites][np.unique(class_of, return_index=True)[1]]
+            chances = start.chances[1, sites][np.unique(class_of, return_index=True)[1]]
             ways = gammaln(sizes + 1) - gammaln(counts + 1) - gammaln(sizes - counts + 1)
             logs = (ways + xlogy(counts, chances) + xlog1py(sizes - counts, -chances)).sum(axis=1)
     return logs - np.logaddexp.reduce(logs)

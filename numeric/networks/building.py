@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from numeric.arrays import Floats, Ints
-from numeric.errors import InputError
 from numeric.networks.limits import check_graph_size
 from numeric.networks.network import Network
+from numeric.runtime.errors import InputError
 
 
 class _Merged(NamedTuple):

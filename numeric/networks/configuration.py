@@ -5,13 +5,13 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.errors import InputError
 from numeric.networks.building import adjacency_matrix, counted
 from numeric.networks.generators import pairs_of_rank, random_generator, sorted_sample
 from numeric.networks.labels import NumberLabels
 from numeric.networks.limits import check_graph_size
 from numeric.networks.network import DegreeDistribution, Network, Population, WellMixed
 from numeric.networks.rewiring import simple_edges
+from numeric.runtime.errors import InputError
 
 # <k^2>/<k> sets the epidemic threshold, so a graph that is off by more deserves a warning.
 _MOMENT_TOLERANCE = 0.02

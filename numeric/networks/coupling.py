@@ -48,8 +48,15 @@ class Coupling:
             self, matrix=(unweigh @ self.pool.T).tocsr(), pool=(self.matrix.T @ weigh).tocsr()
         )
 
-    def scaled(self, factor: float) -> "Coupling":
+    def scaled(self, factor: float | Floats) -> "Coupling":
+        """Times one factor, or with each site's row times its own."""
         matrix = self.matrix
+        if np.ptp(factor):
+            matrix = (sparse.diags_array(factor) @ matrix).tocsr()
+            matrix.eliminate_zeros()
+            matrix.sort_indices()
+            return replace(self, matrix=matrix, symmetric=False)
+        factor = float(np.max(factor))
         parts = (matrix.data * factor, matrix.indices, matrix.indptr)
         return replace(self, matrix=sparse.csr_array(parts, shape=matrix.shape))
 

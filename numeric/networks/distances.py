@@ -7,15 +7,15 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from numeric.arrays import Ints
-from numeric.compiling import cached, inline
-from numeric.crew import Crew, time_left
 from numeric.networks.network import Network
-from numeric.streams import U
+from numeric.runtime.compiling import cached, inline
+from numeric.runtime.executor import Executor, time_left
+from numeric.runtime.random_numbers import U
 
 _TASKS = 32
 
 
-def distance_measures(network: Network, crew: Crew) -> dict[str, float]:
+def distance_measures(network: Network, executor: Executor) -> dict[str, float]:
     """The `MEASURES`, counting edges and ignoring direction. A lone node's distances are 0."""
     graph, nodes = network.adjacency, network.nodes
     graph = (graph + graph.T).tocsr() if network.directed else graph
@@ -30,14 +30,14 @@ def distance_measures(network: Network, crew: Crew) -> dict[str, float]:
     def task(span: tuple[int, int]) -> tuple[Ints, float]:
         totals, mine = np.zeros(len(sizes), np.int64), sources[64 * span[0] : 64 * span[1]]
         arrays = graph.indptr, graph.indices, component, mine, eccentricity, totals
-        return totals, _search(*arrays, crew.stop)
+        return totals, _search(*arrays, executor.stop)
 
     def status(tasks: int) -> tuple[str, float]:
         done = tasks / (len(parts) - 1)
         return "Measuring distances" + time_left(started, done), done
 
-    found = crew.map(task, list(pairwise(parts)), status)
-    if crew.stopped:
+    found = executor.map(task, list(pairwise(parts)), status)
+    if executor.stopped:
         raise KeyboardInterrupt
     mean = np.sum([totals for totals, _ in found], axis=0) / np.maximum(sizes * (sizes - 1.0), 1)
     diameter, largest = np.zeros(len(sizes)), sizes.argmax()

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.errors import InputError
 from numeric.networks.network import DegreeDistribution
+from numeric.runtime.errors import InputError
 
 # Each tail that is cut from a Poisson distribution holds less than this share of the nodes,
 # and of the first and second moments.

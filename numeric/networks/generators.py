@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.errors import InputError
 from numeric.networks.building import adjacency_matrix, from_networkx
 from numeric.networks.labels import NumberLabels
 from numeric.networks.limits import check_graph_size
 from numeric.networks.network import Network
+from numeric.runtime.errors import InputError
 
 # Below this many edges, plain Python has finished before numba is imported.
 _EDGES_WORTH_COMPILING = 150_000

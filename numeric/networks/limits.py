@@ -1,6 +1,6 @@
 """The largest inputs accepted. They catch a slip of the keyboard before memory is asked for."""
 
-from numeric.errors import InputError
+from numeric.runtime.errors import InputError
 
 # Whole numbers are exact in float64 up to 9e15.
 MAX_POPULATION = 10**15

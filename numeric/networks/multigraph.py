@@ -4,12 +4,12 @@ import numpy as np
 from scipy import sparse
 
 from numeric.arrays import Ints
-from numeric.errors import InputError
 from numeric.networks.building import counted
 from numeric.networks.generators import random_generator
 from numeric.networks.labels import NumberLabels
 from numeric.networks.limits import check_graph_size
 from numeric.networks.network import Network
+from numeric.runtime.errors import InputError
 
 
 def power_law_multigraph(n: int, gamma: float, eta: float = 0, *, seed: int) -> Network:

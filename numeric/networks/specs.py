@@ -7,10 +7,10 @@ from decimal import Decimal, InvalidOperation
 from functools import partial
 from typing import Literal
 
-from numeric.errors import InputError
 from numeric.networks import distributions, generators, multigraph
 from numeric.networks.limits import MAX_DEGREE, MAX_EDGES, MAX_NODES, MAX_POPULATION, MAX_WEIGHT
 from numeric.networks.network import Population, WellMixed
+from numeric.runtime.errors import InputError
 
 
 @dataclass(frozen=True)

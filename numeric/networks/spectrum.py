@@ -7,8 +7,8 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import ArpackError, eigs, eigsh, splu
 
 from numeric.arrays import Floats, Ints
-from numeric.errors import ConvergenceError
 from numeric.networks.coupling import Coupling
+from numeric.runtime.errors import ConvergenceError
 
 _DENSE_SITES = 120  # below this LAPACK beats ARPACK
 _RESTARTS = 300  # ARPACK needs more only on chains and lattices, which factorise cheaply

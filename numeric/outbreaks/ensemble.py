@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.cluster import crew_for
-from numeric.crew import Crew, time_left
-from numeric.errors import InputError
+from numeric.io.load import as_spec, load_network
 from numeric.networks.configuration import as_graph
 from numeric.networks.distances import distance_measures
-from numeric.networks.load import as_spec, load_network
 from numeric.networks.measures import MEASURES
 from numeric.networks.specs import format_spec, make_spec
 from numeric.outbreaks.outbreak import PRECISION, check_precision
 from numeric.outbreaks.peak import find_peak, survey
 from numeric.outbreaks.sir import Sampler
-from numeric.processes import ProcessCrew
-from numeric.progress import Progress, silent
+from numeric.runtime.dask_executor import executor_for
+from numeric.runtime.errors import InputError
+from numeric.runtime.executor import Executor, time_left
+from numeric.runtime.process_executor import ProcessExecutor
+from numeric.runtime.progress import Progress, silent
 
 COLUMNS = ("nodes", "seed", "peak_time", "peak_time_error", "peak_probability", *MEASURES)
 _SURVEY_RUNS = 300
@@ -109,8 +109,8 @@ def study_ensemble(
         done = finished / len(draws)
         return f"Network {finished:,} of {len(draws):,}" + time_left(started, done), done
 
-    with crew_for(jobs, progress, scheduler, ProcessCrew) as crew:
-        found = crew.spread(_measure, (duration, precision or PRECISION), draws, status)
+    with executor_for(jobs, progress, scheduler, ProcessExecutor) as executor:
+        found = executor.spread(_measure, (duration, precision or PRECISION), draws, status)
     rows = [row for row in found if row is not None]
     if not rows:
         raise KeyboardInterrupt
@@ -118,14 +118,14 @@ def study_ensemble(
         name=format_spec(spec),
         duration=duration,
         rows=np.array(rows),
-        partial=crew.stopped,
-        warnings=("Interrupted: this result is partial.",) * crew.stopped,
+        partial=executor.stopped,
+        warnings=("Interrupted: this result is partial.",) * executor.stopped,
     )
 
 
 def _measure(options: tuple[int, float], draw: tuple[str, int], stop: Ints) -> list[float] | None:
     (duration, precision), (source, seed) = options, draw
-    network, alone = as_graph(load_network(source, seed=seed), seed=seed), Crew.inside(stop)
+    network, alone = as_graph(load_network(source, seed=seed), seed=seed), Executor.inside(stop)
     try:
         sampler = Sampler(network, duration, seed, alone)
         point = find_peak(sampler, survey(sampler, _SURVEY_RUNS), precision).point

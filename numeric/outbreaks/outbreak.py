@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from numeric.crew import Crew
-from numeric.errors import InputError
 from numeric.networks.configuration import as_graph
 from numeric.networks.network import Network, Population
 from numeric.outbreaks.peak import Peak, find_peak, survey
 from numeric.outbreaks.sir import Point, Sampler
-from numeric.progress import Progress, silent
+from numeric.runtime.errors import InputError
+from numeric.runtime.executor import Executor
+from numeric.runtime.progress import Progress, silent
 
 PRECISION, PEAK_PRECISION = 0.005, 0.001
 _CURVE_WORK = 2e6  # runs times edges at each point of a curve that was not asked for itself
@@ -65,7 +65,7 @@ def outbreak(
     check_precision(precision)
     network = as_graph(population, seed=seed)
     progress("Preparing the outbreaks (the first run compiles them)", None)
-    sampler = Sampler(network, duration, seed, Crew(jobs, progress))
+    sampler = Sampler(network, duration, seed, Executor(jobs, progress))
     notes, warnings = list(network.notes), list(network.warnings)
     if (network.adjacency.data != 1).any():
         notes.append("An edge of weight w transmits in a step with the chance 1 - (1 - λ)^w.")

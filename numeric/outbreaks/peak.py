@@ -11,8 +11,8 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from numeric.arrays import Floats
-from numeric.errors import InputError
 from numeric.outbreaks.sir import Point, Sampler
+from numeric.runtime.errors import InputError
 
 _WINDOW_POINTS = 9
 _MOST_WINDOWS = 8

@@ -9,11 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.compiling import cached, inline
-from numeric.crew import Crew, time_left
-from numeric.errors import InputError
 from numeric.networks.network import Network
-from numeric.streams import U, alias_table, below, draw, seed_stream, stream_key, taken, unit
+from numeric.runtime.compiling import cached, inline
+from numeric.runtime.errors import InputError
+from numeric.runtime.executor import Executor, time_left
+from numeric.runtime.random_numbers import (
+    U,
+    alias_table,
+    below,
+    draw,
+    seed_stream,
+    stream_key,
+    taken,
+    unit,
+)
 
 MOST_DURATION = 1_000_000
 _NEVER = 2**62
@@ -46,7 +55,7 @@ class Point:
 class Sampler:
     """Every call uses new random streams, so all points are independent."""
 
-    def __init__(self, network: Network, duration: int, seed: int, crew: Crew) -> None:
+    def __init__(self, network: Network, duration: int, seed: int, executor: Executor) -> None:
         if not 1 <= duration <= MOST_DURATION:
             raise InputError(
                 f"the duration must be from 1 to {MOST_DURATION:,} steps, not {duration}"
@@ -58,7 +67,7 @@ class Sampler:
         self.graph = _Graph(
             starts, targets, kinds.astype(np.uint32), cuts, others, adjacency.sum(axis=1)
         )
-        self.network, self.duration, self.crew = network, duration, crew
+        self.network, self.duration, self.executor = network, duration, executor
         self.key, self.used = stream_key(seed, 4), 0
 
     def at(self, probability: float, runs: int, stage: str) -> Point:
@@ -88,13 +97,13 @@ class Sampler:
 
         def task(span: tuple[int, int]) -> Floats:
             model = self.graph, hazard, laws, self.duration
-            return _outbreaks(*model, self.key, *span, self.crew.stop)
+            return _outbreaks(*model, self.key, *span, self.executor.stop)
 
         def status(finished: int) -> tuple[str, float]:
             return stage + time_left(started, finished / tasks), finished / tasks
 
-        parts = self.crew.map(task, list(pairwise(edges.tolist())), status)
-        if self.crew.stopped:
+        parts = self.executor.map(task, list(pairwise(edges.tolist())), status)
+        if self.executor.stopped:
             raise KeyboardInterrupt
         return np.sum(parts, axis=0)
 

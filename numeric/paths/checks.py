@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from numeric.errors import ConvergenceError
+from numeric.runtime.errors import ConvergenceError
 
 END_POINT_LIMIT = 1e-3
 ENERGY_LIMIT = 1e-3

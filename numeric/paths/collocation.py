@@ -16,7 +16,7 @@ import numpy as np
 from scipy import linalg
 
 from numeric.arrays import Floats
-from numeric.errors import ConvergenceError
+from numeric.runtime.errors import ConvergenceError
 
 _NEWTON_STEPS = 16
 _LEAST_DAMPING = 1 / 32  # a shorter continuation step is cheaper than more damping

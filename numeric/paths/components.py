@@ -6,10 +6,9 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from numeric.arrays import Bools, Floats, Ints
+from numeric.model.sis import SisEpidemic
 from numeric.networks.coupling import Coupling
-from numeric.paths.equilibria import Epidemic
 
-THRESHOLD = 1 + 1e-9  # an R0 below this is 1 up to rounding
 RIVAL_GAP = 8.0  # a component whose ln T is lower by this much adds nothing to the time
 IN_SERIES = (
     "Some endemic components infect others. Their waits are added, which assumes that one "
@@ -18,22 +17,22 @@ IN_SERIES = (
 _SAMPLES = 4_000_000  # over all components
 
 
-def candidates(epidemic: Epidemic) -> Iterator[tuple[float, Ints, Epidemic]]:
+def candidates(epidemic: SisEpidemic) -> Iterator[tuple[float, Ints, SisEpidemic]]:
     """The components that may be endemic alone, in falling order of a bound on their action.
 
     Along the path x <= x* and p falls steadily to p*, which bounds the integral of -x dp.
     """
     coupling, component = epidemic.coupling, epidemic.coupling.component_of
-    apart = Epidemic(coupling.within_components, epidemic.recovery)
+    apart = SisEpidemic(coupling.within_components, epidemic.recovery)
     bounds = np.bincount(component, -coupling.sizes * apart.endemic_x * apart.extinct_p)
     by_component = np.argsort(component, kind="stable")
     starts = np.concatenate([[0], np.cumsum(np.bincount(component))])
     for index in np.argsort(-bounds, kind="stable")[: (bounds > 1e-9 * bounds.max()).sum()]:
         sites = by_component[starts[index] : starts[index + 1]]
-        yield bounds[index], sites, Epidemic(coupling.among(sites), epidemic.recovery[sites])
+        yield bounds[index], sites, SisEpidemic(coupling.among(sites), epidemic.recovery[sites])
 
 
-def fingerprint(epidemic: Epidemic) -> bytes:
+def fingerprint(epidemic: SisEpidemic) -> bytes:
     """The same for components that are copies of each other."""
     coupling = epidemic.coupling
     arrays = coupling.matrix.indptr, coupling.matrix.indices, coupling.matrix.data

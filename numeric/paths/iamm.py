@@ -11,12 +11,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.errors import ConvergenceError
 from numeric.paths.checks import PathChecks
 from numeric.paths.collocation import Connection, collocate
 from numeric.paths.interpolation import LocalPolynomial
 from numeric.paths.path import Path
-from numeric.progress import Progress, silent
+from numeric.runtime.errors import ConvergenceError
+from numeric.runtime.progress import Progress, silent
 
 _FIRST_POINTS = 61
 _MOST_POINTS = 2000

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from numeric.arrays import Floats
-from numeric.errors import ConvergenceError
+from numeric.model.sis import SisEpidemic, solve_feedback
 from numeric.networks.coupling import Coupling
-from numeric.paths.equilibria import Epidemic, solve_feedback
 from numeric.paths.path import Path
+from numeric.runtime.errors import ConvergenceError
 from symbolic.kernels import site_kernels
 
 CLEARING_SHARES = (0.1, 0.5, 0.9)
@@ -25,7 +25,7 @@ class Mode:
     p: Floats
 
 
-def linear_modes(epidemic: Epidemic) -> tuple[Mode, Mode]:
+def linear_modes(epidemic: SisEpidemic) -> tuple[Mode, Mode]:
     """Out of the endemic state and into the extinct one. At each the Jacobian is triangular."""
     forward, back, recovery = epidemic.coupling, epidemic.coupling.adjoint, epidemic.recovery
     curvature, rest = site_kernels().curvature, np.zeros(forward.sites)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.errors import ConvergenceError
 from numeric.paths.collocation import Connection
 from numeric.paths.iamm import solve_iamm
 from numeric.paths.path import Path
-from numeric.progress import Progress, silent
+from numeric.runtime.errors import ConvergenceError
+from numeric.runtime.progress import Progress, silent
 from symbolic.kernels import Kernel, pair_kernels
 
 _WEAK_EXCESS = 0.05

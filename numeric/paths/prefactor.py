@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from numeric.arrays import Floats, Ints
+from numeric.model.sis import SisEpidemic
 from numeric.networks.coupling import Coupling
-from numeric.paths.equilibria import Epidemic
 from numeric.paths.interpolation import LocalPolynomial
 from numeric.paths.path import Path
 from numeric.paths.riccati import Fluctuations, log_prefactor
@@ -38,7 +38,7 @@ def lifetime(route: Route, *, classes: bool) -> Lifetime:
     return Lifetime(path.action + prefactor, reduced.coupling.sites)
 
 
-def site_prefactor(epidemic: Epidemic, path: Path) -> float:
+def site_prefactor(epidemic: SisEpidemic, path: Path) -> float:
     system, curve = SiteSystem(epidemic), LocalPolynomial(path.times, np.hstack([path.x, path.p]))
     root = np.tile(np.sqrt(epidemic.coupling.sizes), 2)  # sqrt(n) x and sqrt(n) p are canonical
     velocity = (root * curve(np.zeros(1), derivative=1)[0])[: epidemic.coupling.sites]
@@ -49,7 +49,7 @@ def site_prefactor(epidemic: Epidemic, path: Path) -> float:
     return log_prefactor(Fluctuations(path.times, jacobian, velocity))
 
 
-def _reduced(epidemic: Epidemic) -> Epidemic:
+def _reduced(epidemic: SisEpidemic) -> SisEpidemic:
     """The network's leading mode alone, in bins of centrality, with the same R0.
 
     Further modes are left out on purpose: communities that hardly touch make them so soft that
@@ -72,7 +72,7 @@ def _reduced(epidemic: Epidemic) -> Epidemic:
     felt, given = (np.maximum(each, 1e-8 * each.max()) for each in (felt, given))
     pool = sizes * given * epidemic.r0 / (sizes @ (felt * given / rates))
     column, row = sparse.csr_array(felt[:, None]), sparse.csr_array(pool[None])
-    return Epidemic(Coupling(column, sizes, coupling.symmetric, row), rates)
+    return SisEpidemic(Coupling(column, sizes, coupling.symmetric, row), rates)
 
 
 def _bins(trait: Floats, weights: Floats, count: int) -> Ints:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.models import Model
-from numeric.paths.equilibria import Epidemic
+from numeric.model.model import Model
+from numeric.model.sis import SisEpidemic
 from symbolic.kernels import site_kernels
 
 
@@ -51,7 +51,7 @@ def low_and_high(model: Model, sites: Ints, centrality: Floats) -> Groups:
     return Groups(tuple(names), high.astype(int), sizes)
 
 
-def deterministic_path(epidemic: Epidemic, shares: Floats) -> Floats:
+def deterministic_path(epidemic: SisEpidemic, shares: Floats) -> Floats:
     """`x @ shares` as a small infection grows to the endemic state, at p = 0.
 
     It is for pictures: the steps are of first order, in frozen fields.

@@ -22,7 +22,7 @@ import numpy as np
 from scipy import linalg
 
 from numeric.arrays import Floats
-from numeric.errors import ConvergenceError
+from numeric.runtime.errors import ConvergenceError
 
 _FIRST_STEPS = 8
 _MOST_STEPS = 1024

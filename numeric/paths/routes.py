@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from numeric.arrays import Ints
-from numeric.errors import ConvergenceError, InputError
-from numeric.paths.components import THRESHOLD, candidates, fingerprint
-from numeric.paths.equilibria import Epidemic
+from numeric.model.epidemic import THRESHOLD
+from numeric.model.sis import SisEpidemic
+from numeric.paths.components import candidates, fingerprint
 from numeric.paths.path import Path
 from numeric.paths.site_system import solve_sites_by_iamm
-from numeric.progress import Progress, silent
+from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.runtime.progress import Progress, silent
 
 # The IAMM's cost grows with the cube of the sites, but it needs no compiled code to be loaded.
 _IAMM_SITES = 8
@@ -22,13 +23,13 @@ class Route:
     """The path of one strongly connected component. `copies` has a site of each just like it."""
 
     sites: Ints
-    epidemic: Epidemic
+    epidemic: SisEpidemic
     path: Path
     copies: tuple[int, ...] = (0,)
 
 
 def solve_path(
-    epidemic: Epidemic,
+    epidemic: SisEpidemic,
     *,
     near: Route | None = None,
     jobs: int | None = None,
@@ -52,7 +53,7 @@ def solve_path(
 
 
 def find_routes(
-    epidemic: Epidemic,
+    epidemic: SisEpidemic,
     *,
     every: bool = False,
     near: Route | None = None,
@@ -86,7 +87,7 @@ def find_routes(
     return sorted(routes.values(), key=lambda route: -route.path.action)
 
 
-def _is_close(one: Epidemic, other: Epidemic) -> bool:
+def _is_close(one: SisEpidemic, other: SisEpidemic) -> bool:
     """Whether one's path is a better first guess for the other than a plain front is."""
     if one.coupling.sites != other.coupling.sites:
         return False

@@ -3,11 +3,11 @@
 import numpy as np
 
 from numeric.arrays import Floats
+from numeric.model.sis import SisEpidemic
 from numeric.paths.collocation import Connection
-from numeric.paths.equilibria import Epidemic
 from numeric.paths.iamm import solve_iamm
 from numeric.paths.path import Path
-from numeric.progress import Progress, silent
+from numeric.runtime.progress import Progress, silent
 from symbolic.kernels import site_kernels
 
 _WEAK_EXCESS = 0.05  # the R0 - 1 at which continuation starts
@@ -16,7 +16,7 @@ _WEAK_EXCESS = 0.05  # the R0 - 1 at which continuation starts
 class SiteSystem:
     """A `HamiltonianSystem` whose state is every site's x, then every site's p."""
 
-    def __init__(self, epidemic: Epidemic) -> None:
+    def __init__(self, epidemic: SisEpidemic) -> None:
         self.kernels = site_kernels()
         self.sizes = epidemic.coupling.sizes
         self.recovery = epidemic.recovery
@@ -58,7 +58,7 @@ class SiteSystem:
         return (states[:, sites:] * velocities[:, :sites]) @ self.sizes
 
 
-def connection_of(epidemic: Epidemic) -> Connection:
+def connection_of(epidemic: SisEpidemic) -> Connection:
     rest = np.zeros(epidemic.coupling.sites)
     return Connection(
         SiteSystem(epidemic),
@@ -68,9 +68,9 @@ def connection_of(epidemic: Epidemic) -> Connection:
 
 
 def solve_sites_by_iamm(
-    epidemic: Epidemic,
+    epidemic: SisEpidemic,
     *,
-    near: tuple[Epidemic, Path] | None = None,
+    near: tuple[SisEpidemic, Path] | None = None,
     tolerance: float = 1e-7,
     progress: Progress = silent,
 ) -> Path:
@@ -83,7 +83,7 @@ def solve_sites_by_iamm(
             return connection_of(epidemic)
         excess = weakest ** (1 - share) * (r0 - 1) ** share
         weaker = epidemic.coupling.scaled((1 + excess) / r0)
-        return connection_of(Epidemic(weaker, epidemic.recovery))
+        return connection_of(SisEpidemic(weaker, epidemic.recovery))
 
     solved = (connection_of(near[0]), near[1]) if near else None
     return solve_iamm(family, near=solved, tolerance=tolerance, progress=progress)

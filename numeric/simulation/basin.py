@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.errors import ConvergenceError
+from numeric.runtime.errors import ConvergenceError
+from numeric.runtime.random_numbers import seed_stream, stream_key
 from numeric.simulation.process import EVENTS, new_state
 from numeric.simulation.setting import Setting
 from numeric.simulation.watching import HISTOGRAM_BINS, trace
-from numeric.streams import seed_stream, stream_key
 
 _FIRST_LOOKS = 400
 _RELAXATIONS = 60  # the pilot must span this many of its own correlation times

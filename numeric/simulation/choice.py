@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from numeric.arrays import Ints
-from numeric.crew import Crew
-from numeric.errors import ConvergenceError, InputError
+from numeric.model.epidemic import THRESHOLD
 from numeric.paths import components
+from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.runtime.executor import Executor
 from numeric.simulation.basin import find_basin
 from numeric.simulation.direct import MOST_RUNS, run_directly
 from numeric.simulation.estimate import Estimate
@@ -42,15 +43,15 @@ class Plan:
 
 
 def measure(
-    setting: Setting, plan: Plan, crew: Crew, on_estimate: Callable[[Estimate], None]
+    setting: Setting, plan: Plan, executor: Executor, on_estimate: Callable[[Estimate], None]
 ) -> Estimate:
     """The choice depends on the seed and the plan alone, never on the clock."""
     precision = plan.precision or _PRECISIONS["direct"]
     direct = plan.method == "direct" or plan.max_time or not setting.endemic
     if not direct:
         cheap = _CHEAP_EVENTS / (plan.runs or max(100, precision**-2)) * (plan.method == "auto")
-        basin = crew.one(
-            lambda: find_basin(setting, crew.stop, 3 * cheap), "Pilot run (the first compiles)"
+        basin = executor.one(
+            lambda: find_basin(setting, executor.stop, 3 * cheap), "Pilot run (the first compiles)"
         )
         short = basin.events < cheap * basin.deaths or (
             plan.method == "auto"
@@ -59,13 +60,18 @@ def measure(
         if basin.metastable and not (short and basin.deaths >= 3):
             kinds = _endemic_parts(setting)
             if sum(map(len, kinds)) > 1:
-                return _by_component(setting, kinds, plan, crew)
+                return _by_component(setting, kinds, plan, executor)
             precision = plan.precision or _PRECISIONS["splitting"]
             return run_splitting(
-                setting, basin, crew, precision=precision, runs=plan.runs, on_estimate=on_estimate
+                setting,
+                basin,
+                executor,
+                precision=precision,
+                runs=plan.runs,
+                on_estimate=on_estimate,
             )
     limits = {"precision": precision, "runs": plan.runs, "max_time": plan.max_time}
-    estimate = run_directly(setting, crew, **limits, on_estimate=on_estimate)  # type: ignore[arg-type]
+    estimate = run_directly(setting, executor, **limits, on_estimate=on_estimate)  # type: ignore[arg-type]
     if plan.method != "splitting":
         return estimate
     warning = "The infection never settles, so there is nothing to split: the runs were direct."
@@ -79,12 +85,14 @@ def _endemic_parts(setting: Setting) -> list[list[Ints]]:
     kinds: dict[bytes, list[Ints]] = {}
     for _, sites, part in components.candidates(setting.epidemic):
         key = components.fingerprint(part)
-        if key in kinds or part.r0 > components.THRESHOLD:
+        if key in kinds or part.r0 > THRESHOLD:
             kinds.setdefault(key, []).append(setting.sites[sites])
     return list(kinds.values())
 
 
-def _by_component(setting: Setting, kinds: list[list[Ints]], plan: Plan, crew: Crew) -> Estimate:
+def _by_component(
+    setting: Setting, kinds: list[list[Ints]], plan: Plan, executor: Executor
+) -> Estimate:
     """Components die out one by one, which no single ladder of levels can follow.
 
     All are measured roughly first, since theory can misjudge a sparse one by any amount.
@@ -97,8 +105,8 @@ def _by_component(setting: Setting, kinds: list[list[Ints]], plan: Plan, crew: C
 
     def alone(number: int, plan: Plan) -> Estimate:
         part = replace(setting, sites=kinds[number][0], seed=setting.seed + (number << 64))
-        estimate = measure(part, plan, crew, lambda _: None)
-        if crew.stopped:
+        estimate = measure(part, plan, executor, lambda _: None)
+        if executor.stopped:
             raise KeyboardInterrupt
         if estimate.log_time is None:
             raise ConvergenceError("a component's time could not be measured")

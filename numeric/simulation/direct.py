@@ -8,14 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from numeric.arrays import Bools, Floats, Ints
-from numeric.compiling import lean
-from numeric.crew import Crew, time_left
+from numeric.runtime.compiling import lean
+from numeric.runtime.executor import Executor, time_left
+from numeric.runtime.random_numbers import seed_stream, stream_key
 from numeric.simulation.estimate import Estimate, runs_needed
 from numeric.simulation.gillespie import EXTINCT, NEVER, advance
 from numeric.simulation.process import EVENTS, SCORE, Process, State, new_state
 from numeric.simulation.setting import Lens, Origin, Setting
 from numeric.simulation.watching import LOOKS_PER_RELAXATION, Sights, begin, new_sights, watch
-from numeric.streams import seed_stream, stream_key
 
 MOST_RUNS = 50_000_000
 _FIRST_RUNS = 32
@@ -67,7 +67,7 @@ def _run(
 
 def run_directly(
     setting: Setting,
-    crew: Crew,
+    executor: Executor,
     *,
     precision: float,
     runs: int | None,
@@ -85,7 +85,7 @@ def run_directly(
     def task(span: tuple[int, int]) -> _Batch:
         first, count = span[0], span[1] - span[0]
         state, sights = (
-            new_state(process, crew.stop),
+            new_state(process, executor.stop),
             new_sights(np.clip(watched - first, 0, count)),
         )
         times, ended = np.empty(count), np.empty(count, bool)
@@ -105,11 +105,16 @@ def run_directly(
     started, batches, made = time.monotonic(), [], 0
     while True:
         count = min(goal, runs or max(_FIRST_RUNS, 4 * made))
-        edges = np.unique(np.linspace(made, count, _TASKS * crew.cores + 1).astype(int)).tolist()
-        batches += crew.map(task, list(pairwise(edges)), status)
-        made, estimate = count, _estimate(batches, settled, setting.take_off, partial=crew.stopped)
+        edges = np.unique(
+            np.linspace(made, count, _TASKS * executor.cores + 1).astype(int)
+        ).tolist()
+        batches += executor.map(task, list(pairwise(edges)), status)
+        made, estimate = (
+            count,
+            _estimate(batches, settled, setting.take_off, partial=executor.stopped),
+        )
         on_estimate(estimate)
-        if runs or crew.stopped or estimate.censored == made:
+        if runs or executor.stopped or estimate.censored == made:
             return estimate
         goal = max(least, runs_needed(made, estimate.log_time_error, precision))
         if goal > MOST_RUNS > made:

@@ -6,9 +6,9 @@ batch of attempts. All are Markov stopping rules, so a run may change loops betw
 
 import numpy as np
 
-from numeric.compiling import inline, lean
+from numeric.runtime.compiling import inline, lean
+from numeric.runtime.random_numbers import U, below, draw, gamma, put_back, taken, unit
 from numeric.simulation.process import EVENTS, LISTED, LOAD_UNIT, SCORE, WAITS, Process, State
-from numeric.streams import U, below, draw, gamma, put_back, taken, unit
 from symbolic.kernels import site_kernels
 
 # NumPy integers, because numba would compile every loop again for each plain constant.

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.errors import ConvergenceError, InputError
+from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.runtime.random_numbers import seed_stream, stream_key
 from numeric.simulation.basin import Basin
 from numeric.simulation.process import EVENTS, State, new_state
 from numeric.simulation.setting import Origin, Setting
 from numeric.simulation.trials import STUCK, Pool, cross, descend, new_pool, settle
 from numeric.simulation.watching import look
-from numeric.streams import seed_stream, stream_key
 
 MOST_LEVELS = 3000
 _CHANCE = 0.25  # aimed for, from one level to the next

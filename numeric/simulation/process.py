@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.errors import InputError
-from numeric.paths.equilibria import Epidemic
-from numeric.streams import alias_table
+from numeric.model.sis import SisEpidemic
+from numeric.runtime.errors import InputError
+from numeric.runtime.random_numbers import alias_table
 
 MOST_CLASSES = 5000
 MOST_MEMBERS = 2**31 - 1
@@ -57,7 +57,7 @@ class State(NamedTuple):
 SCORE, EVENTS, LISTED = range(3)
 
 
-def build_process(epidemic: Epidemic, importance: Floats, *, is_graph: bool) -> Process:
+def build_process(epidemic: SisEpidemic, importance: Floats, *, is_graph: bool) -> Process:
     """`importance` >= 0 says how far each site's infection keeps the whole from extinction."""
     coupling, recovery = epidemic.coupling, epidemic.recovery
     sites = coupling.sites

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.counting import Start
-from numeric.models import Model
-from numeric.paths.components import THRESHOLD
-from numeric.paths.equilibria import Epidemic
+from numeric.model.epidemic import THRESHOLD
+from numeric.model.initial_state import InitialState
+from numeric.model.model import Model
+from numeric.model.sis import SisEpidemic
 from numeric.paths.projections import Groups, low_and_high
 from numeric.simulation.process import Process, build_process
 
@@ -36,7 +36,7 @@ class Setting:
 
     model: Model
     sites: Ints
-    start: Start
+    start: InitialState
     seed: int
     links: bool = False
 
@@ -45,10 +45,10 @@ class Setting:
         return len(self.sites) == len(self.model.sizes)
 
     @cached_property
-    def epidemic(self) -> Epidemic:
+    def epidemic(self) -> SisEpidemic:
         model, sites = self.model, self.sites
         known = model.spectrum if self.whole else None
-        return Epidemic(model.coupling.among(sites), model.recovery[sites], known)
+        return SisEpidemic(model.coupling.among(sites), model.recovery[sites], known)
 
     @property
     def endemic(self) -> bool:
@@ -65,7 +65,7 @@ class Setting:
         counts, chances = self.start.counts, self.start.chances
         return Origin(
             np.zeros(0, np.int64) if counts is None else counts[self.sites],
-            np.zeros(0) if chances is None else chances[self.sites],
+            np.zeros(0) if chances is None else chances[1, self.sites],
         )
 
     @property

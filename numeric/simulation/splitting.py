@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.crew import Crew, time_left
-from numeric.errors import ConvergenceError
+from numeric.runtime.errors import ConvergenceError
+from numeric.runtime.executor import Executor, time_left
 from numeric.simulation.basin import Basin
 from numeric.simulation.estimate import Estimate, runs_needed
 from numeric.simulation.ladder import MOST_STARTS, Descent, Ladder, place_levels
@@ -26,15 +26,15 @@ _MOST_GROWTHS = 2
 def run_splitting(
     setting: Setting,
     basin: Basin,
-    crew: Crew,
+    executor: Executor,
     *,
     precision: float,
     runs: int | None,
     on_estimate: Callable[[Estimate], None],
 ) -> Estimate:
     """Make `runs` repeats, or as many as `precision` needs."""
-    ladder = crew.one(
-        lambda: place_levels(setting, basin, crew.stop),
+    ladder = executor.one(
+        lambda: place_levels(setting, basin, executor.stop),
         "Placing the levels (the first run compiles)",
     )
     levels = len(ladder.marks) - 1
@@ -51,13 +51,13 @@ def run_splitting(
     while len(descents) < goal:
         numbers = range(len(descents), min(goal, max(_FIRST_REPEATS, 3 * len(descents))))
         repeats = [(size, growths, number) for number in numbers]
-        for descent in crew.spread(_repeat, ladder, repeats, status):
+        for descent in executor.spread(_repeat, ladder, repeats, status):
             if descent is None:
                 break
             descents.append(descent)
         if descents:
             estimate = _estimate(ladder, descents)
-        if crew.stopped:
+        if executor.stopped:
             return replace(estimate, partial=True)
         on_estimate(estimate)
         scatter, larger = _scatter(descents), size

@@ -3,10 +3,10 @@
 import numpy as np
 
 from numeric.arrays import Floats
+from numeric.runtime.random_numbers import seed_stream, stream_key
 from numeric.simulation.process import new_state
 from numeric.simulation.setting import Setting
 from numeric.simulation.watching import trace
-from numeric.streams import seed_stream, stream_key
 
 _KEPT_LOOKS = 240
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.compiling import lean
+from numeric.runtime.compiling import lean
+from numeric.runtime.random_numbers import uniform
 from numeric.simulation.gillespie import EXTINCT, NEVER, advance, refresh
 from numeric.simulation.process import SCORE, Process, State
 from numeric.simulation.setting import Origin
 from numeric.simulation.watching import begin
-from numeric.streams import uniform
 
 STUCK = -1.0  # in place of a time: a run neither went home nor got further
 _SETTLING_CYCLES = 2

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.compiling import lean, lean_sums
+from numeric.runtime.compiling import lean, lean_sums
+from numeric.runtime.random_numbers import uniform
 from numeric.simulation.gillespie import EXTINCT, NEVER, advance, refresh
 from numeric.simulation.process import SCORE, Process, State
 from numeric.simulation.setting import Lens, Origin
-from numeric.streams import uniform
 
 HISTOGRAM_BINS = 4096
 LOOKS_PER_RELAXATION = 6

@@ -9,8 +9,8 @@ from typing import Any
 
 from platformdirs import user_state_path
 
-from numeric.errors import InputError
-from numeric.files import check_writable, naming_failures, replacing
+from numeric.io.files import check_writable, naming_failures, replacing
+from numeric.runtime.errors import InputError
 
 CHECKPOINT_VERSION = 1
 _KIND = "fadeout sweep checkpoint"

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from numeric.errors import InputError
+from numeric.jobs.requests import Request
 from numeric.networks.specs import SPECS, SpecKind, did_you_mean
-from numeric.requests import Request
+from numeric.runtime.errors import InputError
 
 MOST_POINTS = 1_000_000
 _FORMS = "write NAME=A,B,C or NAME=FROM:TO:COUNT, or add :log for even ratios"

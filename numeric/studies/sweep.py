@@ -11,18 +11,19 @@ from typing import Any
 import numpy as np
 
 from numeric.arrays import Ints
-from numeric.cluster import crew_for
-from numeric.crew import time_left
-from numeric.errors import ConvergenceError, FadeoutError, InputError
+from numeric.io.readers.text import read_text
+from numeric.jobs.predict import PredictRequest
+from numeric.jobs.requests import Request
+from numeric.jobs.sources import Context
 from numeric.networks.network import Network, Population
-from numeric.networks.readers.text import read_text
-from numeric.prediction import Prediction
-from numeric.processes import ProcessCrew
-from numeric.requests import PredictRequest, Request
-from numeric.sources import Context
+from numeric.prediction.prediction import Prediction
+from numeric.runtime.cores import core_count
+from numeric.runtime.dask_executor import executor_for
+from numeric.runtime.errors import ConvergenceError, FadeoutError, InputError
+from numeric.runtime.executor import time_left
+from numeric.runtime.process_executor import ProcessExecutor
 from numeric.studies.checkpoint import Checkpoint
 from numeric.studies.grid import Axis, grid, parse_axes, request_at, spec_kind
-from numeric.threads import core_count
 
 # Neighbours that start from one another. The chains are fixed, so that no result depends on
 # the cores, or on where a sweep was interrupted.
@@ -91,8 +92,8 @@ def sweep(
         return words + time_left(started, finished / len(tasks)), len(store.rows) / len(points)
 
     cores = 1 if alone else context.jobs
-    with crew_for(cores, context.progress, context.scheduler, ProcessCrew) as crew:
-        crew.spread(_run_points, (request, files), tasks, status, store.add)
+    with executor_for(cores, context.progress, context.scheduler, ProcessExecutor) as executor:
+        executor.spread(_run_points, (request, files), tasks, status, store.add)
     if len(store.rows) < len(points):
         raise SweepInterrupted(
             f"{len(store.rows):,} of {len(points):,} points are saved; the same command resumes."

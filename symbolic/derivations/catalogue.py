@@ -6,16 +6,16 @@ from functools import cache
 
 import sympy as sp
 
-from symbolic.contacts import CONTACTS, Contacts, at, i, j
 from symbolic.derivations import pair
 from symbolic.derivations.closed_forms import closed_forms
+from symbolic.derivations.contacts import CONTACTS, Contacts, at, i, j
 from symbolic.derivations.distributions import distributions
 from symbolic.derivations.dynamics import dynamics
 from symbolic.derivations.ends import ends, linear_modes, strong_limit
 from symbolic.derivations.formula import Derivation, Formula
 from symbolic.derivations.threshold import threshold
-from symbolic.hamiltonian import site_equations
-from symbolic.models import SIS
+from symbolic.hamiltonians.site import site_equations
+from symbolic.hamiltonians.transitions import SIS
 from symbolic.symbols import SiteSymbol, alpha, alpha0
 
 MODELS = (*CONTACTS, "pair")

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symbolic.derivations.formula import Formula
-from symbolic.models import SiteModel
+from symbolic.hamiltonians.transitions import SiteModel
+from symbolic.solutions.well_mixed import well_mixed
 from symbolic.symbols import Rate, p, x
-from symbolic.well_mixed import well_mixed
 
 
 def closed_forms(model: SiteModel) -> Iterator[Formula]:

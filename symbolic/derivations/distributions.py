@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import sympy as sp
 
 from symbolic.derivations.formula import Formula
-from symbolic.expansions import weak_limit
-from symbolic.models import SiteModel
+from symbolic.hamiltonians.transitions import SiteModel
+from symbolic.solutions.weak_limit import weak_limit
 from symbolic.symbols import Mean, N, alpha, eta, k, zeta
 
 gamma, k_min, k_max = sp.symbols("gamma k_min k_max", positive=True)

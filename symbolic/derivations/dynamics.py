@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symbolic.contacts import Contacts, i, j
+from symbolic.derivations.contacts import Contacts, i, j
 from symbolic.derivations.formula import Formula
-from symbolic.hamiltonian import site_equations
-from symbolic.models import SiteModel
+from symbolic.hamiltonians.site import site_equations
+from symbolic.hamiltonians.transitions import SiteModel
 from symbolic.symbols import Rate, SiteSymbol, h, p, q, x
 
 

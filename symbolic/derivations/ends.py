@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symbolic.contacts import Contacts, i, j
+from symbolic.derivations.contacts import Contacts, i, j
 from symbolic.derivations.formula import Formula
-from symbolic.equilibria import equilibria
-from symbolic.hamiltonian import site_equations
-from symbolic.models import SiteModel
+from symbolic.hamiltonians.site import site_equations
+from symbolic.hamiltonians.transitions import SiteModel
+from symbolic.solutions.equilibria import equilibria
 from symbolic.symbols import Mean, SiteSymbol, h, p, q, x
 
 sigma_out, sigma_in = sp.symbols("sigma_out sigma_in", real=True)

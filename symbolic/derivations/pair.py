@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symbolic.compartments import charted_equations
-from symbolic.contacts import M, at, i
+from symbolic.derivations.contacts import M, at, i
 from symbolic.derivations.formula import Formula
-from symbolic.equilibria import linear_root
-from symbolic.hamiltonian import hamiltonian
-from symbolic.models import PAIR, SIS
+from symbolic.hamiltonians.pair import charted_equations
+from symbolic.hamiltonians.site import hamiltonian
+from symbolic.hamiltonians.transitions import PAIR, SIS
+from symbolic.solutions.equilibria import linear_root
+from symbolic.solutions.well_mixed import well_mixed
 from symbolic.symbols import R0, N, Rate, beta
-from symbolic.well_mixed import well_mixed
 
 LEGEND = (
     "x, L_SI and L_II count infected nodes and links, over N. There are m links a node, and the "

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symbolic.contacts import Contacts, lam
+from symbolic.derivations.contacts import Contacts, lam
 from symbolic.derivations.formula import Formula
-from symbolic.equilibria import equilibria, linear_root
-from symbolic.expansions import weak_limit
-from symbolic.hamiltonian import site_equations
-from symbolic.models import SiteModel
+from symbolic.hamiltonians.site import site_equations
+from symbolic.hamiltonians.transitions import SiteModel
+from symbolic.solutions.equilibria import equilibria, linear_root
+from symbolic.solutions.uncorrelated import uncorrelated_series
+from symbolic.solutions.weak_limit import weak_limit
 from symbolic.symbols import R0, SiteSymbol, alpha, alpha0, beta, delta, eta, h, k, p, x, zeta
-from symbolic.uncorrelated import uncorrelated_series
 
 beta_c = sp.Symbol("beta_c", positive=True)
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.integrate import solve_bvp
 
 from numeric import build_model, load_network, predict
-from numeric.paths.equilibria import Epidemic
+from numeric.model.sis import SisEpidemic
 from numeric.paths.routes import find_routes
 from numeric.paths.site_system import SiteSystem, solve_sites_by_iamm
 from tests.benchmarks.measure import SCHOOL, best_time, command, process, report
@@ -36,7 +36,7 @@ def by_solve_bvp(epidemic, tolerance):
 
 def fresh_epidemic(population):
     model = build_model(population, r0=2)
-    return Epidemic(model.coupling, model.recovery, model.spectrum)
+    return SisEpidemic(model.coupling, model.recovery, model.spectrum)
 
 
 def main():

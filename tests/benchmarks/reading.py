@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from numeric.networks.load import load_network
+from numeric.io.load import load_network
 from tests.benchmarks.measure import SCHOOL, best_time, process, report
 
 EDGES = 5_000_000

@@ -11,13 +11,13 @@ import pytest
 from scipy import stats
 
 from numeric import build_model, predict
-from numeric.formula_numbers import KIND_OF, symbol_values
-from numeric.formulas import choose_formulas
+from numeric.jobs.formula_numbers import KIND_OF, symbol_values
+from numeric.jobs.formulas import choose_formulas
+from numeric.jobs.requests import ModelRequest
 from numeric.paths.modes import linear_modes
 from numeric.paths.pair import end_points
 from numeric.paths.site_system import SiteSystem
-from numeric.prediction import pair_system
-from numeric.requests import ModelRequest
+from numeric.prediction.prediction import pair_system
 from symbolic.derivations.catalogue import MODELS
 from symbolic.printing import FORMATS
 from tests import problems
@@ -64,7 +64,7 @@ class Printed:
         self.one_site = sites == 1
 
     def _pooled(self, pool, name):
-        epidemic = problems.Epidemic(self.model.coupling, self.model.recovery)
+        epidemic = problems.SisEpidemic(self.model.coupling, self.model.recovery)
         return {name: pool @ epidemic.endemic_x, "P": pool @ np.exp(epidemic.extinct_p)}
 
     def __call__(self, name, **given):
@@ -218,7 +218,7 @@ def test_named_factors_and_power_law_scaling():
 
 def test_the_strong_limit_is_the_scaling_of_the_modes():
     model = problems.model_of("powerlaw:n=1000,gamma=3.5,kmin=2,kmax=3000", r0=6)
-    out, into = linear_modes(problems.Epidemic(model.coupling, model.recovery))
+    out, into = linear_modes(problems.SisEpidemic(model.coupling, model.recovery))
     hubs, printed = [1498, 2998], Printed("degree")
     for name, step in {
         "first_x": out.x,

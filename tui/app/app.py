@@ -10,8 +10,8 @@ from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen, Screen
 from textual.widgets import Footer, OptionList, TabbedContent
 
-from numeric.requests import ModelRequest
-from numeric.sources import Source
+from numeric.jobs.requests import ModelRequest
+from numeric.jobs.sources import Source
 from tui.app.screens.dialogs import CommandScreen, HelpScreen, SaveScreen
 from tui.app.shown import Shown
 from tui.app.tabs.formulas_tab import FormulasTab

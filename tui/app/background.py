@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import TypeVar
 
-from numeric.errors import FadeoutError
+from numeric.runtime.errors import FadeoutError
 
 Value = TypeVar("Value")
 

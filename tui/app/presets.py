@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from numeric.requests import ModelRequest
+from numeric.jobs.requests import ModelRequest
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from numeric.errors import InputError
-from numeric.files import check_writable, replacing
-from numeric.requests import Request, Result
+from numeric.io.files import check_writable, replacing
+from numeric.jobs.requests import Request, Result
+from numeric.runtime.errors import InputError
 from tui.saving import as_json, command_line, save_csv, save_plots
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ import sys
 import threading
 from typing import Any
 
-from numeric.errors import InputError
-from numeric.requests import ModelRequest
+from numeric.jobs.requests import ModelRequest
+from numeric.runtime.errors import InputError
 from tui.cli.options import filled, optional_argument, parameters
 from tui.cli.output import Output
 

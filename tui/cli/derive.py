@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from numeric.errors import InputError
-from numeric.requests import ModelRequest
+from numeric.jobs.requests import ModelRequest
+from numeric.runtime.errors import InputError
 from tui.cli.options import filled, optional_argument, parameters
 from tui.cli.output import Output
 from tui.saving import as_json
@@ -40,7 +40,7 @@ FLAGS = [
 
 
 def run(values: dict[str, Any]) -> None:
-    from numeric.formulas import choose_formulas, model_named
+    from numeric.jobs.formulas import choose_formulas, model_named
     from tui.views.formulas import formulas_page
 
     choice, output = filled(_Choice, values), filled(Output, values)

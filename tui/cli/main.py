@@ -12,8 +12,15 @@ from typing import Annotated, Any
 
 import typer
 
-from numeric import requests
-from numeric.errors import FadeoutError, InputError
+from numeric.jobs.catalogue import SWEEPABLE
+from numeric.jobs.control import ControlRequest
+from numeric.jobs.exact import ExactRequest
+from numeric.jobs.network import NetworkRequest
+from numeric.jobs.outbreak import OutbreakRequest
+from numeric.jobs.predict import PredictRequest
+from numeric.jobs.requests import ModelRequest, Request
+from numeric.jobs.simulate import SimulateRequest
+from numeric.runtime.errors import FadeoutError, InputError
 from numeric.version import __version__
 from tui.cli import app, derive, figure
 from tui.cli.options import filled, in_help_order, parameters
@@ -21,14 +28,14 @@ from tui.cli.output import Output
 from tui.cli.sweep import Grid, run_sweep
 from tui.views.plot_labels import plain_label
 
-_JOBS: dict[type[requests.Request], str] = {
-    requests.PredictRequest: "Find the path to extinction and its time, by theory.",
-    requests.SimulateRequest: "Measure the extinction time, however long, with its error.",
-    requests.ExactRequest: "Solve the master equation of a small model.",
-    requests.ControlRequest: "Find whom to treat, so that the infection ends soonest.",
-    requests.OutbreakRequest: "Measure how long a one-off SIR outbreak lasts.",
+_JOBS: dict[type[Request], str] = {
+    PredictRequest: "Find the path to extinction and its time, by theory.",
+    SimulateRequest: "Measure the extinction time, however long, with its error.",
+    ExactRequest: "Solve the master equation of a small model.",
+    ControlRequest: "Find whom to treat, so that the infection ends soonest.",
+    OutbreakRequest: "Measure how long a one-off SIR outbreak lasts.",
 }
-_ON_CLUSTERS = requests.SimulateRequest, requests.OutbreakRequest
+_ON_CLUSTERS = SimulateRequest, OutbreakRequest
 
 cli = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 sweeps = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
@@ -51,9 +58,9 @@ def _overview(
         print(context.get_help())
 
 
-def _run(kind: type[requests.Request], values: dict[str, Any]) -> None:
+def _run(kind: type[Request], values: dict[str, Any]) -> None:
     request, output = filled(kind, values), filled(Output, values)
-    with output.running(values, dense=kind is requests.ExactRequest) as context:
+    with output.running(values, dense=kind is ExactRequest) as context:
         result = request.run(context)
     output.deliver(kind.command, asdict(request), result)
 
@@ -74,16 +81,16 @@ def _register(
 
 
 def _register_all() -> None:
-    flags = [*parameters(requests.ModelRequest, without=("network",)), *app.FLAGS]
+    flags = [*parameters(ModelRequest, without=("network",)), *app.FLAGS]
     _register(cli, "app", "Open the interactive app.", app.run, flags)
     described = "Say how a network was read, and give its spectrum."
-    jobs: dict[type[requests.Request], str] = {requests.NetworkRequest: described}
+    jobs: dict[type[Request], str] = {NetworkRequest: described}
     for kind, summary in (jobs | _JOBS).items():
         shown = parameters(Output, without=() if kind in _ON_CLUSTERS else ("scheduler",))
         _register(cli, kind.command, summary, partial(_run, kind), [*parameters(kind), *shown])
     _register(cli, "derive", "Print the formulas that SymPy derives.", derive.run, derive.FLAGS)
     _register(cli, "figure", "Recompute a figure of the papers.", figure.run, figure.FLAGS)
-    for kind in requests.SWEEPABLE:
+    for kind in SWEEPABLE:
         flags = [*parameters(kind), *parameters(Grid), *parameters(Output)]
         _register(sweeps, kind.command, _JOBS[kind], partial(run_sweep, kind), flags)
     cli.add_typer(

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from numeric.errors import InputError
-from numeric.files import check_writable
-from numeric.requests import Result
-from numeric.sources import Context
+from numeric.io.files import check_writable
+from numeric.jobs.requests import Result
+from numeric.jobs.sources import Context
+from numeric.runtime.errors import InputError
 from tui.cli.progress import shown_progress
 from tui.saving import as_json, save_csv, save_plots
 from tui.views.plot_labels import plain_label

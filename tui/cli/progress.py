@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from numeric.progress import Progress
+from numeric.runtime.progress import Progress
 from tui.views.plot_labels import plain_label
 
 _LOG_SECONDS = 15.0

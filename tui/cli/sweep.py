@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from numeric.requests import Request
+from numeric.jobs.requests import Request
 from tui.cli.options import filled
 from tui.cli.output import Output
 

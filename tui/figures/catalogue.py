@@ -6,8 +6,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from numeric.errors import InputError
-from numeric.sources import Context
+from numeric.jobs.sources import Context
+from numeric.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from tui.figures.figure import Figure

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 import numeric
-from numeric.models import Model
+from numeric.jobs.sources import Context
+from numeric.model.model import Model
 from numeric.networks.network import Population
-from numeric.prediction import Prediction
-from numeric.simulation.comparison import theory_in_views
-from numeric.simulation.simulation import Simulation
-from numeric.sources import Context
+from numeric.prediction.comparison import theory_in_views
+from numeric.prediction.prediction import Prediction
+from numeric.prediction.simulation import Simulation
 from tui.views.plot import Plot, Series
 from tui.views.simulation import prehistory_plots
 

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from numeric.arrays import Floats
-from numeric.errors import InputError
 from numeric.networks.network import Population
 from numeric.paths.modes import Mode
-from numeric.simulation.comparison import theory_in_views
+from numeric.prediction.comparison import theory_in_views
+from numeric.runtime.errors import InputError
 from tui.figures.figure import PREHISTORY_NOTE, Bench, Figure, line, panel, points
 from tui.views.plot import Plot
 from tui.views.simulation import density_plot

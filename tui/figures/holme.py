@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 import numeric
-from numeric.crew import Crew
 from numeric.networks.measures import MEASURES
 from numeric.outbreaks.ensemble import Ensemble, study_ensemble
 from numeric.outbreaks.sir import Sampler
+from numeric.runtime.executor import Executor
 from tui.figures.figure import Bench, Figure
 from tui.views.outbreak import curve_plots, fit_plot, peak_probability_plot, scatter_plot
 
@@ -34,7 +34,9 @@ def figure_1(bench: Bench) -> Figure:
     network = bench.network(_PLAIN["γ = 2.5"].replace("100", "200"))
     found = numeric.outbreak(network, peak=True, seed=bench.seed, **bench.context.running)
     assert found.peak
-    sampler = Sampler(found.network, found.duration, bench.seed + 1, Crew(**bench.context.running))
+    sampler = Sampler(
+        found.network, found.duration, bench.seed + 1, Executor(**bench.context.running)
+    )
     count, runs = bench.size((51, 10**5), (501, 10**6))
     curve = [sampler.at(p, runs, f"λ = {p:.3f}") for p in np.linspace(0, 1, count).tolist()]
     note = "The network is another draw than the paper's, and the peak differs from draw to draw."

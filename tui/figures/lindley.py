@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from numeric.models import Model
-from numeric.simulation.comparison import theory_in_views
+from numeric.model.model import Model
+from numeric.prediction.comparison import theory_in_views
 from tui.figures.figure import Bench, Figure, line, panel, points
 from tui.views.plot import Plot
 from tui.views.simulation import prehistory_plots

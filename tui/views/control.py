@@ -3,7 +3,7 @@
 import numpy as np
 
 from numeric.control.allocation import Control
-from numeric.control.plan_file import PLAN_HEADER, PLAN_VERSION
+from numeric.io.plan_file import PLAN_HEADER, PLAN_VERSION
 from tui.views.model import model_facts, model_title
 from tui.views.numbers import from_log, number, percent, with_error
 from tui.views.plot import Plot, Series

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from numeric.errors import InputError
+from numeric.runtime.errors import InputError
 from tui.views.plot import HeatMap, Plot
 from tui.views.plot_labels import plain_label
 from tui.views.plot_ranges import Range, axis_ranges, drawable_heat, drawable_points

@@ -3,7 +3,7 @@
 import textwrap
 from dataclasses import replace
 
-from numeric.formulas import Formulas
+from numeric.jobs.formulas import Formulas
 from symbolic.printing import PYTHON_PREAMBLE
 from tui.views.numbers import number
 from tui.views.plot_labels import plain_label

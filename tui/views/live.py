@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from numeric.simulation.simulation import Simulation
+from numeric.prediction.simulation import Simulation
 from numeric.simulation.trajectory import Trajectory
 from tui.views.plot import Plot, Series
 from tui.views.report import Report

@@ -1,6 +1,6 @@
 """The lines that open every report on a model."""
 
-from numeric.models import Model
+from numeric.model.model import Model
 from numeric.networks.building import counted
 from tui.views.numbers import from_log, number
 from tui.views.report import Fact

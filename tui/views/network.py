@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 from rich.text import Text
 
-from numeric.description import Description
+from numeric.model.description import Description
 from numeric.networks.building import counted
 from numeric.networks.measures import MEASURES
 from numeric.networks.network import Network, Population

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.models import Model
+from numeric.model.model import Model
 from numeric.paths.modes import CLEARING_SHARES, Mode, clearing_times
 from numeric.paths.path import Path
 from numeric.paths.projections import low_and_high

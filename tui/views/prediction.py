@@ -4,7 +4,7 @@ import numpy as np
 
 from numeric.paths.modes import CLEARING_SHARES, clearing_times
 from numeric.paths.routes import Route
-from numeric.prediction import Prediction
+from numeric.prediction.prediction import Prediction
 from tui.views.model import model_facts, model_title, time_fact
 from tui.views.numbers import number, percent
 from tui.views.path_plots import clearing_plot, mode_plots, pair_plots, route_plots

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from numeric.networks.building import counted
-from numeric.simulation.comparison import (
+from numeric.prediction.comparison import (
     Theory,
     prehistory_density,
     settled_density,
     theory_in_views,
 )
+from numeric.prediction.simulation import QUANTILES, Simulation
 from numeric.simulation.estimate import Estimate
-from numeric.simulation.simulation import QUANTILES, Simulation
 from tui.views.model import model_facts, model_title, time_fact
 from tui.views.numbers import from_log, number, with_error
 from tui.views.plot import HeatMap, Plot, Series

@@ -5,8 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from numeric.errors import InputError
 from numeric.networks.building import counted
+from numeric.runtime.errors import InputError
 from numeric.studies.sweep import Row, Sweep
 from tui.views.numbers import number
 from tui.views.plot import Plot, Series

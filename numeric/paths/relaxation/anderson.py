@@ -4,7 +4,7 @@ import numpy as np
 
 from numeric.arrays import Floats
 from numeric.paths.relaxation.kernels import compiled
-from numeric.threads import OverRows
+from numeric.runtime.cores import OverRows
 
 _HISTORY_BYTES = 500e6
 _DEPTHS = (5, 30)

@@ -7,7 +7,7 @@ import numpy as np
 from numeric.arrays import Floats
 from numeric.paths.relaxation.anderson import Anderson
 from numeric.paths.relaxation.sweeps import Sweeper
-from numeric.progress import Progress
+from numeric.runtime.progress import Progress
 
 _PATIENCE = 40  # sweeps in which the residual must halve
 _STAGES = 12  # of pseudo-time, between two looks at the mesh

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from numeric.arrays import Floats, Ints
-from numeric.compiling import cached
+from numeric.runtime.compiling import cached
 
 MEMORY = 5  # earlier points that a step may use
 _LANES = 16  # sites marched together, so that their square roots are vectorised

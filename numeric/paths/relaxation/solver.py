@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.errors import ConvergenceError
+from numeric.model.sis import SisEpidemic
 from numeric.paths.checks import PathChecks
-from numeric.paths.equilibria import Epidemic
 from numeric.paths.interpolation import LocalPolynomial
 from numeric.paths.path import Path
 from numeric.paths.relaxation.iteration import accelerate, creep
 from numeric.paths.relaxation.mesh import Mesh
 from numeric.paths.relaxation.sweeps import Sweeper, side_starts
-from numeric.progress import Progress, silent
-from numeric.threads import OverRows, row_pool
+from numeric.runtime.cores import OverRows, row_pool
+from numeric.runtime.errors import ConvergenceError
+from numeric.runtime.progress import Progress, silent
 
 _TAIL = 12.0  # relaxation times kept on each side
 _END_GAP = 1e-4  # a tail that ends further than this from its equilibrium is lengthened
@@ -28,9 +28,9 @@ _SLOW_SHARE = 0.05  # a frozen sweep gains about this share; below it, coupled s
 
 
 def solve_by_relaxation(
-    epidemic: Epidemic,
+    epidemic: SisEpidemic,
     *,
-    near: tuple[Epidemic, Path] | None = None,
+    near: tuple[SisEpidemic, Path] | None = None,
     tolerance: float = 1e-6,
     jobs: int | None = None,
     progress: Progress = silent,
@@ -47,8 +47,8 @@ def solve_by_relaxation(
 
 
 def _relax(
-    epidemic: Epidemic,
-    near: tuple[Epidemic, Path] | None,
+    epidemic: SisEpidemic,
+    near: tuple[SisEpidemic, Path] | None,
     tolerance: float,
     over_rows: OverRows,
     progress: Progress,
@@ -92,7 +92,7 @@ def _relax(
     raise ConvergenceError(f"the sweeps did not settle on {mesh.points} time points")
 
 
-def _first_guess(epidemic: Epidemic, order: int) -> tuple[Mesh, Floats]:
+def _first_guess(epidemic: SisEpidemic, order: int) -> tuple[Mesh, Floats]:
     """A logistic front."""
     rate = epidemic.front_rate
     front, reach = 2 / rate, _TAIL / min(epidemic.slowest_relaxation[0], rate)
@@ -100,7 +100,7 @@ def _first_guess(epidemic: Epidemic, order: int) -> tuple[Mesh, Floats]:
     return mesh, side_starts(epidemic)[:, :, None] * (1 - np.tanh(rate * mesh.times / 2)) / 2
 
 
-def _stretched(solved: Epidemic, path: Path, epidemic: Epidemic, mesh: Mesh) -> Floats:
+def _stretched(solved: SisEpidemic, path: Path, epidemic: SisEpidemic, mesh: Mesh) -> Floats:
     """A neighbour's path, at this epidemic's pace and from its equilibria."""
     w = -np.expm1(path.p)
     sides = [(path.times, path.x / (1 - w + path.x * w)), (-path.times[::-1], w[::-1])]

@@ -3,14 +3,14 @@
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.paths.equilibria import Epidemic
+from numeric.model.sis import SisEpidemic
 from numeric.paths.relaxation import kernels
 from numeric.paths.relaxation.coupled_step import CoupledStepper
 from numeric.paths.relaxation.mesh import Mesh
-from numeric.threads import OverRows
+from numeric.runtime.cores import OverRows
 
 
-def side_starts(epidemic: Epidemic) -> Floats:
+def side_starts(epidemic: SisEpidemic) -> Floats:
     """Where each side begins, with the shape (sides, sites)."""
     if epidemic.coupling.symmetric:
         return epidemic.endemic_x[None]
@@ -18,7 +18,7 @@ def side_starts(epidemic: Epidemic) -> Floats:
 
 
 class Sweeper:
-    def __init__(self, epidemic: Epidemic, mesh: Mesh, over_rows: OverRows) -> None:
+    def __init__(self, epidemic: SisEpidemic, mesh: Mesh, over_rows: OverRows) -> None:
         self.mesh, self.over_rows = mesh, over_rows
         self.history, self.paces = mesh.differences()
         self.recovery, self.sizes = epidemic.recovery, epidemic.coupling.sizes

@@ -2,8 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from numeric.errors import InputError
 from numeric.networks.building import from_networkx, network_from_edges
+from numeric.runtime.errors import InputError
 
 
 def build(rows, **options):

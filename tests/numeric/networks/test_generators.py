@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from numeric.io.load import load_network
 from numeric.networks import generators
 from numeric.networks.configuration import draw_graph, quantile_counts
 from numeric.networks.labels import NumberLabels
-from numeric.networks.load import load_network
 
 
 def simple_degrees(network):

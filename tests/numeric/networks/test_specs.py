@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from numeric.errors import InputError
-from numeric.networks.load import load_network
+from numeric.io.load import load_network
 from numeric.networks.specs import SPECS, format_spec, make_spec, parse_spec
+from numeric.runtime.errors import InputError
 
 
 @pytest.mark.parametrize("kind", SPECS.values(), ids=SPECS)

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from numeric.structures import build_structure
+from numeric.model.structure import build_structure
 from tests import problems
 
 

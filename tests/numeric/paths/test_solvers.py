@@ -7,11 +7,11 @@ from scipy import sparse
 from scipy.optimize import brentq
 
 from numeric import ConvergenceError
+from numeric.model.sis import SisEpidemic
 from numeric.networks.coupling import Coupling
 from numeric.paths import iamm
 from numeric.paths.checks import PathChecks
 from numeric.paths.collocation import Connection
-from numeric.paths.equilibria import Epidemic
 from numeric.paths.relaxation import solver
 from numeric.paths.relaxation.solver import solve_by_relaxation
 from numeric.paths.site_system import SiteSystem, solve_sites_by_iamm
@@ -52,7 +52,7 @@ def test_heterogeneous_susceptibility_has_clancys_action(solve, r0):
     coupling = Coupling(sparse.csr_array(r0 * np.outer(mu, f)), 100 * f, symmetric=False)
     d = brentq(lambda d: r0 * f @ (mu / (1 + mu * d)) - 1, 0, 100, xtol=1e-14)
     expected = 100 * (f @ np.log1p(mu * d) - d / r0)
-    assert solve(Epidemic(coupling, np.ones(3))).action == pytest.approx(expected, rel=1e-6)
+    assert solve(SisEpidemic(coupling, np.ones(3))).action == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("r0", [1.001, 2, 50])

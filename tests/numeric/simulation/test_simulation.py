@@ -8,9 +8,9 @@ import pytest
 from scipy import linalg, stats
 
 from numeric import ConvergenceError, InputError, simulate, solve_exactly
-from numeric.simulation.comparison import settled_density, theory_in_views
+from numeric.prediction.comparison import settled_density, theory_in_views
+from numeric.runtime.random_numbers import alias_table, gamma, seed_stream, stream_key
 from numeric.simulation.direct import censored_log_mean
-from numeric.streams import alias_table, gamma, seed_stream, stream_key
 from tests.problems import cliques_in_series, directed_graph, generator_of, model_of
 
 BIMODAL = "bimodal:n=200,low=5,high=50,fraction=0.1"

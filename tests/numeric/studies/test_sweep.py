@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 from numeric import InputError, predict
-from numeric.requests import ControlRequest, PredictRequest, SimulateRequest
-from numeric.sources import Context
+from numeric.jobs.control import ControlRequest
+from numeric.jobs.predict import PredictRequest
+from numeric.jobs.simulate import SimulateRequest
+from numeric.jobs.sources import Context
 from numeric.studies import checkpoint
 from numeric.studies.sweep import sweep
 from tests.problems import model_of, well_mixed_action

@@ -13,7 +13,7 @@ import pytest
 from textual.widgets import Input
 
 from numeric import prediction
-from numeric.requests import ModelRequest
+from numeric.jobs.requests import ModelRequest
 from tests.problems import well_mixed_action
 from tui.app.app import FadeoutApp
 from tui.views.numbers import number, with_error

@@ -3,7 +3,7 @@ import sys
 import numpy as np
 import pytest
 
-from numeric.errors import InputError
+from numeric.runtime.errors import InputError
 from tui.views.figure_file import check_figure_path, save_figure
 from tui.views.plot import HeatMap, Plot, Series
 

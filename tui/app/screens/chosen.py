@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from textual.message import Message
 
-from numeric.sources import Source
+from numeric.jobs.sources import Source
 
 
 @dataclass

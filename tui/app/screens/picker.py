@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen
 from textual.widgets import Footer, OptionList, TabbedContent, TabPane
 
-from numeric.sources import Source
+from numeric.jobs.sources import Source
 from tui.app.presets import PRESETS
 from tui.app.screens.chosen import Chosen
 from tui.app.screens.file_browser import FileBrowser

@@ -11,8 +11,8 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widgets import Button, Input, Label, Select, Static
 
-from numeric.errors import InputError
-from numeric.sources import Source
+from numeric.jobs.sources import Source
+from numeric.runtime.errors import InputError
 from tui.app.background import explained, in_background
 from tui.app.screens.chosen import Chosen
 from tui.views.plot_labels import plain_label

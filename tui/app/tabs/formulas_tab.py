@@ -18,7 +18,7 @@ from tui.app.widgets.fields import Field
 from tui.saving import command_line
 
 if TYPE_CHECKING:
-    from numeric.formulas import Formulas
+    from numeric.jobs.formulas import Formulas
 
 
 class FormulasTab(JobTab):
@@ -36,8 +36,8 @@ class FormulasTab(JobTab):
                 yield Static(classes="formula")
 
     def run_job(self, job: Job) -> Shown:
-        from numeric.formula_numbers import natural_model
-        from numeric.formulas import choose_formulas
+        from numeric.jobs.formula_numbers import natural_model
+        from numeric.jobs.formulas import choose_formulas
         from tui.views.formulas import formulas_report
 
         request, treated = job.settings, job.options["treated"]
@@ -51,7 +51,7 @@ class FormulasTab(JobTab):
         return Shown("derive", command, inputs, formulas, formulas_report(formulas))
 
     def present(self, shown: Shown) -> None:
-        from numeric.formulas import Formulas
+        from numeric.jobs.formulas import Formulas
 
         assert isinstance(shown.result, Formulas)
         menu, listed = self.query_one(OptionList), shown.result.derivation.formulas

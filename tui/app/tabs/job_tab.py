@@ -13,9 +13,9 @@ from textual.app import ComposeResult
 from textual.message import Message
 from textual.widgets import Static, TabPane
 
-from numeric.errors import InputError
-from numeric.requests import ModelRequest, Request
-from numeric.sources import Context
+from numeric.jobs.requests import ModelRequest, Request
+from numeric.jobs.sources import Context
+from numeric.runtime.errors import InputError
 from tui.app.background import explained, in_background
 from tui.app.shown import Shown
 from tui.app.widgets.fields import Field, Fields

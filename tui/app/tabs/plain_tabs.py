@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-from numeric.requests import (
-    ControlRequest,
-    NetworkRequest,
-    OutbreakRequest,
-    PredictRequest,
-    Request,
-)
+from numeric.jobs.control import ControlRequest
+from numeric.jobs.network import NetworkRequest
+from numeric.jobs.outbreak import OutbreakRequest
+from numeric.jobs.predict import PredictRequest
+from numeric.jobs.requests import Request
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
 from tui.app.widgets.fields import Field

@@ -6,13 +6,13 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from numeric.requests import SimulateRequest
+from numeric.jobs.simulate import SimulateRequest
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
 from tui.app.widgets.fields import Field
 
 if TYPE_CHECKING:
-    from numeric.simulation.simulation import Simulation
+    from numeric.prediction.simulation import Simulation
 
 _FRAME_SECONDS = 0.25
 _LOOKS_PER_FRAME = 10

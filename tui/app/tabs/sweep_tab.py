@@ -2,7 +2,7 @@
 
 import shlex
 
-from numeric.requests import SWEEPABLE
+from numeric.jobs.catalogue import SWEEPABLE
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
 from tui.app.widgets.fields import Field

@@ -11,7 +11,7 @@ from textual.content import Content
 from textual.message import Message
 from textual.widgets import Checkbox, Input, Label, Select
 
-from numeric.errors import InputError
+from numeric.runtime.errors import InputError
 
 
 @dataclass(frozen=True)

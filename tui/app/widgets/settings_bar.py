@@ -8,8 +8,8 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Button, Label
 
-from numeric.errors import InputError
-from numeric.requests import ModelRequest
+from numeric.jobs.requests import ModelRequest
+from numeric.runtime.errors import InputError
 from tui.app.widgets.fields import Field, Fields
 from tui.views.plot_labels import plain_label
 

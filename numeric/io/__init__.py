@@ -1,0 +1,1 @@
+"""Reading and writing files: networks, treatment plans and tables of results."""

@@ -1,0 +1,92 @@
+"""From what a person typed, a spec or a file name, to a population."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from numeric.io.readers import read_network
+from numeric.io.readers.options import ReadOptions
+from numeric.networks.network import Network, Population
+from numeric.networks.specs import SPECS, Spec, did_you_mean, parse_spec
+from numeric.runtime.errors import InputError
+
+# One letter before the colon is a Windows drive.
+_SPEC_SHAPE = re.compile(r"\s*[\w -]{2,}:[^/\\]*")
+
+
+def load_network(
+    source: str | os.PathLike[str],
+    *,
+    seed: int = 0,
+    directed: bool = False,
+    undirected: bool = False,
+    unweighted: bool = False,
+    columns: str | None = None,
+    weight: str | None = None,
+    read_as: str | None = None,
+    nodes: int | None = None,
+) -> Population:
+    """The population that a spec or a file describes; "-" is standard input.
+
+    A path object is always a file. Text that is plainly a spec (`karate`, `star:n=5`) is a spec
+    even beside a file of that name, which `./karate` reaches. The keywords after `seed` are the
+    flags of docs/files.md.
+    """
+    options = ReadOptions(
+        directed=directed,
+        undirected=undirected,
+        unweighted=unweighted,
+        columns=columns,
+        weight=weight,
+        read_as=read_as,
+        nodes=nodes,
+    )
+    spec = as_spec(source)
+    if spec is None:
+        return read_network(Path("-") if source == "-" else _existing_file(source), options)
+    if directed:
+        raise InputError(f"--directed is for files; the spec {spec.kind.name} is undirected")
+    options.refuse(f"the spec {spec.kind.name}", "columns", "weight", "read_as", "nodes")
+    population = spec.build(seed=seed)
+    if os.path.isfile(source):  # noqa: PTH113 (Path.is_file raises on a name too long)
+        warning = f"Took {source} as a spec; write ./{source} to read the file of that name."
+        population = replace(population, warnings=(*population.warnings, warning))
+    if unweighted and isinstance(population, Network) and population.adjacency.data.max() > 1:
+        population.adjacency.data[:] = 1
+        population = replace(population, notes=(*population.notes, "Set every weight to 1."))
+    return population
+
+
+def as_spec(source: str | os.PathLike[str]) -> Spec | None:
+    if not isinstance(source, str):
+        return None
+    name, colon, settings = source.partition(":")
+    kind = SPECS.get(name.strip().lower())
+    if kind and ("=" in settings or not (colon or kind.parameters)):
+        return parse_spec(source)
+    if kind or _SPEC_SHAPE.fullmatch(source):
+        is_file = os.path.isfile(source)  # noqa: PTH113
+        return None if is_file else parse_spec(source)
+    return None
+
+
+def _existing_file(source: str | os.PathLike[str]) -> Path:
+    text = os.fspath(source)
+    if not text.strip():
+        raise InputError("no network given; name a file, or a spec such as karate or mixed:n=200")
+    try:
+        path = Path(text).expanduser()
+        if path.is_dir():
+            raise InputError(f"{text!r} is a directory; name a network file in it")
+        if path.exists():
+            # Path("./-") is Path("-"), which stands for standard input.
+            return path.absolute() if path == Path("-") else path
+        beside = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
+    except (OSError, RuntimeError) as error:
+        reason = error.strerror if isinstance(error, OSError) else error
+        raise InputError(f"cannot open {text!r}: {reason}") from None
+    if path.suffix or path.name != text or not isinstance(source, str):
+        raise InputError(f"no such file: {text!r}{did_you_mean(path.name, beside)}")
+    hint = did_you_mean(text, [*SPECS, *beside]) or f"; the specs are {', '.join(SPECS)}"
+    raise InputError(f"no such file or spec: {text!r}{hint}")

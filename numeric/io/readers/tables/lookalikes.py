@@ -1,0 +1,196 @@
+"""Tables that have the shape of an edge list, and whose values say that they may be none."""
+
+import math
+import re
+
+import numpy as np
+
+from numeric.arrays import Bools, Floats, Ints
+from numeric.io.readers.excerpts import shown
+from numeric.io.readers.tables.column import Column
+from numeric.io.readers.tables.ends import Ends
+from numeric.io.readers.tables.names import is_numbered
+from numeric.io.readers.tables.numbers import is_number, number, values_of
+from numeric.io.readers.tables.roles import Roles
+from numeric.io.readers.tables.table import Table
+from numeric.runtime.errors import InputError
+
+_UNIX_TIME = re.compile(r"[12]\d{9}(\d{3})?(\.\d+)?|[3-9]\d{8}(\.\d+)?|[1-9]\.\d+e\+?0?9")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./]\d{4}.*|\d\d?:\d\d(:\d\d.*)?")
+_COMPACT_DATE = re.compile(r"(19|20)\d\d(0\d|1[0-2])[0-3]\d(\d{4}|\d{6})?")
+
+
+def check_guess(table: Table, roles: Roles, ends: Ends) -> None:
+    """Refuse columns that were taken by position, if their values suggest another meaning."""
+    first, second = table.columns[roles.source], table.columns[roles.target]
+    weight_is_named = bool(table.header) and not is_numbered(table.header)
+    third = None if roles.weight is None or weight_is_named else table.columns[roles.weight]
+    if third is not None and (order := _other_order(first, second, third, ends)):
+        kind = "a numbered list" if order.startswith("skip") else "a timed contact list"
+        lead = "skip," * roles.source
+        raise InputError(
+            f"{table.account.name} may be {kind}, as its values do not look like two nodes "
+            f"and a weight; say which with --columns {lead}{order} or "
+            f"--columns {lead}source,target,weight"
+        )
+    for column in (first, second):
+        fields = column.head()
+        fractional = all(map(is_number, fields)) and any(number(field) % 1 for field in fields)
+        if (fractional or all(map(_DATE.fullmatch, fields))) and not _shared(ends).any():
+            raise table.error(
+                0,
+                f"values such as {shown(fields[0])} do not look like nodes; give each column its "
+                "role with --columns, or say what the table is with --read-as",
+            )
+    if table.width == 2:
+        rows = [f"{u} {v}".split() for u, v in zip(first.head(), second.head(), strict=True)]
+        if (
+            all(len(words) == 3 and is_number(words[2]) for words in rows)
+            and not _shared(ends).any()
+        ):
+            raise table.error(0, "the rows look like u v weight; use one separator throughout")
+        if not table.header:
+            _check_sizes(table, ends)
+
+
+def doubt_first_row(table: Table, roles: Roles, ends: Ends) -> None:
+    """Warn of a first row that was read as an edge, but may be a header or a title."""
+    if table.header or len(table) < 3:
+        return
+    first, pair = table.row(0), (ends.sources[0], ends.targets[0])
+    u, v = first[roles.source], first[roles.target]
+    set_off = table.lines[1] - table.lines[0] > table.lines[2] - table.lines[1]
+    above_numbers = all(map(is_number, table.columns[roles.source].head()[1:]))
+    weighted = roles.weight is not None and is_number(first[roles.weight])
+    in_words = not is_number(u) and (set_off or above_numbers or not (weighted or is_number(v)))
+    # pandas calls columns without names 0, 1 and 2.
+    numbered = table.separator == "," and is_numbered(first)
+    if not (in_words or numbered) or _met_again(ends, pair[0]):
+        return
+    if (in_words and is_number(v)) or not _met_again(ends, pair[1]):
+        table.account.warnings.append(
+            f"Line {table.lines[0]} ({shown(u)}, {shown(v)}) was read as an edge, but "
+            f"{shown(u)} occurs nowhere else; if it is a header or a title, put # before it."
+        )
+
+
+def may_be_distribution(table: Table) -> bool:
+    """Whether two columns of numbers suit degrees and counts better than pairs of nodes."""
+    if table.width != 2 or not 2 <= len(table) <= 100_000:
+        return False
+    if not all(map(is_number, table.cells.head())):
+        return False
+    degrees, counts = map(values_of, table.columns)
+    if not np.isfinite([degrees, counts]).all() or len(np.unique(degrees)) < len(degrees):
+        return False
+    labels = np.union1d(degrees, counts)
+    # A tree has one node that is never a source, and a numbered graph has no gaps.
+    gaps = labels[-1] >= labels[0] + len(labels)
+    ordered = _rises(degrees) or _rises(-degrees) or _rises(-counts)
+    return bool(ordered and gaps and len(labels) - len(degrees) > 1)
+
+
+def may_be_correlations(table: Table) -> bool:
+    """Whether the third of three columns sums to 1 for each value of the first, as o(k'|k)."""
+    if table.width != 3 or len(table) < 2 or not all(map(is_number, table.cells.head())):
+        return False
+    if max(map(number, table.columns[2].head())) > 1:
+        return False
+    codes = table.columns[0].factors[1]
+    shares = values_of(table.columns[2])
+    return bool(np.all(np.abs(np.bincount(codes, shares) - 1) < 0.02) and (shares % 1).any())
+
+
+def _other_order(first: Column, second: Column, third: Column, ends: Ends) -> str | None:
+    """The roles that three columns may have instead of source, target and weight."""
+    if _are_times(third):
+        return "source,target,time"
+    if _are_times(first) and not _are_times(second):
+        return "time,source,target"
+    if _are_times(second) and not _are_times(first):
+        return "source,time,target"
+    fractional = any(number(field) % 1 > 0 for field in third.head() if is_number(field))
+    if not fractional and (order := _nodes_come_last(first, third, ends)):
+        return order
+    # Times rise through the list or within each pair, and a pair has many of them.
+    count = min(len(third), 20_000)
+    pairs = ends.sources[:count].astype(np.int64) * len(ends.labels) + ends.targets[:count]
+    order_of_pairs = np.argsort(pairs, kind="stable")
+    repeated = np.diff(pairs[order_of_pairs]) == 0
+    if repeated.any():
+        times = values_of(third.take(slice(count)))
+        later = (times[order_of_pairs][1:] > times[order_of_pairs][:-1])[repeated]
+        if (_rises(times) and later.any() and count > 3) or (len(later) >= 5 and later.all()):
+            return "source,target,time"
+        if len(later) > max(20, count / 2) and len(np.unique(times)) > 20:
+            return "source,target,time"
+    return None
+
+
+def _nodes_come_last(first: Column, third: Column, ends: Ends) -> str | None:
+    """In `t i j` the last two columns share their values, yet nobody meets themself."""
+    distinct, codes = third.factors
+    fields = distinct.texts()
+    wanted = set(fields)
+    node_of = {label: node for node, label in enumerate(ends.labels) if label in wanted}
+    nodes = np.array([node_of.get(field, -1) for field in fields], dtype=np.int32)
+    is_first, is_second = _present(ends.sources, ends), _present(ends.targets, ends)
+    firsts, seconds, both = is_first.sum(), is_second.sum(), (is_first & is_second).sum()
+    common = is_second[nodes[nodes >= 0]].sum()
+    shared = common / (seconds + len(fields) - common)
+    closer = shared > both / (firsts + seconds - both)
+    if firsts < 2 or np.count_nonzero(nodes[codes] == ends.targets) > len(codes) / 1000:
+        return None
+    head = first.head()
+    if len(head) > 3 and shared > 0.3 and head[0] in ("0", "1"):
+        counting = head == [str(int(head[0]) + row) for row in range(len(head))]
+        is_path = np.mean(ends.sources[1:] == ends.targets[:-1]) > 0.5
+        if counting and not is_path:
+            return "skip,source,target"
+    whole = all(field.isdecimal() and len(field) < 19 for field in head)
+    ticks = whole and math.gcd(*map(int, head)) >= 10 and _rises(np.array(list(map(float, head))))
+    if both == 0 and (closer or (ticks and fields != ["1"])):
+        return "time,source,target"
+    suspect = closer or (shared > 0.5 and _repeats(ends.sources, ends.targets))
+    return "time,source,target" if suspect and _repeats(ends.targets, codes) else None
+
+
+def _check_sizes(table: Table, ends: Ends) -> None:
+    nodes, edges = table.row(0)
+    alone = {node for node in (ends.sources[0], ends.targets[0]) if not _met_again(ends, node)}
+    if len(table) > 3 and (nodes, edges) == (
+        str(len(ends.labels) - len(alone)),
+        str(len(table) - 1),
+    ):
+        raise table.error(
+            0,
+            f"{nodes} and {edges} may count the nodes and edges; if so, put # before the line, "
+            "and if they are an edge, say so with --columns source,target",
+        )
+
+
+def _are_times(column: Column) -> bool:
+    fields = column.head()
+    return any(all(map(form.fullmatch, fields)) for form in (_UNIX_TIME, _DATE, _COMPACT_DATE))
+
+
+def _met_again(ends: Ends, node: int) -> bool:
+    return bool((ends.sources[1:] == node).any() or (ends.targets[1:] == node).any())
+
+
+def _present(nodes: Ints, ends: Ends) -> Bools:
+    present = np.zeros(len(ends.labels), dtype=bool)
+    present[nodes] = True
+    return present
+
+
+def _shared(ends: Ends) -> Bools:
+    return _present(ends.sources, ends) & _present(ends.targets, ends)
+
+
+def _repeats(one: Ints, other: Ints) -> bool:
+    return not np.diff(np.sort(one.astype(np.int64) << 32 | other)).all()
+
+
+def _rises(values: Floats) -> bool:
+    return bool(np.all(values[:-1] <= values[1:]))

@@ -1,0 +1,96 @@
+"""What the name of a column says that it holds."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from numeric.io.readers.excerpts import listed, shown
+from numeric.io.readers.options import ReadOptions
+from numeric.runtime.errors import InputError
+
+_THING = r"(node|vertex|id|person|user|actor|individual|ind|name|label|participant|animal|tag)"
+_MEANINGS = {
+    "source": rf"{_THING}?(source|src|from|sender|caller|origin|ego|infector|tail){_THING}{{0,2}}"
+    r"|startnode|quelle|von|origen",
+    "target": rf"{_THING}?(target|tgt|trg|dst|dest|destination|to|receiver|recipient|callee|alter"
+    rf"|infectee|head){_THING}{{0,2}}|endnode|ziel|nach|destino|cible",
+    "node": rf"[uvij]|[vxnp][12]|{_THING}(id)?[12abij](id)?|node|vertex",
+    "weight": r"w|wt|(edge|link)?weights?|gewicht|poids|peso",
+    "amount": r"n|counts?|value|strength|(contact|total)?duration(s|sec|seconds|min|minutes)?"
+    r"|(n|num|numberof)?(contacts|interactions)|freq|frequency",
+    "time": r"t|ts|(contact|date|unix|start|end)?time(stamp|step)?(s|ms|sec|start|end)?|date|day"
+    r"|step|year|onset|terminus|zeit|datum",
+    "index": r"|id|index|idx|row|key|label|edge(id)?|unnamed\d+",
+    "type": r"(edge)?type",
+    "degree": r"k|deg|degrees?|(node)?degreek?|kdegree",
+    "neighbour": r"(k|degree)(prime|p|2|to|neighbou?r)|neighbou?r(degree|k)",
+    "conditional": r"o|[op]kprimek|[op]kpk|conditional(probability)?",
+    "share": r"[pgf]k?|prob|probability|fraction|frac|share|proportion|pmf|relativefrequency",
+    "percent": r"percent(age)?|pct",
+    "number": r"nk|nodes|number|(n|num|numberof)nodes|nodecount|people",
+}
+_PATTERNS = {meaning: re.compile(pattern) for meaning, pattern in _MEANINGS.items()}
+_UNIT = re.compile(r"(?<=[\w)])\s+[(\[][^()\[\]]*[)\]]$")
+
+
+def word(name: str) -> str:
+    """The name without case, punctuation or a unit in brackets."""
+    name = _UNIT.sub("", unicodedata.normalize("NFKC", name[:100]).casefold())
+    name = re.sub(r"(?<=k)['\N{PRIME}\N{RIGHT SINGLE QUOTATION MARK}]", "prime", name)
+    return "percent" if name == "%" else re.sub(r"[\W_]", "", name)
+
+
+def meaning(name: str) -> str | None:
+    """A key of _MEANINGS."""
+    plain = word(name)
+    return next((key for key, pattern in _PATTERNS.items() if pattern.fullmatch(plain)), None)
+
+
+def names_columns(names: Sequence[str]) -> bool:
+    """Whether the names are those of two ends of an edge, or of a table of degrees."""
+    found = [meaning(name) for name in names[:50]]
+    shares = {"amount", "share", "percent", "number", "neighbour"}
+    return (
+        {"source", "target"} <= set(found)
+        or found.count("node") >= 2
+        or ("degree" in found and not shares.isdisjoint(found))
+    )
+
+
+def is_numbered(header: Sequence[str]) -> bool:
+    """Whether the names are only those that pandas and R give to columns without names."""
+    names = [name for name in header if name]
+    return any(
+        names == [f"{prefix}{first + place}" for place in range(len(names))]
+        for prefix, first in (("", 0), ("V", 1), ("X", 1))
+    )
+
+
+def choose_weight(
+    names: Sequence[str], numeric: Sequence[bool], options: ReadOptions, file: str, kind: str
+) -> int | None:
+    """Which of the columns or attributes beside the two ends is the weight."""
+    if options.weight is not None:
+        for same in (str.strip, str.casefold, word):
+            found = [i for i, name in enumerate(names) if same(name) == same(options.weight)]
+            if len(found) > 1:
+                raise InputError(f"{file} has {shown(options.weight)} twice; rename one")
+            if found:
+                return found[0]
+        others = f"it has {listed(names)}" if names else "it has none beside the two nodes"
+        raise InputError(f"{file} has no {kind} {shown(options.weight)} for --weight; {others}")
+    meanings = [meaning(name) for name in names]
+    found = [i for i, each in enumerate(meanings) if each == "weight"]
+    if options.unweighted:
+        # A weight of zero is still no edge.
+        return found[0] if len(found) == 1 else None
+    found = found or [i for i, each in enumerate(meanings) if each == "amount"]
+    if len(found) == 1:
+        return found[0]
+    if doubtful := [names[i] for i in found or range(len(names)) if found or numeric[i]]:
+        problem = "may each be the weight" if len(doubtful) > 1 else "may not be a weight"
+        raise InputError(
+            f"{file}: {listed(doubtful)} {problem}; "
+            "choose with --weight NAME, or use none with --unweighted"
+        )
+    return None

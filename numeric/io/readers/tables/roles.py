@@ -1,0 +1,180 @@
+"""Which columns of an edge list hold the source, the target, the weight and the time."""
+
+import re
+from typing import NamedTuple
+
+from numeric.io.readers.excerpts import listed, shown
+from numeric.io.readers.options import ReadOptions
+from numeric.io.readers.tables.column import Column
+from numeric.io.readers.tables.names import choose_weight, is_numbered
+from numeric.io.readers.tables.numbers import MISSING, is_number
+from numeric.io.readers.tables.table import Table
+from numeric.networks.building import counted
+from numeric.runtime.errors import InputError
+
+_KONECT = re.compile(r"(sym|asym|bip)(\s+\w+)?[\s,;]*")
+
+
+class Roles(NamedTuple):
+    source: int
+    target: int
+    weight: int | None = None
+    timed: bool = False
+    guessed: bool = False  # from the position of the columns alone
+
+
+def konect_kind(table: Table) -> str | None:
+    """What KONECT's first line calls the graph: sym, asym or bip."""
+    match = _KONECT.fullmatch(table.comments[0]) if table.comments else None
+    return match[1] if match else None
+
+
+def find_roles(table: Table, options: ReadOptions, given: tuple[str, ...]) -> Roles:
+    """The roles that were `given`, or else those that the file shows."""
+    name = table.account.name
+    if table.width < 2:
+        raise table.error(0, f"{shown(table.row(0)[0])} is one field, and an edge needs two")
+    from_dicts = bool(given) and options.columns is None
+    if options.weight is not None and not table.header and not from_dicts:
+        raise InputError(f"{name} has no header for --weight to name; use --columns")
+    if given:
+        roles = _given_roles(table, options, given)
+    elif table.header and not is_numbered(table.header):
+        roles = _named_roles(table, options)
+    else:
+        roles = _unnamed_roles(table, options)
+    if not from_dicts:
+        _describe(table, roles, options, given)
+    return roles
+
+
+def _given_roles(table: Table, options: ReadOptions, given: tuple[str, ...]) -> Roles:
+    if len(given) != table.width:
+        problem = f"{counted(table.width, 'column')} ({listed(table.row(0))})"
+        if options.columns is None:
+            raise table.error(0, f"{problem}; labels with spaces need quotes or another separator")
+        raise table.error(0, f"{problem}, but --columns names {len(given)}; mark others as skip")
+    source, target = given.index("source"), given.index("target")
+    weight = given.index("weight") if "weight" in given else None
+    if options.columns and options.weight is not None:
+        others = [place for place in range(table.width) if place not in (source, target)]
+        weight = _weight_among(table, others, options)
+    return Roles(source, target, weight, "time" in given)
+
+
+def _unnamed_roles(table: Table, options: ReadOptions) -> Roles:
+    if konect_kind(table) and table.width <= 4:
+        return Roles(0, 1, 2 if table.width > 2 else None, timed=table.width == 4)
+    first = 1 if table.header and not table.header[0] else 0
+    if first:
+        _check_row_names(table)
+    if options.weight is not None:
+        weight = _weight_among(table, list(range(first + 2, table.width)), options)
+        return Roles(first, first + 1, weight, guessed=True)
+    if table.width - first not in (2, 3):
+        raise _unknown_columns(table, "and no header says what they hold")
+    return Roles(first, first + 1, first + 2 if table.width - first == 3 else None, guessed=True)
+
+
+def _named_roles(table: Table, options: ReadOptions) -> Roles:
+    def places(*meanings: str | None) -> list[int]:
+        return [place for place, each in enumerate(table.meanings) if each in meanings]
+
+    if not table.header[0] and (table.header_is_short or not places("source")):
+        _check_row_names(table)
+    ends, guessed = places("source") + places("target"), False
+    if len(places("source")) != 1 or len(ends) != 2:
+        ends = places("source", "node") + places("target")
+        if len(ends) != 2:
+            wanted = (options.weight or "").casefold()
+            ends = places("source", "node", None) + places("target")
+            ends = [place for place in ends if table.header[place].casefold() != wanted]
+            guessed = True
+        # Unknown names after a weight are as likely the rest of a title.
+        late = guessed and table.meanings[0] in ("weight", "amount")
+        if len(ends) != 2 or late or len(places("source")) > 1 or len(places("target")) > 1:
+            raise _unknown_columns(table, "and their names do not say which two are the nodes")
+        ends.sort(key=lambda place: table.meanings[place] != "source")
+    times = [place for place in places("time") if table.columns[place].lengths.any()]
+    others = [place for place in range(table.width) if place not in ends]
+    weight = _weight_among(table, others, options, timed=bool(times))
+    return Roles(ends[0], ends[1], weight, any(place != weight for place in times), guessed)
+
+
+def _weight_among(
+    table: Table, places: list[int], options: ReadOptions, *, timed: bool = False
+) -> int | None:
+    if options.weight is None:
+        places = [place for place in places if table.columns[place].lengths.any()]
+    names = [table.header[place] for place in places]
+    # Records of contacts are counted, unless a column is plainly their weight.
+    numeric = [
+        not timed
+        and table.meanings[place] not in ("time", "type")
+        and (table.meanings[place] != "index" or (place > 0 and not table.header[place]))
+        and _holds_numbers(table.columns[place])
+        for place in places
+    ]
+    choice = choose_weight(names, numeric, options, table.account.name, "column")
+    return None if choice is None else places[choice]
+
+
+def _holds_numbers(column: Column) -> bool:
+    fields = [
+        field for field in column.take(column.lengths > 0).head() if not MISSING.fullmatch(field)
+    ]
+    return 2 * sum(map(is_number, fields)) > len(fields)
+
+
+def _check_row_names(table: Table) -> None:
+    """A first column without a name must be the row numbers of R or pandas."""
+    names = table.columns[0].head()
+    numbers = all(map(str.isdecimal, names))
+    if not table.header_is_short:
+        sure = numbers
+    elif table.first_field_is_quoted:
+        sure = numbers and len(set(names)) == len(names)
+    else:
+        # The name that is missing may as well be that of the last column.
+        counting = names == [str(row + 1) for row in range(len(names))]
+        named_last = table.meanings[-1] in ("weight", "amount") and table.separator != ","
+        sure = counting and (named_last or not _holds_numbers(table.columns[-1]))
+    if not sure:
+        raise _unknown_columns(table, "and one of them has no name")
+
+
+def _unknown_columns(table: Table, problem: str) -> InputError:
+    example = ["source", "target"]
+    if table.header and not table.header[0]:
+        example.insert(0, "skip")
+    elif table.width > 3 and not table.header:
+        example.insert(0, "time")
+    example += ["skip"] * (min(table.width, 8) - len(example))
+    names = table.header[table.header_is_short :] or table.row(0)
+    return InputError(
+        f"{table.account.name} has {counted(table.width, 'column')} ({listed(names)}), {problem}; "
+        "give each a role (source, target, weight, time or skip), as in "
+        f"--columns {','.join(example)}, or use --read-as if this is no list of edges"
+    )
+
+
+def _describe(table: Table, roles: Roles, options: ReadOptions, given: tuple[str, ...]) -> None:
+    remarks = table.account.remarks
+
+    def called(place: int) -> str:
+        return (
+            shown(table.header[place])
+            if table.header and table.header[place]
+            else f"column {place + 1}"
+        )
+
+    if table.header or table.width > 2 or given:
+        remarks.append(f"nodes from {called(roles.source)} and {called(roles.target)}")
+    if not options.unweighted and roles.weight is not None:
+        remarks.append(f"weights from {called(roles.weight)}")
+    elif not options.unweighted and roles.timed:
+        remarks.append("the weight of a pair is its number of records")
+    used = (roles.source, roles.target, None if options.unweighted else roles.weight)
+    if unused := [called(place) for place in range(table.width) if place not in used]:
+        more = f" and {len(unused) - 8:,} more" if len(unused) > 8 else ""
+        remarks.append(f"no values taken from {', '.join(unused[:8])}{more}")

@@ -1,0 +1,205 @@
+"""Rows of equal width under their header, and what was left out on the way."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from numeric.arrays import Floats, Ints
+from numeric.io.readers.excerpts import shown
+from numeric.io.readers.tables.column import Column
+from numeric.io.readers.tables.dialect import Dialect
+from numeric.io.readers.tables.fields import split_line
+from numeric.io.readers.tables.heading import Heading, find_heading
+from numeric.io.readers.tables.names import meaning
+from numeric.io.readers.tables.numbers import fault_of, is_number, read_numbers
+from numeric.io.readers.tables.rows import Rows
+from numeric.networks.building import counted
+from numeric.runtime.errors import InputError
+
+_ADVICE = "; put quotes round a field that holds the separator, and # before a line of text"
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
+
+
+@dataclass
+class Account:
+    """How a file was read. Each step adds to it, and it ends as the one note."""
+
+    name: str
+    form: str  # such as "comma-separated"
+    remarks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def error(self, line: int, problem: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {problem}")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`cells` holds the data row after row. `header` is empty, or has a name for each column."""
+
+    account: Account
+    separator: str
+    cells: Column
+    width: int
+    lines: Ints
+    header: list[str]
+    comments: list[str]  # those above the data, without their marks
+    header_is_short: bool = False  # the first name was not in the file
+    first_field_is_quoted: bool = False
+    stated_nodes: str = ""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [self.cells.take(slice(place, None, self.width)) for place in range(self.width)]
+
+    @cached_property
+    def meanings(self) -> list[str | None]:
+        return list(map(meaning, self.header))
+
+    def row(self, row: int) -> list[str]:
+        return self.cells.take(slice(row * self.width, (row + 1) * self.width)).texts()
+
+    def error(self, row: int, problem: str) -> InputError:
+        return self.account.error(self.lines[row], problem)
+
+    def amounts(self, cells: Column, what: str, *, per_row: int = 1, remedy: str = "") -> Floats:
+        """Cells of this table as finite numbers that are not negative."""
+
+        def error(cell: int, problem: str) -> InputError:
+            return self.error(cell // per_row, f"the {what} {problem}")
+
+        values = self.numbers(cells, what, per_row=per_row)
+        for cell in np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[:1].tolist():
+            raise error(cell, fault_of(cells[cell]) + remedy)
+        return values
+
+    def numbers(self, cells: Column, what: str, *, per_row: int = 1) -> Floats:
+        """Cells of this table as numbers, or NaN."""
+        values, remarks, warnings = read_numbers(
+            cells,
+            self.separator,
+            lambda cell, problem: self.error(cell // per_row, f"the {what} {problem}"),
+        )
+        self.account.remarks += [each for each in remarks if each not in self.account.remarks]
+        self.account.warnings += warnings
+        return values
+
+
+def frame_table(rows: Rows, dialect: Dialect, account: Account) -> Table:
+    """Take off the heading, and refuse a row that does not fit the rest."""
+    heading = find_heading(rows, dialect.separator)
+    data = _data_rows(rows, heading, account)
+    if not len(data):
+        raise InputError(f"{account.name} has no edges, only a header")
+    offsets, lines = rows.offsets[data], rows.lines[data]
+    last = rows.fields[offsets[-1]]
+    if len(data) > 1 and _TOTAL.fullmatch(last) and len(rows.fields.rows_with(last)) == 1:
+        raise account.error(lines[-1], f"{shown(last)} looks like a row of totals; remove it")
+    widths = rows.offsets[1:][data] - offsets
+    places = _filled_places(rows, offsets, widths, heading.header, lines, account)
+    width = int(widths.min())
+
+    header = heading.header
+    short = len(header) == places[-1] > 0
+    if header and not places[-1] <= len(header) <= width:
+        problem = f"{counted(places[-1] + 1, 'field')} under a header of {len(header)}"
+        raise account.error(lines[0], problem + _ADVICE)
+    header = ["", *header] if short else header
+    places = sorted({*places, *(place for place, name in enumerate(header) if name)})
+    if len(places) * len(data) == rows.offsets[-1] - offsets[0]:
+        cells = rows.fields.take(slice(offsets[0], None))
+    else:
+        cells = rows.fields.take((offsets[:, None] + np.array(places, dtype=np.int32)).ravel())
+    _account_for_the_rest(rows, heading, dialect, len(places), account)
+    return Table(
+        account=account,
+        separator=dialect.separator,
+        cells=cells,
+        width=len(places),
+        lines=lines,
+        header=[header[place] for place in places] if header else [],
+        comments=[text.strip().lstrip("#% \t") for line, text in rows.comments if line < lines[0]],
+        header_is_short=short,
+        first_field_is_quoted=rows.is_quoted(data[0]),
+        stated_nodes=heading.sizes[0] if len(heading.sizes) > 1 else "",
+    )
+
+
+def _data_rows(rows: Rows, heading: Heading, account: Account) -> Ints:
+    """The rows below the heading, but for copies of the header where files were joined."""
+    data = np.arange(heading.first_data_row, len(rows), dtype=np.int32)
+    header = heading.header
+    if not header or any(map(is_number, header)) or not any(map(meaning, header)):
+        return data
+    firsts = rows.fields.take(rows.offsets[data])
+    alike = data[firsts.rows_with(header[0])]
+    copies = [row for row in alike[:10_000].tolist() if rows[row][: len(header)] == header]
+    if copies:
+        account.remarks.append(f"skipped {counted(len(copies), 'repeated header')}")
+    return data[~np.isin(data, copies)] if copies else data
+
+
+def _filled_places(
+    rows: Rows, offsets: Ints, widths: Ints, header: list[str], lines: Ints, account: Account
+) -> list[int]:
+    """The columns that hold anything. Rows may differ in empty fields at their ends only."""
+    counts = np.bincount(widths[:1000])
+    usual = int(widths[counts[widths[:1000]].argmax()])
+    if header and len(header) in widths[:1000]:
+        usual = len(header)
+    lengths = rows.fields.lengths[offsets[0] :]
+    if lengths.all():
+        misfits, places = widths != usual, list(range(usual))
+    else:
+        filled = np.flatnonzero(lengths) + offsets[0]
+        row = np.searchsorted(offsets, filled, side="right") - 1
+        place = filled - offsets[row]
+        inside = place < widths[row]
+        row, place = row[inside], place[inside]
+        places = np.flatnonzero(np.bincount(place[place < usual], minlength=1)).tolist()
+        misfits = widths <= max(places, default=0)
+        misfits[row[place >= usual]] = True
+    for row in np.flatnonzero(misfits)[:1]:
+        problem = f"{counted(widths[row], 'field')} where other rows have {usual}"
+        raise account.error(lines[row], problem + _ADVICE)
+    return places
+
+
+def _account_for_the_rest(
+    rows: Rows, heading: Heading, dialect: Dialect, width: int, account: Account
+) -> None:
+    if heading.titles:
+        title = shown(" ".join(filter(None, rows[0])))
+        account.remarks.append(f"skipped {counted(heading.titles, 'title line')} ({title})")
+    if heading.sizes:
+        account.remarks.append(f"took line {rows.lines[heading.titles]} as the size of the list")
+    if rows.comments:
+        account.remarks.append(f"skipped {counted(len(rows.comments), 'comment')}")
+    if dialect.rival:
+        account.warnings.append(
+            f"The rows hold both {dialect.separator!r} and {dialect.rival!r}, and were split at "
+            "the first; if that is wrong, put double quotes round the labels."
+        )
+    if dialect.label_marks:
+        account.remarks.append(f"labels may begin with {' or '.join(dialect.label_marks)}")
+    shaped = 0
+    for line, text in rows.comments[:1000]:
+        fields = split_line(text, dialect.separator)
+        fits = len(fields) == width > 1 and fields[0].lstrip("#%")[:1].strip()
+        is_header = fields[1:] == heading.header[1:]
+        # Above the data, prose is far likelier than a row, unless it names a known node.
+        below = line > rows.lines[max(heading.first_data_row - 1, 0)]
+        if not fits or is_header:
+            continue
+        shaped += 1
+        if below or shaped > 1 or len(rows.fields.rows_with(fields[1])):
+            account.warnings.append(
+                f"Line {line} ({shown(text)}) was skipped as a comment, but has the shape of a "
+                "row; if it is one, put its first label in double quotes."
+            )
+            break

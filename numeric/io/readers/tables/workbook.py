@@ -1,0 +1,118 @@
+"""The one table in an Excel workbook, as tab-separated text with a line for each row."""
+
+import io
+import re
+import zipfile
+from typing import Any
+
+from numeric.io.readers.excerpts import listed, shown
+from numeric.io.readers.tables.fields import split_line
+from numeric.io.readers.tables.names import names_columns
+from numeric.runtime.errors import InputError
+
+# A sheet is held as a full rectangle from A1, however few of its cells are filled.
+MAX_CELLS = 20_000_000
+MAX_UNPACKED_BYTES = 500_000_000
+_CELL = re.compile(rb"<(?:\w+:)?(c|row)(?=[\s/>])([^<>]*)>")
+_REFERENCE = re.compile(rb"""(?:^|[\s"'])r\s*=\s*["']([^"']*)["']""")
+_PLACE = re.compile(rb"([A-Za-z]{0,3})(\d{1,7})")
+_STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\d{9}""")
+_NO_VALUE = re.compile(rb"<f\b[^<>]*>(?:[^<]*</f>)?(?:<v\s*/>|<v></v>)?</c>")
+_ERROR_CELL = re.compile(rb"""\st\s*=\s*["']e["']""")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
+
+
+def read_workbook(data: bytes, name: str) -> tuple[str, list[str]]:
+    """The text, and remarks on which sheet it is."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    try:
+        _check_parts(data, name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {
+            sheet.name: _as_text(
+                book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            )
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Rust is not an Exception
+        raise InputError(f"{name} is a damaged workbook: {shown(str(error))}") from None
+    filled = [title for title, text in sheets.items() if text.strip()]
+    if not filled:
+        raise InputError(f"{name} has no edges: its sheets are empty")
+    chosen = filled if len(filled) == 1 else [each for each in filled if _has_header(sheets[each])]
+    if len(chosen) != 1:
+        raise InputError(
+            f"{name} has the sheets {listed(filled)}; save the one with the network by itself"
+        )
+    remarks = [f"sheet {shown(chosen[0])}"]
+    if others := [title for title in filled if title not in chosen]:
+        remarks.append(f"ignored the sheets {listed(others)}")
+    return sheets[chosen[0]], remarks
+
+
+def _check_parts(data: bytes, name: str) -> None:
+    """Measure what the library would allocate before it does."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.infolist()
+        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes for a "
+                "workbook; save it as CSV"
+            )
+        cells = 0
+        for part in parts:
+            # A part that is longer than it says fails its checksum here.
+            with archive.open(part) as file:
+                content = file.read(part.file_size + 1)
+            cells += _area(content, name) if b"sheetData" in content else 0
+            if cells > MAX_CELLS or _STRING_COUNT.search(content):
+                raise InputError(
+                    f"{name} spans more than the limit of {MAX_CELLS:,} cells; delete stray cells "
+                    "far from the table, or save it as CSV"
+                )
+
+
+def _area(sheet: bytes, name: str) -> int:
+    row = column = rows = columns = 0
+    for match in _CELL.finditer(sheet):
+        is_row = match[1] == b"row"
+        row, column = (row + 1, 0) if is_row else (row, column + 1)
+        for reference in _REFERENCE.findall(match[2]):
+            if not (place := _PLACE.fullmatch(reference)):
+                return MAX_CELLS + 1
+            row, column = int(place[2]), 0
+            for letter in place[1].upper():
+                column = 26 * column + letter - ord("@")
+        # A cell that closes itself has a style and no value.
+        if not is_row and not match[2].endswith(b"/"):
+            rows, columns = max(rows, row), max(columns, column)
+            # The library gives such cells as empty, which in a matrix would be no edge.
+            pending = b'"str"' not in match[2] and _NO_VALUE.match(sheet, match.end())
+            if pending or _ERROR_CELL.search(match[2]):
+                raise InputError(
+                    f"{name}, row {row}, column {column}: an error, or a formula without a stored "
+                    "result; correct it, and save the workbook from a spreadsheet program"
+                )
+    return rows * columns
+
+
+def _as_text(rows: list[list[Any]]) -> str:
+    return "\n".join("\t".join(map(_as_field, row)) for row in rows)
+
+
+def _as_field(value: Any) -> str:
+    if isinstance(value, bool) or (isinstance(value, float) and value.is_integer()):
+        return str(int(value))
+    text = " ".join(str(value).replace("\0", "").split())
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+
+def _has_header(text: str) -> bool:
+    return any(names_columns(split_line(line, "\t")) for line in text.split("\n", 30)[:30])

@@ -1,0 +1,73 @@
+"""A network's values of the symbols in a model's formulas."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from numeric.arrays import Floats
+from numeric.model.epidemic import THRESHOLD
+from numeric.model.model import Model
+from numeric.model.sis import SisEpidemic
+from numeric.networks.network import DegreeDistribution, Network, Population, WellMixed
+from numeric.paths.modes import linear_modes
+from numeric.prediction.prediction import pair_system
+
+KIND_OF = {"adjacency": "nodes", "centrality": "centrality", "pair": "pair"}  # else "degree"
+
+
+def natural_model(population: Population, kind: str | None = None) -> str:
+    """The formulas that belong to a population under the model `kind`."""
+    if kind in ("centrality", "pair"):
+        return kind
+    if kind == "nodes" or (kind == "degree" and isinstance(population, Network)):
+        return "adjacency" if kind == "nodes" else "correlated"
+    if isinstance(population, DegreeDistribution):
+        return "degree" if population.correlations is None else "correlated"
+    return "adjacency" if isinstance(population, Network) else "mixed"
+
+
+def as_seen_by(model: str, population: Population) -> Population:
+    """The population without what the model leaves out."""
+    notes = population.notes
+    if model == "mixed":
+        return WellMixed(name=population.name, nodes=population.nodes, notes=notes)
+    if model != "degree" or isinstance(population, WellMixed):
+        return population
+    if isinstance(population, DegreeDistribution):
+        return replace(population, correlations=None)
+    degrees, counts = np.unique(np.diff(population.adjacency.indptr), return_counts=True)
+    return DegreeDistribution(
+        name=population.name,
+        nodes=population.nodes,
+        degrees=degrees.astype(float),
+        fractions=counts / population.nodes,
+        notes=(*notes, "Only the graph's degrees enter: no weights, direction or correlations."),
+    )
+
+
+def symbol_values(name: str, model: Model) -> tuple[dict[str, Any], Floats]:
+    """The values by symbol, and the sites' weights in an average. Treatment is left open."""
+    values: dict[str, Any] = {"N": model.nodes, "beta": model.beta, "alpha": model.alpha}
+    endemic, modes, sizes = model.r0 > THRESHOLD, model.spectrum, model.sizes
+    if endemic:
+        values |= {"R0": model.r0, "delta": model.r0 - 1}
+    if name == "pair":
+        system = pair_system(model)
+        return values | {"m": system.degree / 2, "epsilon": system.locality}, sizes
+    eigenvalue = model.structure.spectrum.first
+    right, left = np.zeros((2, len(sizes)))
+    right[modes.sites], left[modes.sites] = modes.right, modes.left
+    values |= {"lambda": eigenvalue, "beta_c": model.alpha / eigenvalue, "v": right}
+    values |= {"eta": right / np.sqrt(sizes @ right**2), "zeta": left / np.sqrt(sizes @ left**2)}
+    if name == "degree":
+        values["k"] = model.structure.contacts @ np.ones(len(sizes))
+    if endemic and name in ("degree", "centrality"):
+        epidemic = SisEpidemic(model.coupling, model.recovery, model.spectrum)
+        pool = sizes * (values["k"] / (sizes @ values["k"]) if name == "degree" else values["eta"])
+        values["Y" if name == "degree" else "X"] = float(pool @ epidemic.endemic_x)
+        values["P"] = float(pool @ np.exp(epidemic.extinct_p))
+        linked = np.flatnonzero(right)
+        out, into = linear_modes(SisEpidemic(model.coupling.among(linked), model.recovery[linked]))
+        values |= {"sigma_out": out.rate, "sigma_in": into.rate}
+    return values, sizes

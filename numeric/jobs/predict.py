@@ -1,0 +1,25 @@
+"""The `predict` command as a request."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from numeric.jobs.requests import TreatedRequest
+from numeric.jobs.sources import Context
+
+if TYPE_CHECKING:
+    from numeric.prediction.prediction import Prediction
+
+
+@dataclass(frozen=True, kw_only=True)
+class PredictRequest(TreatedRequest):
+    command = "predict"
+
+    modes: bool = False
+
+    def run(self, context: Context) -> Prediction:
+        model = self.build(context)
+        from numeric.prediction.prediction import predict
+
+        return predict(model, modes=self.modes, near=context.near, **context.running)

@@ -1,0 +1,105 @@
+"""The flags that commands share, as base classes of their requests.
+
+A request holds plain values named like the flags, so that a job can be repeated. The commands,
+the app and sweeps all run requests. Heavy modules load only when one is run.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+from numeric.jobs.sources import Context, Source, structure_of
+from numeric.runtime.errors import InputError
+from symbolic.dynamics.expressions import constant_value, parameter_name
+
+if TYPE_CHECKING:
+    from numeric.model.model import Model
+    from numeric.model.structure import Structure
+
+
+class Result(Protocol):
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+    def summary(self) -> dict[str, Any]:
+        """The numbers, under their JSON keys."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request(Source):
+    command: ClassVar[str]
+
+    def run(self, context: Context) -> Result:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class StructureRequest(Request):
+    model: str | None = None
+    bins: int | None = None
+    locality: float | None = None
+
+    def structure(self, context: Context) -> Structure:
+        options = self.model, self.bins, self.locality, self.seed
+        return structure_of(self.population(context), *options)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelRequest(StructureRequest):
+    r0: float | None = None
+    beta: float | None = None
+    alpha: float = 1.0
+    dynamics: str = "sis"
+    set: tuple[str, ...] = ()
+    stages: int = 1
+
+    def parameters(self) -> dict[str, float]:
+        """The values that `--set NAME=VALUE` gives."""
+        values = {}
+        for setting in self.set:
+            name, equals, text = setting.partition("=")
+            try:
+                if not equals:
+                    raise InputError("write NAME=VALUE, as in waning=0.1")
+                if parameter_name(name) in values:
+                    raise InputError("that name was already set")
+                values[parameter_name(name)] = constant_value(text)
+            except InputError as error:
+                raise InputError(f"--set {setting[:60]}: {error}") from None
+        return values
+
+    def build(self, context: Context) -> Model:
+        from numeric.io.dynamics_file import load_dynamics
+        from numeric.model.building import with_rates
+        from numeric.model.model import check_rates
+
+        disease = load_dynamics(self.dynamics, self.stages)
+        structure, rates = self.structure(context), self.values("r0", "beta", "alpha")
+        check_rates(**rates)
+        context.progress("Finding the leading eigenvalues", None)
+        return with_rates(structure, disease, self.parameters(), {}, **rates)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreatedRequest(ModelRequest):
+    treatment: str | None = None
+
+    def build(self, context: Context) -> Model:
+        model = super().build(context)
+        if self.treatment is None:
+            return model
+        from numeric.io.plan_file import read_plan
+
+        rates = read_plan(Path(self.treatment), model.structure.labels, text=context.plan)
+        return replace(model, treatment=rates)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StartRequest(TreatedRequest):
+    start: str | None = None
+    infected: tuple[str, ...] = ()

@@ -1,0 +1,36 @@
+"""The `simulate` command as a request."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from numeric.jobs.requests import StartRequest
+from numeric.jobs.sources import Context
+
+if TYPE_CHECKING:
+    from numeric.prediction.simulation import Simulation
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateRequest(StartRequest):
+    command = "simulate"
+
+    method: str = "auto"
+    precision: float | None = None
+    runs: int | None = None
+    max_time: float | None = None
+    no_theory: bool = False
+
+    def run(self, context: Context) -> Simulation:
+        model = self.build(context)
+        from numeric.prediction.simulation import simulate
+
+        return simulate(
+            model,
+            **self.values("method", "precision", "runs", "max_time", "start", "infected", "seed"),
+            theory=not self.no_theory,
+            scheduler=context.scheduler,
+            on_update=context.on_update,
+            **context.running,
+        )

@@ -1,0 +1,95 @@
+"""Where a job's network comes from, and the circumstances in which the job runs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numeric.runtime.errors import InputError
+from numeric.runtime.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from numeric.model.structure import Structure
+    from numeric.networks.network import Population
+    from numeric.prediction.prediction import Prediction
+    from numeric.prediction.simulation import Simulation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """What a run may use that is not part of its inputs.
+
+    `population` and `plan` are the contents of its files, for a machine that lacks them.
+    """
+
+    jobs: int | None = None
+    progress: Progress = silent
+    scheduler: str | None = None
+    population: Population | None = None
+    plan: str | None = None
+    near: Prediction | None = None
+    on_update: Callable[[Simulation], None] | None = None
+
+    @property
+    def running(self) -> dict[str, Any]:
+        """The keywords that every long computation takes."""
+        return {"jobs": self.jobs, "progress": self.progress}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """A spec, or a file and how to read it."""
+
+    network: str
+    directed: bool = False
+    undirected: bool = False
+    unweighted: bool = False
+    columns: str | None = None
+    weight: str | None = None
+    read_as: str | None = None
+    nodes: int | None = None
+    seed: int = 0
+
+    def values(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}
+
+    def population(self, context: Context | None = None) -> Population:
+        if self.seed < 0:
+            raise InputError(f"the seed must not be negative, but it is {self.seed}")
+        if context:
+            context.progress("Loading the network", None)
+            if context.population:
+                return context.population
+        source = Source(**self.values(*(field.name for field in fields(Source))))
+        if self.network == "-":  # standard input can be read only once, whatever the seed
+            source = replace(source, seed=0)
+        return _population(source, _modified(self.network))
+
+
+def _modified(network: str) -> tuple[int, int] | None:
+    try:
+        status = Path(network).stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+# Stepping a rate repeats a request on one network, which need not be read and analysed again.
+@lru_cache(maxsize=2)
+def _population(source: Source, modified: tuple[int, int] | None) -> Population:
+    from numeric.io.load import load_network
+
+    options = dict(vars(source))
+    return load_network(options.pop("network"), **options)
+
+
+@lru_cache(maxsize=2)
+def structure_of(
+    population: Population, kind: str | None, bins: int | None, locality: float | None, seed: int
+) -> Structure:
+    from numeric.model.structure import build_structure
+
+    return build_structure(population, kind=kind, bins=bins, locality=locality, seed=seed)

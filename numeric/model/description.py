@@ -1,0 +1,92 @@
+"""What a network is like: its size, its components and its spectrum."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from numeric.arrays import Floats
+from numeric.model.structure import Structure
+from numeric.networks.network import DegreeDistribution, Network
+from numeric.networks.spectrum import Spectrum
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Description:
+    """`counts[i]` nodes have the (out-)degree `degrees[i]`. What only a graph has may be None."""
+
+    structure: Structure
+    spectrum: Spectrum
+    degrees: Floats
+    counts: Floats
+    edges: float | None = None
+    directed: bool = False
+    weighted: bool = False
+    components: int | None = None
+    largest_component: int | None = None
+    strong_components: int | None = None
+    distances: dict[str, float] | None = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        ignored = self.distances and (self.directed or self.weighted)
+        note = "Distances count edges, whatever their weight or direction."
+        return self.structure.all_notes + (note,) * bool(ignored)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.structure.all_warnings
+
+    @property
+    def mean_degree(self) -> float | None:
+        return float(np.average(self.degrees, weights=self.counts)) if len(self.counts) else None
+
+    @property
+    def threshold(self) -> float | None:
+        """The beta / alpha above which there is an endemic state."""
+        return 1 / self.spectrum.first if self.spectrum.first else None
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "nodes": self.structure.population.nodes,
+            "edges": self.edges,
+            "directed": self.directed,
+            "weighted": self.weighted,
+            "components": self.components,
+            "largest_component": self.largest_component,
+            "strong_components": self.strong_components,
+            "mean_degree": self.mean_degree,
+            "eigenvalues": [self.spectrum.first, self.spectrum.second],
+            "spectral_gap": self.structure.spectral_gap,
+            "threshold": self.threshold,
+            **({"distances": self.distances} if self.distances else {}),
+        }
+
+
+def describe(structure: Structure) -> Description:
+    population = structure.population
+    common: dict[str, Any] = {"structure": structure, "spectrum": structure.spectrum}
+    if isinstance(population, DegreeDistribution):
+        counts = population.nodes * population.fractions
+        edges = float(f"{counts @ population.degrees / 2:.12g}")
+        return Description(**common, degrees=population.degrees, counts=counts, edges=edges)
+    if not isinstance(population, Network):
+        return Description(**common, degrees=np.zeros(0), counts=np.zeros(0))
+    adjacency = population.adjacency
+    degrees, tally = np.unique(np.diff(adjacency.indptr), return_counts=True)
+    components, component_of = connected_components(adjacency, connection="weak")
+    strong = (
+        connected_components(adjacency, connection="strong")[0] if population.directed else None
+    )
+    return Description(
+        **common,
+        degrees=degrees.astype(float),
+        counts=tally.astype(float),
+        edges=population.edges,
+        directed=population.directed,
+        weighted=bool((adjacency.data != 1).any()),
+        components=int(components),
+        largest_component=int(np.bincount(component_of).max()),
+        strong_components=strong,
+    )

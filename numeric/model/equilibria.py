@@ -1,0 +1,159 @@
+"""The two ends of the path to extinction, for any dynamics: the endemic and the extinct state.
+
+Each is a fixed point of how the sites respond to the fields that they exert on each other.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import LinearOperator, lgmres
+
+from numeric.arrays import Floats
+from numeric.model.epidemic import THRESHOLD, Epidemic
+from numeric.networks.coupling import Coupling
+from numeric.runtime.errors import ConvergenceError
+
+_PLAIN_STEPS = 25
+_NEWTON_STEPS = 100  # near threshold, each step halves the state until it is of order R0 - 1
+_DENSE_UNKNOWNS = 200
+_NEGLIGIBLE = 1e-11  # a largest infectious share below this is the disease-free state
+_SLOPE_STEP = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Endemic:
+    """The equilibrium with most infection, as `x[state, site]`, or None if there is none.
+
+    `obstacle` completes "there is no path to extinction, because ...". It is None only if `x` is
+    the one endemic state and the disease-free state is unstable.
+    """
+
+    x: Floats | None
+    obstacle: str | None = None
+
+
+@lru_cache(maxsize=4)
+def endemic_state(epidemic: Epidemic) -> Endemic:
+    """Iterate from everyone infectious, and from few, to see whether they end in one state."""
+    if state := _lasting_immunity(epidemic):
+        return Endemic(None, f"those in {state} are never infected again, so an outbreak burns out")
+    most = _infectious_shares(epidemic, np.ones((len(epidemic.infectious), len(epidemic.sizes))))
+    below = f"R0 = {epidemic.r0:.6g} is not above 1"
+    if most.max() < _NEGLIGIBLE or (epidemic.r0 <= THRESHOLD and most.max() < 1e-6):
+        return Endemic(None, below if epidemic.r0 <= THRESHOLD else "no endemic state was found")
+    x = epidemic.stationary_shares((epidemic.contacts @ most.T).T)
+    if epidemic.r0 <= THRESHOLD:
+        return Endemic(x, f"{below}, yet there is an endemic state: the dynamics are bistable")
+    if np.abs(_grown_from_few(epidemic, most) - most).max() > 1e-4 * most.max():
+        return Endemic(x, "there are several endemic states")
+    return Endemic(x)
+
+
+@lru_cache(maxsize=4)
+def extinct_momenta(epidemic: Epidemic) -> Floats:
+    """p[state, site] at the extinct state, where x is disease free.
+
+    exp(p) is the chance that the lineage of one such individual dies out, as a branching process.
+    It is 1 for states that are not infected, and everywhere up to threshold.
+    """
+    infected, infectious = epidemic.infected, epidemic.infectious
+    if epidemic.r0 <= THRESHOLD:
+        return np.zeros((len(infected), len(epidemic.sizes)))
+    moves = epidemic.moves(np.zeros((len(infectious), 1))).transpose(2, 0, 1)
+    leaving = moves.sum(axis=2)[:, :, None] * np.eye(len(infected)) - moves
+    leaving[:, ~infected] = np.eye(len(infected))[~infected]
+
+    def solved(founding: Floats, of_extinction: bool) -> Floats:
+        """The chances, if infectious states found lasting lineages at the rates `founding`."""
+        rates = np.zeros(moves.shape[:2])
+        rates[:, infectious] = founding.T
+        ends = np.broadcast_to(1.0 * ~infected, rates.shape) if of_extinction else rates
+        matrix = leaving + rates[:, :, None] * np.eye(len(infected))
+        return np.linalg.solve(matrix, ends[:, :, None])[:, :, 0]
+
+    def lasting_cases(founding: Floats) -> Floats:
+        return np.einsum("is,isb->bi", solved(founding, False), epidemic.entry_rates)
+
+    adjoint = epidemic.contacts.adjoint
+    cases = _fixed_point(lasting_cases, adjoint, epidemic.entry_rates.sum(axis=1).T)
+    founding = (adjoint @ cases.T).T
+    survival = solved(founding, False).T
+    # Whichever of the two chances is small is the one that has its digits.
+    return np.where(
+        survival < 0.5, np.log1p(-np.minimum(survival, 0.5)), np.log(solved(founding, True).T)
+    )
+
+
+def _lasting_immunity(epidemic: Epidemic) -> str | None:
+    """A state in which everyone ends, or may end, beyond the reach of infection."""
+    possible = epidemic.moves(np.ones((len(epidemic.infectious), 1))).any(axis=2)
+    class_of = connected_components(possible, connection="strong")[1]
+    reached = np.linalg.matrix_power(possible | np.eye(len(possible), dtype=bool), len(possible))[0]
+    for state in np.flatnonzero(reached)[1:]:
+        members = class_of == class_of[state]
+        if not possible[members][:, ~members].any() and not epidemic.infected[members].any():
+            return epidemic.dynamics.states[state]
+    return None
+
+
+def _infectious_shares(epidemic: Epidemic, start: Floats) -> Floats:
+    def respond(forces: Floats) -> Floats:
+        return epidemic.stationary_shares(forces)[epidemic.infectious]
+
+    return _fixed_point(respond, epidemic.contacts, start)
+
+
+def _grown_from_few(epidemic: Epidemic, most: Floats) -> Floats:
+    """The first equilibrium on the way up from a small multiple of the largest, `most`."""
+    if all(
+        source == 0 for source, _, by in zip(*epidemic.dynamics.shape[1:], strict=True) if by > 0
+    ):
+        return most  # the response to the force of infection is then concave
+    for share in np.geomspace(1e-3, 0.9, 40):
+        shares = share * most
+        for _ in range(3):  # to the proportions that the dynamics have at this level
+            image = epidemic.stationary_shares((epidemic.contacts @ shares.T).T)
+            growth = image[epidemic.infectious].sum() / shares.sum()
+            shares = image[epidemic.infectious] / growth
+        if growth < 1:
+            return _infectious_shares(epidemic, shares)
+    return most
+
+
+def _fixed_point(respond: Callable[[Floats], Floats], coupling: Coupling, u: Floats) -> Floats:
+    """Solve u = respond(B u) for u[kind, site] >= 0. `respond` treats each site on its own."""
+    for _ in range(_PLAIN_STEPS):  # cheaper while far off; halved, so as not to oscillate
+        u = (u + respond((coupling @ u.T).T)) / 2
+    for _ in range(_NEWTON_STEPS):
+        fields = (coupling @ u.T).T
+        image = respond(fields)
+        if np.abs(image - u).max() <= 4e-15 * u.max() or u.max() < _NEGLIGIBLE / 10:
+            return image
+        step = _SLOPE_STEP * (fields.max(axis=0) + 1e-6 * fields.max())
+        nudges = np.eye(len(u))[:, :, None] * step
+        slopes = np.array([respond(fields + nudge) - image for nudge in nudges]) / step
+        change = _solve_linearised(slopes, coupling, image - u)
+        # Where the response is convex, Newton's step can point away from the stable root.
+        if (change * (image - u)).sum() < 0 and np.abs(change).max() > 1e-3 * u.max():
+            change = image - u
+        u = np.maximum(u + change, u / 10)
+        if np.abs(change).max() <= 1e-10 * u.max():
+            return respond((coupling @ u.T).T)
+    raise ConvergenceError("an equilibrium did not converge; R0 may be too close to 1")
+
+
+def _solve_linearised(slopes: Floats, coupling: Coupling, source: Floats) -> Floats:
+    """Solve v = slopes (B v) + source, where `slopes[c, b, i]` is that of response b by field c."""
+    if source.size <= _DENSE_UNKNOWNS:
+        feedback = np.einsum("cbi,ij->bicj", slopes, coupling.dense).reshape(source.size, -1)
+        return np.linalg.solve(np.eye(source.size) - feedback, source.ravel()).reshape(source.shape)
+
+    def apply(flat: Floats) -> Floats:
+        fields = coupling @ flat.reshape(source.shape).T
+        return flat - np.einsum("cbi,ic->bi", slopes, fields).ravel()
+
+    operator = LinearOperator((source.size,) * 2, apply, dtype=float)
+    return lgmres(operator, source.ravel(), rtol=1e-6, maxiter=100)[0].reshape(source.shape)

@@ -1,0 +1,57 @@
+"""The rate of each arrow at each site, from the values of the parameters."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from numeric.arrays import Floats
+from symbolic.dynamics.dynamics import Dynamics
+
+_COMPLEX_STEP = 1e-100
+
+
+def arrow_rates(dynamics: Dynamics, values: Mapping[str, Any], sites: int) -> Floats:
+    """An array of the shape (arrows, sites). Each of `values` is a number, or one a site."""
+    rates = _evaluated(dynamics, values, sites)
+    for arrow, row in zip(dynamics.arrows, rates, strict=True):
+        if not np.isfinite(row).all():
+            raise dynamics.mistake(arrow, f"the rate {arrow.rate.text!r} is not a finite number")
+        if row.min() < 0:
+            raise dynamics.mistake(
+                arrow, f"the rate {arrow.rate.text!r} is negative: {row.min():g}"
+            )
+    _check_that_infected_states_are_left(dynamics, rates)
+    return rates
+
+
+def rate_slopes(dynamics: Dynamics, values: Mapping[str, Any], sites: int, name: str) -> Floats:
+    """The derivatives of `arrow_rates` by one of `values`, exact to rounding by a complex step."""
+    stepped = {**values, name: values[name] + 1j * _COMPLEX_STEP}
+    return _evaluated(dynamics, stepped, sites).imag / _COMPLEX_STEP
+
+
+def _evaluated(dynamics: Dynamics, values: Mapping[str, Any], sites: int) -> Floats:
+    # NumPy's numbers give inf or NaN where Python's would raise or turn complex.
+    with np.errstate(all="ignore"):
+        known = dynamics.resolve({n: np.asarray(v) * 1.0 for n, v in values.items()}, np.float64)
+        rates = [arrow.rate.evaluate(known, np.float64) for arrow in dynamics.arrows]
+    return np.array([np.broadcast_to(rate, sites) for rate in rates])
+
+
+def _check_that_infected_states_are_left(dynamics: Dynamics, rates: Floats) -> None:
+    """The arrows allow it, but a rate of 0 can close the only way out."""
+    if rates.all():
+        return
+    ends = {s: np.full(rates.shape[1], s not in dynamics.infected) for s in dynamics.states}
+    spontaneous = [(a, row > 0) for a, row in zip(dynamics.arrows, rates, strict=True) if not a.by]
+    for _ in dynamics.infected:
+        for arrow, is_open in spontaneous:
+            ends[arrow.source] |= is_open & ends[arrow.target]
+    for arrow, is_open in spontaneous:
+        if (~is_open & ~ends[arrow.source]).any():
+            raise dynamics.mistake(
+                arrow,
+                f"the rate {arrow.rate.text!r} is 0, so those in {arrow.source} stay infected "
+                "and the infection cannot end for good",
+            )

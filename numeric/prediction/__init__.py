@@ -1,0 +1,1 @@
+"""The predicted extinction time: which theory gives it, and how far to trust it."""

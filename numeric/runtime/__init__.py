@@ -1,0 +1,1 @@
+"""What all computations share: executors, random numbers, the compile cache, progress, errors."""

@@ -1,0 +1,48 @@
+"""Share compiled kernels, which release the GIL, between the cores."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from numeric.runtime.errors import InputError
+
+# Handing rows to another thread costs about 0.1 ms, which less work than this cannot repay.
+_LEAST_WORK = 200_000
+# Several pieces a thread even out rows of unequal cost, such as those of hubs.
+_PIECES = 8
+
+OverRows: TypeAlias = Callable[..., Any]
+
+
+def core_count(jobs: int | None) -> int:
+    if jobs is not None:
+        if jobs < 1:
+            raise InputError(f"the number of jobs must be at least 1, not {jobs}")
+        return jobs
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def row_pool(jobs: int | None) -> Iterator[OverRows]:
+    """Yield `over_rows(kernel, rows, work, *args)`, which calls `kernel(*args, first, stop)`.
+
+    It returns the pieces' results in order. The pieces depend on the work alone, so sums
+    over them are the same for any number of jobs.
+    """
+    with ThreadPoolExecutor(core_count(jobs)) as pool:
+
+        def over_rows(kernel: Callable[..., Any], rows: int, work: int, *args: Any) -> list[Any]:
+            pieces = min(work // _LEAST_WORK, 2 * _PIECES, rows)
+            if pieces < 2:
+                return [kernel(*args, 0, rows)]
+            edges = np.linspace(0, rows, pieces + 1).astype(int).tolist()
+            return list(pool.map(lambda span: kernel(*args, *span), pairwise(edges)))
+
+        yield over_rows

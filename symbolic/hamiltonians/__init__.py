@@ -1,0 +1,1 @@
+"""From a disease's transitions to its Hamiltonian and Hamilton's equations."""

@@ -1,0 +1,25 @@
+"""Help for the flags of the group "Model and rates"."""
+
+TITLE = "Model and rates"
+FLAGS = {
+    "network": (
+        "NET",
+        "A network file, - for standard input, or a spec such as karate or ba:n=500,m=7.",
+    ),
+    "seed": ("N", "Seed of all that is random."),
+    "model": (
+        "KIND",
+        "nodes (default for a graph), degree (for a distribution), centrality or pair.",
+    ),
+    "bins": ("N", "Coarse-grain degrees or centralities (default 30) into this many bins."),
+    "locality": ("SHARE", "In the pair model, the share of transmission along links; 1."),
+    "r0": ("R0", "Set the infection rate by R0, before any treatment."),
+    "beta": ("RATE", "Infection rate per unit of edge weight."),
+    "alpha": ("RATE", "Recovery rate."),
+    "dynamics": ("DISEASE", "sis, sir, sirs, seis, seir, seirs, or a file of arrows."),
+    "set": ("NAME=VALUE", "Set a parameter of the dynamics, such as waning=0.1. Can be repeated."),
+    "stages": ("K", "Split a built-in disease's infectious period into K stages (Erlang)."),
+    "treatment": ("FILE", "CSV of label and extra recovery rate, as control --csv writes."),
+    "start": ("STATE", "Who is infected at time 0: all (default), endemic or one."),
+    "infected": ("LABEL", "Start with this node infected. Can be repeated."),
+}

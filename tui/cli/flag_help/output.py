@@ -1,0 +1,14 @@
+"""Help for the flags of the group "Output and running"."""
+
+TITLE = "Output and running"
+FLAGS = {
+    "save": ("FILE", "Write the network to a file that reads back the same."),
+    "distances": ("", "Also give Holme's eight distance measures."),
+    "json": ("", "Write one JSON object to standard output, and nothing else."),
+    "csv": ("FILE", "Save the series as CSV."),
+    "plot": ("FILE", "Save a figure as .png, .svg or .pdf."),
+    "all_plots": ("", "Print every plot, not just the main ones."),
+    "ascii": ("", "Print only ASCII, with no colour."),
+    "jobs": ("N", "Cores to use; all by default. The result is the same."),
+    "scheduler": ("ADDRESS", "Run on the workers of this dask.distributed scheduler."),
+}

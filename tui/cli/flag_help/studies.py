@@ -1,0 +1,10 @@
+"""Help for the flags of the group "Sweeps and figures"."""
+
+TITLE = "Sweeps and figures"
+FLAGS = {
+    "vary": ("AXIS", "Such as r0=1.1:3:20, n=100,200 or n=100:1e4:5:log. Can be repeated."),
+    "draws": ("N", "Repeat each point with N seeds, and so N draws of a random network."),
+    "show": ("KEY", "Print and plot this JSON key. Can be repeated."),
+    "checkpoint": ("FILE", "Keep finished points here, and not in the user's state folder."),
+    "full": ("", "Use the paper's own size, which can take hours."),
+}
