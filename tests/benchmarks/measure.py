@@ -1,12 +1,23 @@
 """Timing and reporting for the benchmarks. Run each with `python -m tests.benchmarks.NAME`."""
 
+import atexit
+import compileall
+import io
 import os
+import shutil
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
-SCHOOL = Path(__file__).resolve().parents[3] / "shared" / "networks" / "salathe-school.txt"
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+SCHOOL = SHARED / "networks" / "salathe-school.txt"
+LAST_RELEASE = "0f771a0"
+_PACKAGES = ("numeric", "symbolic", "tui", "fadeout")
 
 
 def best_time(job, repeats=3):
@@ -19,21 +30,59 @@ def best_time(job, repeats=3):
     return min(times), result
 
 
-def process(*words):
-    """Run Python. Return its wall time, its peak memory in GB and its output."""
-    start = time.perf_counter()
-    child = subprocess.Popen(
-        [sys.executable, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    )
-    output = child.stdout.read().decode()
-    _, status, usage = os.wait4(child.pid, 0)
+def process(*words, source=ROOT, empty_cache=False):
+    """Run Python on the code in `source`. Return its wall time, peak memory in GB and output.
+
+    With `empty_cache` it runs as just after an install: nothing is compiled or derived yet.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        variables = {"PYTHONPATH": str(source)}
+        if empty_cache:
+            _install(source, Path(scratch))
+            variables = dict.fromkeys(("PYTHONPATH", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), scratch)
+        start = time.perf_counter()
+        with subprocess.Popen(
+            [sys.executable, "-P", *map(str, words)],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | variables,
+        ) as child:
+            output = child.stdout.read().decode()
+            _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - start
     if status:
         raise RuntimeError(f"{words} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / 1e6, output
+    return seconds, usage.ru_maxrss / 1e6, output
 
 
-def command(line):
-    return process("-m", "tui", *line.split())
+def command(line, *, empty_cache=False):
+    """Run `fadeout LINE`, and return what `process` does."""
+    return process("-m", "tui", *line.split(), empty_cache=empty_cache)
+
+
+def release_command(line, *, empty_cache=False):
+    """The same with the last release. Its cache starts empty, so warm it before a timing."""
+    return process("-m", "tui", *line.split(), source=release_source(), empty_cache=empty_cache)
+
+
+@cache
+def release_source():
+    """A temporary folder with the last release's code."""
+    folder = Path(tempfile.mkdtemp(prefix="fadeout-release-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    archive = subprocess.check_output(["git", "archive", LAST_RELEASE], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def _install(source, target):
+    """Copy the packages without their caches, and byte-compile them as pip does."""
+    for package in _PACKAGES:
+        if (source / package).is_dir():
+            caches = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(source / package, target / package, ignore=caches)
+    compileall.compile_dir(target, quiet=1)
 
 
 def report(name, value, *, at_least=None, at_most=None):
