@@ -14,9 +14,11 @@ if TYPE_CHECKING:
     from numeric.outbreaks.outbreak import outbreak
     from numeric.prediction.prediction import predict
     from numeric.prediction.simulation import simulate
+    from symbolic.dynamics.dynamics import Dynamics
 
 __all__ = [
     "ConvergenceError",
+    "Dynamics",
     "FadeoutError",
     "InputError",
     "best_treatment",
@@ -31,6 +33,7 @@ __all__ = [
 
 # Loaded on first use, so that a command imports only what it needs.
 _HOMES = {
+    "Dynamics": "symbolic.dynamics.dynamics",
     "best_treatment": "numeric.control.allocation",
     "build_model": "numeric.model.building",
     "from_networkx": "numeric.networks.building",
@@ -46,3 +49,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'numeric' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

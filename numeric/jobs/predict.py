@@ -16,10 +16,13 @@ if TYPE_CHECKING:
 class PredictRequest(TreatedRequest):
     command = "predict"
 
+    theory: str = "auto"
     modes: bool = False
 
     def run(self, context: Context) -> Prediction:
         model = self.build(context)
         from numeric.prediction.prediction import predict
 
-        return predict(model, modes=self.modes, near=context.near, **context.running)
+        return predict(
+            model, **self.values("theory", "modes"), near=context.near, **context.running
+        )

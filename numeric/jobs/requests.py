@@ -6,9 +6,9 @@ the app and sweeps all run requests. Heavy modules load only when one is run.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 from numeric.jobs.sources import Context, Source, structure_of
 from numeric.runtime.errors import InputError
@@ -37,6 +37,10 @@ class Request(Source):
     def run(self, context: Context) -> Result:
         raise NotImplementedError
 
+    def inputs(self) -> dict[str, Any]:
+        """The values of the flags that repeat the job."""
+        return asdict(self)
+
 
 @dataclass(frozen=True, kw_only=True)
 class StructureRequest(Request):
@@ -57,6 +61,18 @@ class ModelRequest(StructureRequest):
     dynamics: str = "sis"
     set: tuple[str, ...] = ()
     stages: int = 1
+    node_values: str | None = None
+
+    def with_arrows(self) -> Self:
+        """The request with its file of dynamics, if it has one, replaced by the file's arrows."""
+        from numeric.io.dynamics_file import is_dynamics_file, load_dynamics
+
+        if not is_dynamics_file(self.dynamics):
+            return self
+        return replace(self, dynamics=str(load_dynamics(self.dynamics, self.stages)))
+
+    def inputs(self) -> dict[str, Any]:
+        return asdict(self.with_arrows())
 
     def parameters(self) -> dict[str, float]:
         """The values that `--set NAME=VALUE` gives."""
@@ -75,14 +91,21 @@ class ModelRequest(StructureRequest):
 
     def build(self, context: Context) -> Model:
         from numeric.io.dynamics_file import load_dynamics
+        from numeric.io.readers.text import read_text
         from numeric.model.building import with_rates
         from numeric.model.model import check_rates
+        from numeric.model.site_values import node_values_in_text
 
         disease = load_dynamics(self.dynamics, self.stages)
         structure, rates = self.structure(context), self.values("r0", "beta", "alpha")
         check_rates(**rates)
         context.progress("Finding the leading eigenvalues", None)
-        return with_rates(structure, disease, self.parameters(), {}, **rates)
+        by_site = {}
+        if self.node_values is not None:
+            path = Path(self.node_values)
+            text = read_text(path) if context.node_values is None else context.node_values
+            by_site = node_values_in_text(structure, text, path.name)
+        return with_rates(structure, disease, self.parameters(), by_site, **rates)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,3 +126,4 @@ class TreatedRequest(ModelRequest):
 class StartRequest(TreatedRequest):
     start: str | None = None
     infected: tuple[str, ...] = ()
+    by: float | None = None

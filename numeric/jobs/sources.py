@@ -15,14 +15,13 @@ if TYPE_CHECKING:
     from numeric.model.structure import Structure
     from numeric.networks.network import Population
     from numeric.prediction.prediction import Prediction
-    from numeric.prediction.simulation import Simulation
 
 
 @dataclass(frozen=True, kw_only=True)
 class Context:
     """What a run may use that is not part of its inputs.
 
-    `population` and `plan` are the contents of its files, for a machine that lacks them.
+    `population`, `plan` and `node_values` are its files' contents, for a machine without them.
     """
 
     jobs: int | None = None
@@ -30,8 +29,9 @@ class Context:
     scheduler: str | None = None
     population: Population | None = None
     plan: str | None = None
+    node_values: str | None = None
     near: Prediction | None = None
-    on_update: Callable[[Simulation], None] | None = None
+    on_update: Callable[[Any], None] | None = None
 
     @property
     def running(self) -> dict[str, Any]:

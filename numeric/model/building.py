@@ -1,38 +1,129 @@
 """Build a Model from what a person gives."""
 
 import math
+import os
 from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from numeric.arrays import Floats
 from numeric.io.dynamics_file import DynamicsSource, load_dynamics
+from numeric.io.plan_file import read_plan
+from numeric.io.python_objects import as_population
 from numeric.model.model import Model, check_rates
+from numeric.model.site_values import node_values_by_site, values_by_site
 from numeric.model.structure import Structure, build_structure
-from numeric.networks.network import Population
+from numeric.runtime import arguments
 from numeric.runtime.errors import InputError
 from symbolic.dynamics.dynamics import Dynamics
+from symbolic.dynamics.expressions import parameter_name
 from symbolic.dynamics.text import FLAG_PARAMETERS
 from symbolic.errors import nearest_name
 
 
 def build_model(
-    population: Population,
+    population: Any,
     *,
     kind: str | None = None,
     r0: float | None = None,
     beta: float | None = None,
-    alpha: float = 1.0,
+    alpha: Any = 1.0,
     bins: int | None = None,
     locality: float | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     dynamics: DynamicsSource = "sis",
     parameters: Mapping[str, float] | None = None,
     stages: int = 1,
+    node_values: Any = None,
+    treatment: Any = None,
+    directed: bool = False,
+    weight: str | None = None,
 ) -> Model:
-    """Set up a disease on a population, with one of `r0` or `beta`."""
-    check_rates(r0=r0, beta=beta, alpha=alpha)
-    disease = load_dynamics(dynamics, stages)
-    structure = build_structure(population, kind=kind, bins=bins, locality=locality, seed=seed)
-    return with_rates(structure, disease, parameters or {}, {}, r0=r0, beta=beta, alpha=alpha)
+    """Set up a disease on a network. Rates are per unit of time, and times come out in that unit.
+
+    Where a value is given by node, it is a dict by label (or by the graph's own nodes), a pandas
+    Series, or a sequence in the order of `model.structure.labels`.
+
+    Parameters
+    ----------
+    population
+        A spec such as "ba:n=500,m=7", a path, a NetworkX graph, a dense or sparse matrix whose
+        entry [u, v] is the weight with which u infects v, a pandas edge list, or what
+        `load_network` returns.
+    kind : {"nodes", "degree", "centrality", "pair"}, optional
+        The model's sites. The default is "nodes" for a graph, and "degree" for a distribution.
+    r0, beta : float
+        One of them: the basic reproduction number before treatment, or the infection rate per
+        unit of edge weight.
+    alpha : float, or by node
+        The recovery rate. Nodes that are left out have 1.
+    bins : int, optional
+        The number of bins of degree or centrality.
+    locality : float, optional
+        In the pair model, the share of transmission that runs along links.
+    seed : int or None
+        Draws the graph of a random spec or of a distribution. None draws a fresh seed.
+    dynamics : str, path or Dynamics
+        "sis", "sir", "sirs", "seis", "seir" or "seirs"; a file of arrows; or the arrows.
+    parameters : dict, optional
+        Values of the dynamics' other parameters, such as {"waning": 0.1}.
+    stages : int
+        Makes a built-in disease's infectious period Erlang, with this shape and the same mean.
+    node_values : dict, data frame or path, optional
+        For each parameter, its values by node. A node's "beta" is a factor on `beta`.
+    treatment : by node, or path, optional
+        Rates that are added to `alpha`, or a plan that `control --csv` saved.
+    directed : bool
+        Whether a list of edges, in a file or a data frame, is directed.
+    weight : str, optional
+        The attribute or column that holds the edges' weights.
+
+    Returns
+    -------
+    Model
+        What `predict`, `simulate`, `solve_exactly` and `best_treatment` take.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> round(build_model(nx.complete_graph(11), r0=2).beta, 6)
+    0.2
+    >>> model = build_model("mixed:n=100", beta=3, dynamics="sirs", parameters={"waning": 0.5})
+    >>> model.r0
+    3.0
+    """
+    seed, uniform = arguments.checked_seed(seed), isinstance(alpha, Real | str | None)
+    rates: dict[str, Any] = {
+        "r0": arguments.optional_real("r0", r0),
+        "beta": arguments.optional_real("beta", beta),
+        "alpha": arguments.real_number("alpha", alpha) if uniform else 1.0,
+    }
+    check_rates(**rates)
+    disease = load_dynamics(dynamics, arguments.whole_number("stages", stages))
+    if not isinstance(parameters, Mapping | None):
+        raise arguments.wrong_type("parameters", "a dict of names and numbers", parameters)
+    structure = build_structure(
+        as_population(population, seed=seed, directed=directed, weight=weight),
+        kind=kind,
+        bins=arguments.optional_whole("bins", bins),
+        locality=arguments.optional_real("locality", locality),
+        seed=seed,
+    )
+    by_site = {} if node_values is None else node_values_by_site(structure, node_values)
+    if not uniform:
+        if "alpha" in by_site:
+            raise InputError("give alpha by node either as alpha= or in node_values, not both")
+        by_site["alpha"] = values_by_site(structure, "alpha", alpha)
+    given = {
+        parameter_name(str(name)): arguments.real_number(name, value)
+        for name, value in (parameters or {}).items()
+    }
+    model = with_rates(structure, disease, given, by_site, **rates)
+    return model if treatment is None else _treated(model, treatment)
 
 
 def with_rates(
@@ -45,11 +136,14 @@ def with_rates(
     beta: float | None,
     alpha: float,
 ) -> Model:
-    """The model, with its rates checked, and beta set by `r0` if that is given."""
+    """The model, with its rates checked, and beta set by `r0` if that is given.
+
+    Where one of `site_values` is NaN, the site has the value that all would have without them.
+    """
     for name, value in parameters.items():
         if name in FLAG_PARAMETERS:
             raise InputError(f"give {name} as --{name}, not with --set")
-        check_parameter(dynamics, name, "--set")
+        _check_parameter(dynamics, name, "--set")
         if not math.isfinite(value):
             raise InputError(f"--set: {name} must be finite, not {value:g}")
     model = Model(
@@ -58,17 +152,40 @@ def with_rates(
         alpha=float(alpha),
         dynamics=dynamics,
         parameters=dict(parameters),
-        site_values=site_values,
     )
+    model = replace(model, site_values=_completed(model, site_values))
     model = model if r0 is None else model.with_r0(r0)
     _ = model.epidemic  # a negative or undefined rate is refused now
     return model
 
 
-def check_parameter(dynamics: Dynamics, name: str, where: str) -> None:
+def _completed(model: Model, site_values: Mapping[str, Floats]) -> dict[str, Floats]:
+    for name in site_values:
+        _check_parameter(model.dynamics, name, "--node-values")
+    completed = dict(site_values)
+    for name, values in site_values.items():
+        if np.isnan(values).any():
+            others = {each: v for each, v in completed.items() if each != name}
+            plain = replace(model, beta=1.0, site_values=others).values
+            completed[name] = np.where(
+                np.isnan(values), model.dynamics.resolve(plain, np.float64)[name], values
+            )
+    return completed
+
+
+def _check_parameter(dynamics: Dynamics, name: str, where: str) -> None:
     if name not in dynamics.parameters:
         raise InputError(
             f"{where}: {dynamics.name} has no parameter {name!r}, only "
             + ", ".join(dynamics.parameters)
             + nearest_name(name, dynamics.parameters)
         )
+
+
+def _treated(model: Model, treatment: Any) -> Model:
+    if isinstance(treatment, str | os.PathLike):
+        return replace(model, treatment=read_plan(Path(treatment), model.structure.labels))
+    rates = np.nan_to_num(values_by_site(model.structure, "treatment", treatment))
+    if rates.min() < 0:
+        raise InputError(f"a treatment rate must not be negative, but one is {rates.min():g}")
+    return replace(model, treatment=rates)

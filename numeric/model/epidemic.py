@@ -102,7 +102,7 @@ class Epidemic:
         moves, infected = self.moves(self._no_forces).transpose(2, 0, 1), self.infected
         outflow = moves.sum(axis=2)[:, :, None] * np.eye(len(infected))
         sojourns = np.zeros_like(moves)
-        block = np.ix_(np.arange(len(moves)), infected, infected)
+        block = slice(None), np.flatnonzero(infected)[:, None], np.flatnonzero(infected)
         sojourns[block] = np.maximum(np.linalg.inv((outflow - moves)[block]), 0)
         return sojourns
 

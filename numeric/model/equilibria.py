@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 from scipy.sparse.linalg import LinearOperator, lgmres
 
 from numeric.arrays import Floats
@@ -89,10 +89,9 @@ def extinct_momenta(epidemic: Epidemic) -> Floats:
 
 def _lasting_immunity(epidemic: Epidemic) -> str | None:
     """A state in which everyone ends, or may end, beyond the reach of infection."""
-    possible = epidemic.moves(np.ones((len(epidemic.infectious), 1))).any(axis=2)
+    possible = epidemic.moves(np.ones((len(epidemic.infectious), 1))).max(axis=2) > 0
     class_of = connected_components(possible, connection="strong")[1]
-    reached = np.linalg.matrix_power(possible | np.eye(len(possible), dtype=bool), len(possible))[0]
-    for state in np.flatnonzero(reached)[1:]:
+    for state in breadth_first_order(possible, 0, return_predecessors=False)[1:]:
         members = class_of == class_of[state]
         if not possible[members][:, ~members].any() and not epidemic.infected[members].any():
             return epidemic.dynamics.states[state]

@@ -1,7 +1,8 @@
 """Who is infected at time 0, and whom the infection can then reach."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -31,13 +32,12 @@ class InitialState:
     widespread: bool = False
 
 
-def initial_state(
-    model: Model, start: str | None = None, infected: Sequence[str] = ()
-) -> InitialState:
-    if infected and start:
-        raise InputError("give either --start or --infected, not both")
-    if infected:
-        return InitialState(", ".join(infected) + " infected", _named_counts(model, infected))
+def initial_state(model: Model, start: str | None = None, infected: Any = ()) -> InitialState:
+    """`start` is one of `STARTS`. Or `infected` is one label or several; () is the default."""
+    if infected is not None and not (isinstance(infected, tuple) and not infected):
+        if start:
+            raise InputError("give either --start or --infected, not both")
+        return _named(model, infected)
     if start in (None, "all"):
         return InitialState(
             "everyone infected", np.rint(model.sizes).astype(np.int64), widespread=True
@@ -52,16 +52,18 @@ def initial_state(
     return InitialState("the endemic state", chances=endemic.x, widespread=True)
 
 
-def _named_counts(model: Model, infected: Sequence[str]) -> Ints:
+def _named(model: Model, infected: Any) -> InitialState:
     """A class's label may be repeated, for more of its members."""
-    site_of = {label: site for site, label in enumerate(model.structure.labels)}
-    counts = np.zeros(len(model.sizes), np.int64)
-    for label in infected:
-        if label not in site_of:
-            some = ", ".join(repr(model.structure.labels[n]) for n in range(min(3, len(counts))))
-            raise InputError(f"--infected: there is no label {label!r}; the labels begin {some}")
-        counts[site_of[label]] += 1
-    return np.minimum(counts, np.rint(model.sizes).astype(np.int64))
+    structure = model.structure
+    is_one = isinstance(infected, str) or not isinstance(infected, Iterable)
+    if is_one or (isinstance(infected, tuple) and structure.find_site(infected) is not None):
+        infected = [infected]
+    sites = [structure.site_of(label, "--infected") for label in infected]
+    if not sites:
+        raise InputError("infected is empty, so there is no infection; leave it out for everyone")
+    counts = np.bincount(sites, minlength=len(model.sizes))
+    name = ", ".join(structure.labels[site] for site in sites) + " infected"
+    return InitialState(name, np.minimum(counts, np.rint(model.sizes).astype(np.int64)))
 
 
 def reachable(model: Model, start: InitialState) -> Ints:

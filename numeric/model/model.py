@@ -15,6 +15,7 @@ from numeric.model.sis import SisEpidemic, as_sis
 from numeric.model.structure import Structure
 from numeric.networks.coupling import Coupling
 from numeric.networks.spectrum import Spectrum
+from numeric.runtime.arguments import instance_of
 from numeric.runtime.errors import InputError
 from symbolic.dynamics.built_in import SIS
 from symbolic.dynamics.dynamics import Dynamics
@@ -36,6 +37,14 @@ class Model:
     dynamics: Dynamics = SIS
     parameters: Mapping[str, float] = field(default_factory=dict)
     site_values: Mapping[str, Floats] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        sites = f"{self.nodes:,} nodes" + f" in {len(self.sizes):,} classes" * (not self.is_graph)
+        return (
+            f"<Model: {self.dynamics.name} on {self.structure.population.name}, {sites}, "
+            f"R0 = {self.r0:.6g}, beta = {self.beta:.6g}, alpha = {self.alpha:.6g}"
+            f"{', treated' * (self.treatment is not None)}>"
+        )
 
     @property
     def sizes(self) -> Floats:
@@ -157,6 +166,10 @@ def _rising_root(excess: Callable[[float], float], guess: float) -> float:
         if excess(guess / width) <= 0 <= excess(guess * width):
             return float(brentq(excess, guess / width, guess * width, xtol=1e-300, rtol=1e-13))
     raise InputError("no beta gives this R0 with these dynamics; give --beta")
+
+
+def checked_model(model: Any) -> Model:
+    return instance_of("the model", model, Model, "what build_model returns")
 
 
 def check_rates(*, r0: float | None, beta: float | None, alpha: float) -> None:

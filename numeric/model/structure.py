@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from numeric.io.files import from_cell
+from numeric.io.labelled_rows import label_key
+from numeric.io.python_objects import label_text
 from numeric.networks.binning import centrality_bins, degree_bins
 from numeric.networks.configuration import as_graph
 from numeric.networks.coupling import Coupling, lump
@@ -42,6 +46,25 @@ class Structure:
         """1 less the second eigenvalue over the first, before any binning."""
         modes = (self.source or self).spectrum
         return 1 - modes.second / modes.first if modes.first and self.kind != "pair" else None
+
+    @cached_property
+    def _site_of_label(self) -> dict[str, int]:
+        exact = {label: site for site, label in enumerate(self.labels)}
+        return {label_key(label): site for label, site in exact.items()} | exact
+
+    def find_site(self, label: Any) -> int | None:
+        """The site with this label, which may be given as a graph's own node object."""
+        text = label_text(label)
+        spellings = str(label), text, label_key(text), label_key(from_cell(text))
+        return next((self._site_of_label[s] for s in spellings if s in self._site_of_label), None)
+
+    def site_of(self, label: Any, where: str) -> int:
+        """As `find_site`, but an unknown label is an error, which begins with `where`."""
+        site = self.find_site(label)
+        if site is None:
+            some = ", ".join(repr(self.labels[n]) for n in range(min(3, len(self.labels))))
+            raise InputError(f"{where}: there is no label {label!r}; the labels begin {some}")
+        return site
 
     @property
     def all_notes(self) -> tuple[str, ...]:

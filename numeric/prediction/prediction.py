@@ -14,6 +14,7 @@ from numeric.paths.pair import PairSystem, end_points, pair_factor, solve_pair
 from numeric.paths.path import Path
 from numeric.paths.prefactor import lifetime
 from numeric.paths.routes import Route, find_routes
+from numeric.runtime.display import Displayable
 from numeric.runtime.errors import ConvergenceError, InputError
 from numeric.runtime.progress import Progress, silent
 from symbolic.kernels import pair_kernels, site_kernels
@@ -23,9 +24,11 @@ _COMMUNITY_GAP = 0.25  # two cliques joined more firmly than this match the mast
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Prediction:
+class Prediction(Displayable):
     """`path` is None if there is no endemic state. For a model on sites it is that of `route`,
     the longest-lived component."""
+
+    command = "predict"
 
     model: Model
     endemic_x: Floats
@@ -80,6 +83,7 @@ class Prediction:
 def predict(
     model: Model,
     *,
+    theory: str = "auto",
     modes: bool = False,
     near: Prediction | None = None,
     jobs: int | None = None,

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from numeric.jobs.requests import Request
+from numeric.io.dynamics_file import load_dynamics
+from numeric.jobs.requests import ModelRequest, Request
 from numeric.networks.specs import SPECS, SpecKind, did_you_mean
 from numeric.runtime.errors import InputError
 
 MOST_POINTS = 1_000_000
+_SPEC_PREFIX = "network."  # for a key of the spec that is also a parameter of the dynamics
 _FORMS = "write NAME=A,B,C or NAME=FROM:TO:COUNT, or add :log for even ratios"
 
 
@@ -48,7 +50,13 @@ def request_at(request: Request, point: dict[str, Any]) -> Request:
     for given, other in ("r0", "beta"), ("beta", "r0"):  # the one varied replaces the other
         if given in point and other not in point:
             changes[other] = None
-    in_spec = {name: value for name, value in point.items() if name not in own | {"draw"}}
+    others = {name: value for name, value in point.items() if name not in own | {"draw"}}
+    in_dynamics = {name: others.pop(name) for name in _parameters(request) if name in others}
+    if isinstance(request, ModelRequest) and in_dynamics:
+        changes["set"] = tuple(
+            f"{k}={v!r}" for k, v in (request.parameters() | in_dynamics).items()
+        )
+    in_spec = {name.removeprefix(_SPEC_PREFIX): value for name, value in others.items()}
     if in_spec:
         name, _, settings = request.network.partition(":")
         kept = [
@@ -73,12 +81,23 @@ def _variables(request: Request) -> dict[str, type]:
         and field.name not in ("seed", "nodes")
     }
     spec = spec_kind(request)
-    return kinds | {each.name: each.type for each in (spec.parameters if spec else ())}
+    parameters = dict.fromkeys(_parameters(request), float)
+    for each in spec.parameters if spec else ():
+        kinds[_SPEC_PREFIX * (each.name in parameters) + each.name] = each.type
+    return parameters | kinds
+
+
+def _parameters(request: Request) -> tuple[str, ...]:
+    """Those of the dynamics, apart from beta and alpha, which are flags."""
+    if not isinstance(request, ModelRequest):
+        return ()
+    return load_dynamics(request.dynamics, request.stages).parameters[2:]
 
 
 def _axis(text: str, kinds: dict[str, type]) -> Axis:
     name, equals, listed = (part.strip() for part in text.partition("="))
-    name = name.lower().lstrip("-").replace("-", "_")
+    if name not in kinds:
+        name = name.lower().lstrip("-").replace("-", "_")
     if not equals:
         raise InputError(f"--vary {text}: {_FORMS}")
     if name not in kinds:

@@ -13,7 +13,7 @@ import numpy as np
 from numeric.arrays import Ints
 from numeric.io.readers.text import read_text
 from numeric.jobs.predict import PredictRequest
-from numeric.jobs.requests import Request
+from numeric.jobs.requests import ModelRequest, Request
 from numeric.jobs.sources import Context
 from numeric.networks.network import Network, Population
 from numeric.prediction.prediction import Prediction
@@ -68,15 +68,17 @@ def sweep(
     context: Context,
 ) -> Sweep:
     """Draw d uses the request's seed plus d. Call `checkpoint.finished()` once it is all saved."""
+    request = request.with_arrows() if isinstance(request, ModelRequest) else request
     axes = parse_axes(request, vary)
     if not axes and draws == 1:
         raise InputError("give --vary, such as --vary r0=1.1:3:20, or --draws")
     varied = {axis.name for axis in axes}
     points = grid(axes, draws)
-    treatment = getattr(request, "treatment", None)
+    treatment, by_node = (getattr(request, name, None) for name in ("treatment", "node_values"))
     files = Context(
         population=None if spec_kind(request) else request.population(context),
         plan=read_text(Path(treatment)) if treatment else None,
+        node_values=read_text(Path(by_node)) if by_node else None,
     )
     store = Checkpoint(checkpoint, _identity(request, axes, draws, files))
     resumed, length = len(store.rows), len(axes[0].values) if axes else 1
@@ -132,8 +134,9 @@ def _identity(request: Request, axes: tuple[Axis, ...], draws: int, files: Conte
     given = {f.name: v for f in fields(request) if (v := getattr(request, f.name)) != f.default}
     if files.population:
         given["network"] = _digest(files.population)
-    if files.plan:
-        given["treatment"] = hashlib.sha256(files.plan.encode()).hexdigest()
+    for name, text in {"treatment": files.plan, "node_values": files.node_values}.items():
+        if text:
+            given[name] = hashlib.sha256(text.encode()).hexdigest()
     vary = [[axis.name, axis.values] for axis in axes]
     return {"job": request.command, "vary": vary, "draws": draws, **given}
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +31,7 @@ class Shown:
         return cls(
             job,
             command_line(request, job),
-            asdict(request),
+            request.inputs(),
             result,
             report or report_of(job, result),
         )

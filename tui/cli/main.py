@@ -5,7 +5,6 @@ import gc
 import os
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 from functools import partial
 from inspect import Parameter, Signature
 from typing import Annotated, Any
@@ -62,7 +61,7 @@ def _run(kind: type[Request], values: dict[str, Any]) -> None:
     request, output = filled(kind, values), filled(Output, values)
     with output.running(values, dense=kind is ExactRequest) as context:
         result = request.run(context)
-    output.deliver(kind.command, asdict(request), result)
+    output.deliver(kind.command, request.inputs(), result)
 
 
 def _register(

@@ -39,7 +39,10 @@ class Output:
         # The kernels share the cores out themselves; idle BLAS threads would spin against them.
         if threads := self.jobs if dense else 1:
             os.environ.setdefault("OPENBLAS_NUM_THREADS", str(threads))
-        inputs = [values.get(name) for name in ("network", "treatment", "school")]
+        inputs = [
+            values.get(name)
+            for name in ("network", "treatment", "school", "dynamics", "node_values")
+        ]
         self._check(inputs, [Path(values[n]) for n in ("save", "checkpoint") if values.get(n)])
         with shown_progress(ascii_only=self.ascii_only) as progress:
             yield Context(jobs=self.jobs, progress=progress, scheduler=self.scheduler)

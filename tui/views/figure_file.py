@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,7 @@ from tui.views.ticks import round_ticks
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
 # By suffix. Dates are left out, so that the same data give the same file.
@@ -59,10 +61,7 @@ def check_figure_path(path: Path) -> None:
     """Raise InputError if no figure can be saved there. Cheap: call it before long work."""
     if path.suffix.lower() not in _METADATA:
         raise InputError(f"Cannot save a figure as {path.name!r}: use .png, .svg or .pdf.")
-    if find_spec("matplotlib") is None:
-        raise InputError(
-            'Saving a figure needs matplotlib: run pip install ".[plot]" in the fadeout checkout.'
-        )
+    _require_matplotlib()
     if not path.parent.is_dir():
         raise InputError(f"Cannot save the figure: there is no folder {str(path.parent)!r}.")
 
@@ -70,10 +69,19 @@ def check_figure_path(path: Path) -> None:
 def save_figure(plots: Sequence[Plot], path: Path) -> None:
     """Save the plots as the panels of one figure, in the format of the path's suffix."""
     check_figure_path(path)
+    figure = draw_figure(plots)
+    with figure_style():
+        try:
+            figure.savefig(path, metadata=_METADATA[path.suffix.lower()])
+        except OSError as error:
+            raise InputError(f"Cannot save {str(path)!r}: {error.strerror or error}.") from error
+
+
+def draw_figure(plots: Sequence[Plot]) -> Figure:
+    """The plots as the panels of one Matplotlib figure."""
     if not plots:
         raise InputError("There is nothing to plot.")
-
-    from matplotlib import style
+    _require_matplotlib()
     from matplotlib.figure import Figure
 
     columns = len(plots) if len(plots) <= 3 else math.ceil(math.sqrt(len(plots)))
@@ -81,16 +89,28 @@ def save_figure(plots: Sequence[Plot], path: Path) -> None:
     legend_rows = max(len(plot.series) / _legend_columns(plot) for plot in plots)
     width, height = _PANEL_INCHES
     size = (columns * width, rows * (height + _LEGEND_ROW_INCHES * legend_rows))
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        # A letter that the font lacks shows as a box, which says enough.
-        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+    with figure_style():
         figure = Figure(figsize=size, layout="constrained")
         for index, plot in enumerate(plots):
             _draw_panel(figure.add_subplot(rows, columns, index + 1), plot)
-        try:
-            figure.savefig(path, metadata=_METADATA[path.suffix.lower()])
-        except OSError as error:
-            raise InputError(f"Cannot save {str(path)!r}: {error.strerror or error}.") from error
+    return figure
+
+
+@contextmanager
+def figure_style() -> Iterator[None]:
+    from matplotlib import style
+
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        # A letter that the font lacks shows as a box, which says enough.
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        yield
+
+
+def _require_matplotlib() -> None:
+    if find_spec("matplotlib") is None:
+        raise InputError(
+            'A figure needs matplotlib: run pip install ".[plot]" in the fadeout checkout.'
+        )
 
 
 def _draw_panel(axes: Axes, plot: Plot) -> None:

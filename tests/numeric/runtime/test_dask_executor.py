@@ -9,10 +9,11 @@ from pathlib import Path
 
 import pytest
 
-from numeric import InputError, cluster, simulate
+from numeric import InputError, simulate
 from numeric.jobs.predict import PredictRequest
 from numeric.jobs.sources import Context
 from numeric.outbreaks.ensemble import study_ensemble
+from numeric.runtime import dask_executor
 from numeric.studies.sweep import sweep
 from tests.problems import model_of
 
@@ -75,7 +76,7 @@ def test_a_sweep_survives_a_killed_worker(farm, tmp_path, monkeypatch):
 
 
 def test_a_clear_error_when_nothing_listens(monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 1)
+    monkeypatch.setattr(dask_executor, "_CONNECT_SECONDS", 1)
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"

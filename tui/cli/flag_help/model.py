@@ -19,6 +19,8 @@ FLAGS = {
     "dynamics": ("DISEASE", "sis, sir, sirs, seis, seir, seirs, or a file of arrows."),
     "set": ("NAME=VALUE", "Set a parameter of the dynamics, such as waning=0.1. Can be repeated."),
     "stages": ("K", "Split a built-in disease's infectious period into K stages (Erlang)."),
+    "node_values": ("FILE", "CSV of label and one column a parameter; beta there is a factor."),
+    "by": ("T", "Also give the chance of extinction by this time, and its curve."),
     "treatment": ("FILE", "CSV of label and extra recovery rate, as control --csv writes."),
     "start": ("STATE", "Who is infected at time 0: all (default), endemic or one."),
     "infected": ("LABEL", "Start with this node infected. Can be repeated."),
