@@ -1,4 +1,4 @@
-"""Write files whole or not at all, with text that a spreadsheet will not run."""
+"""Write files atomically, and escape CSV cells that a spreadsheet would run as formulas."""
 
 import csv
 import os
@@ -21,7 +21,7 @@ def check_writable(path: Path) -> None:
     if path.exists() and not os.access(path, os.W_OK):
         raise InputError(f"cannot write {path}: it is read-only")
     if not _is_stream(path):
-        with naming_failures(path):
+        with reporting_write_errors(path):
             draft = _draft_of(path)
             draft.touch()
             draft.unlink()
@@ -29,8 +29,11 @@ def check_writable(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a draft that takes the place of `path` once it is complete."""
-    with naming_failures(path):
+    """Yield a temporary path to write to, which is renamed to `path` when the block succeeds.
+
+    A pipe or a device cannot be replaced, so it is written directly.
+    """
+    with reporting_write_errors(path):
         if _is_stream(path):
             yield path
             return
@@ -58,6 +61,7 @@ def as_cell(text: str) -> str:
 
 
 def from_cell(cell: str) -> str:
+    """The inverse of `as_cell`."""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 
@@ -70,7 +74,8 @@ def _draft_of(path: Path) -> Path:
 
 
 @contextmanager
-def naming_failures(path: Path) -> Iterator[None]:
+def reporting_write_errors(path: Path) -> Iterator[None]:
+    """Turn an OSError within the block into an InputError that names `path`."""
     try:
         yield
     except BrokenPipeError:

@@ -1,4 +1,4 @@
-"""What the writer and the reader of fadeout's own CSV agree on: its banner and its labels."""
+"""The first line and the label escapes of fadeout's own CSV, shared by its writer and reader."""
 
 import re
 import sys
@@ -19,7 +19,11 @@ def banner(kind: str) -> str:
 
 
 def label_to_cell(label: str) -> str:
-    """A CSV field that no spreadsheet runs, and that no trimming or normalising changes."""
+    """The label as a CSV field from which `label_from_cell` restores it exactly.
+
+    Characters that trimming or Unicode normalisation would change are written as escapes, and text
+    that a spreadsheet would run as a formula gets an apostrophe.
+    """
     if label.isascii() and label.isalnum():
         return label
     text = _FRAGILE_ASCII.sub(lambda found: _escaped(found[0]), label) or "\\u{}"

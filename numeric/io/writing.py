@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from numeric.io.files import check_writable, replacing
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.saved_format import LONGEST_CELL, banner, label_to_cell
 from numeric.networks import limits
 from numeric.networks.network import DegreeDistribution, Network, Population
@@ -76,7 +76,7 @@ def _csv(population: Population, path: Path) -> Iterator[str]:
 def _graph_csv(network: Network, path: Path) -> Iterator[str]:
     cells = list(map(label_to_cell, network.labels))
     if len(longest := max(cells, key=len)) > LONGEST_CELL:
-        raise InputError(f"cannot write {path}: the label {shown(longest)} is too long")
+        raise InputError(f"cannot write {path}: the label {quoted(longest)} is too long")
     weighted = _is_weighted(network)
     yield f"{banner('directed' if network.directed else 'undirected')}\n"
     yield f"# nodes {network.nodes}, edges {network.edges}\n"
@@ -102,7 +102,9 @@ def _graphml(network: Population, path: Path) -> Iterator[str]:
     if not isinstance(network, Network):
         raise InputError(f"cannot write {path}: GraphML holds only graphs; save this one as .csv")
     for label in filter(_NOT_IN_XML.search, network.labels):
-        raise InputError(f"cannot write {path}: XML cannot hold the label {shown(label)}; use .csv")
+        raise InputError(
+            f"cannot write {path}: XML cannot hold the label {quoted(label)}; use .csv"
+        )
     ids = list(map(quoteattr, network.labels))
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
@@ -121,7 +123,7 @@ def _is_weighted(network: Network) -> bool:
 
 
 def _edge_rows(network: Network, names: list[str], template: str) -> Iterator[str]:
-    """`template` filled with the two names of each edge, and with its weight if it has a place."""
+    """The edges as text, in chunks. `template` takes two node names, and optionally the weight."""
     edges = (network.adjacency if network.directed else sparse.triu(network.adjacency)).tocoo()
     lookup = np.array(names, dtype=object)
     width = template.count("%")

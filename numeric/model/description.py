@@ -1,4 +1,4 @@
-"""What a network is like: its size, its components and its spectrum."""
+"""Summary statistics of a population: its size, degrees, components and leading eigenvalues."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +14,10 @@ from numeric.networks.spectrum import Spectrum
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Description:
-    """`counts[i]` nodes have the (out-)degree `degrees[i]`. What only a graph has may be None."""
+    """The result of `fadeout network`. `counts[i]` nodes have the (out-)degree `degrees[i]`.
+
+    The components and distances are None unless the population is a graph.
+    """
 
     structure: Structure
     spectrum: Spectrum

@@ -9,14 +9,19 @@ from numeric.networks.spectrum import Spectrum
 
 
 def degree_bins(stubs: Floats, bins: int) -> Ints:
-    """For each class, its bin. Each is filled from low degree up until it holds a set share of
-    the stubs k g(k); the share is the least that gives no more than `bins`."""
-    held = np.append(0, np.cumsum(stubs / stubs.sum()))
+    """The bin of each degree class, such that the bins hold about equal shares of the stubs.
 
-    def firsts(width: float) -> list[int]:
+    `stubs` is k g(k), by increasing degree. Bins are filled in that order up to a common share,
+    which is the smallest that needs no more than `bins` of them.
+    """
+    cumulative = np.append(0, np.cumsum(stubs / stubs.sum()))
+
+    def bin_starts(width: float) -> list[int]:
         found = [0]
         while len(found) <= bins:
-            following = max(int(np.searchsorted(held, held[found[-1]] + width)), found[-1] + 1)
+            following = max(
+                int(np.searchsorted(cumulative, cumulative[found[-1]] + width)), found[-1] + 1
+            )
             if following >= len(stubs):
                 break
             found.append(following)
@@ -25,12 +30,16 @@ def degree_bins(stubs: Floats, bins: int) -> Ints:
     narrow, wide = 0.0, 2.0
     for _ in range(50):
         width = (narrow + wide) / 2
-        narrow, wide = (width, wide) if len(firsts(width)) > bins else (narrow, width)
-    return np.searchsorted(firsts(wide), np.arange(len(stubs)), "right") - 1
+        narrow, wide = (width, wide) if len(bin_starts(width)) > bins else (narrow, width)
+    return np.searchsorted(bin_starts(wide), np.arange(len(stubs)), "right") - 1
 
 
 def centrality_bins(nodes: Coupling, modes: Spectrum, bins: int) -> Coupling:
-    """lambda eta zeta' on bins of equally many nodes, scaled so that lambda is kept."""
+    """The rank-one approximation lambda eta zeta' of the contacts, on bins of equally many nodes.
+
+    eta and zeta are the right and left leading eigenvectors, averaged in each bin. The result is
+    scaled to keep the leading eigenvalue lambda.
+    """
     vectors = np.zeros((2, nodes.sites))
     vectors[:, modes.sites] = modes.right, modes.left
     order = np.argsort(vectors[0] * vectors[1], kind="stable")

@@ -1,4 +1,4 @@
-"""From rows of edges to a Network, by the reading rules that every file format shares."""
+"""Build a Network from a list of edges, with the rules for loops and repeats of all formats."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from numeric.runtime.errors import InputError
 
 
 class _Merged(NamedTuple):
-    """Distinct edges, and how many rows went into them in each way."""
+    """The distinct edges, and counts of how the rows were merged into them."""
 
     sources: Ints
     targets: Ints
@@ -61,7 +61,7 @@ def network_from_edges(
     remarks: Sequence[str] = (),
     unit: str = "row",
     timed: bool = False,
-    doubt_direction: bool = True,
+    warn_if_directed: bool = True,
 ) -> Network:
     """The network in which `labels[sources[r]]` can infect `labels[targets[r]]`, for each row r.
 
@@ -107,9 +107,9 @@ def network_from_edges(
     note = [f"Read {counted(len(keep), unit)} of {origin} as {kind}", *remarks]
     note += [text.format(counted(count, noun)) for count, text, noun in changes if count]
     if timed and weighted:
-        warnings = (*warnings, *_doubling_doubts(edges))
-    elif doubt_direction and not timed:
-        warnings = (*warnings, *_direction_doubts(edges, weighted))
+        warnings = (*warnings, *_double_counting_warnings(edges))
+    elif warn_if_directed and not timed:
+        warnings = (*warnings, *_direction_warnings(edges, weighted))
     return Network(
         name=name,
         labels=labels,
@@ -159,7 +159,10 @@ def _merge(
 
 
 def _sorted_pairs(nodes: int, sources: Ints, targets: Ints) -> tuple[Ints, Ints, Ints]:
-    """The pairs in stable order, and their rows. Sorting one packed key is far the fastest."""
+    """The pairs in stable sorted order, and their original rows.
+
+    Packing source, target and row into one 64-bit key is much faster than a stable argsort.
+    """
     node_bits, row_bits = (nodes - 1).bit_length(), len(sources).bit_length()
     keys = sources.astype(np.uint64) << node_bits | targets.view(np.uint32)
     if 2 * node_bits + row_bits > 64:
@@ -177,7 +180,8 @@ def _sorted_pairs(nodes: int, sources: Ints, targets: Ints) -> tuple[Ints, Ints,
     )
 
 
-def _doubling_doubts(edges: _Merged) -> list[str]:
+def _double_counting_warnings(edges: _Merged) -> list[str]:
+    """Warn if timed records seem to list every contact from both of its sides."""
     if edges.balanced < len(edges.sources):
         return []
     return [
@@ -186,8 +190,8 @@ def _doubling_doubts(edges: _Merged) -> list[str]:
     ]
 
 
-def _direction_doubts(edges: _Merged, weighted: bool) -> list[str]:
-    """An undirected list gives each pair once, or each pair both ways alike."""
+def _direction_warnings(edges: _Merged, weighted: bool) -> list[str]:
+    """Warn if only some pairs are listed both ways, which suggests a directed list."""
     pairs = len(edges.sources)
     if edges.mirrored == pairs or edges.both_ways == 0:
         return []

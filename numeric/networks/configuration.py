@@ -71,7 +71,7 @@ def draw_graph(distribution: DegreeDistribution, *, seed: int) -> Network:
     if not rewired and not dropped:
         note.append("no loops or repeated edges arose")
     adjacency = adjacency_matrix(n, sources, targets)
-    warnings += _moment_doubts(distribution, np.diff(adjacency.indptr).astype(np.float64))
+    warnings += _moment_warnings(distribution, np.diff(adjacency.indptr).astype(np.float64))
     return Network(
         name=name,
         labels=NumberLabels(n),
@@ -113,7 +113,7 @@ def _draw_correlated(distribution: DegreeDistribution, shares: Floats, seed: int
     )
 
 
-def _moment_doubts(distribution: DegreeDistribution, degrees: Floats) -> list[str]:
+def _moment_warnings(distribution: DegreeDistribution, degrees: Floats) -> list[str]:
     stubs = distribution.fractions * distribution.degrees
     wanted = stubs @ distribution.degrees / stubs.sum()
     drawn = degrees @ degrees / degrees.sum()

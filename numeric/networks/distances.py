@@ -1,4 +1,7 @@
-"""Distances between all pairs, by breadth-first searches that run 64 at a time in one word."""
+"""Shortest-path distances between all pairs of nodes, by bit-parallel breadth-first search.
+
+Each bit of a 64-bit word follows the search from one source.
+"""
 
 import time
 from itertools import pairwise
@@ -16,21 +19,21 @@ _TASKS = 32
 
 
 def distance_measures(network: Network, executor: Executor) -> dict[str, float]:
-    """The `MEASURES`, counting edges and ignoring direction. A lone node's distances are 0."""
+    """Holme's `MEASURES` of a graph. Weights and directions are ignored; a lone node counts 0."""
     graph, nodes = network.adjacency, network.nodes
     graph = (graph + graph.T).tocsr() if network.directed else graph
     component = connected_components(graph, directed=False)[1]
     sizes, eccentricity = np.bincount(component), np.zeros(nodes, np.int64)
-    sources = np.argsort(component, kind="stable")  # neighbours in a word share their frontier
+    sources = np.argsort(component, kind="stable")  # searches in one word then overlap
     parts, started = (
         np.unique(np.linspace(0, -(-nodes // 64), _TASKS + 1).astype(int)),
         time.monotonic(),
     )
 
     def task(span: tuple[int, int]) -> tuple[Ints, float]:
-        totals, mine = np.zeros(len(sizes), np.int64), sources[64 * span[0] : 64 * span[1]]
-        arrays = graph.indptr, graph.indices, component, mine, eccentricity, totals
-        return totals, _search(*arrays, executor.stop)
+        totals, batch = np.zeros(len(sizes), np.int64), sources[64 * span[0] : 64 * span[1]]
+        arrays = graph.indptr, graph.indices, component, batch, eccentricity, totals
+        return totals, _breadth_first_searches(*arrays, executor.stop)
 
     def status(tasks: int) -> tuple[str, float]:
         done = tasks / (len(parts) - 1)
@@ -62,7 +65,7 @@ def _bit_count(word: U) -> int:
 
 
 @cached()
-def _search(
+def _breadth_first_searches(
     starts: Ints,
     neighbours: Ints,
     component: Ints,
@@ -71,37 +74,39 @@ def _search(
     totals: Ints,
     stop: Ints,
 ) -> float:
-    """Set the sources' eccentricities, add their distances to their components' totals, and
-    return the sum of the inverse distances."""
+    """Search from each of `sources`, and return the sum of the inverse distances.
+
+    It also sets each source's `eccentricity`, and adds its distances to its component's `totals`.
+    """
     nodes, inverses = len(component), 0.0
-    seen, fresh, arriving = np.zeros((3, nodes), np.uint64)
+    seen, new_bits, next_bits = np.zeros((3, nodes), np.uint64)
     frontier, following, visited = np.empty((3, nodes), np.int32)
     for first in range(0, len(sources), 64):
         batch = sources[first : first + 64]
         width = reached = len(batch)
         for bit, source in enumerate(batch):
-            seen[source] = fresh[source] = U(1) << U(bit)
+            seen[source] = new_bits[source] = U(1) << U(bit)
             frontier[bit] = visited[bit] = source
         distance = 0
         while width and not stop[0]:
             distance, count = distance + 1, 0
             for node in frontier[:width]:
                 for other in neighbours[starts[node] : starts[node + 1]]:
-                    new = fresh[node] & ~seen[other]
-                    if new and not arriving[other]:
+                    new = new_bits[node] & ~seen[other]
+                    if new and not next_bits[other]:
                         following[count], count = other, count + 1
-                    arriving[other] |= new
-            alive, pairs = U(0), 0
+                    next_bits[other] |= new
+            active, pairs = U(0), 0
             for node in following[:count]:
                 if not seen[node]:
                     visited[reached], reached = node, reached + 1
-                fresh[node], arriving[node] = arriving[node], 0
-                seen[node] |= fresh[node]
-                alive |= fresh[node]
-                pairs += _bit_count(fresh[node])
-                totals[component[node]] += distance * _bit_count(fresh[node])
+                new_bits[node], next_bits[node] = next_bits[node], 0
+                seen[node] |= new_bits[node]
+                active |= new_bits[node]
+                pairs += _bit_count(new_bits[node])
+                totals[component[node]] += distance * _bit_count(new_bits[node])
             for bit, source in enumerate(batch):
-                eccentricity[source] += np.int64((alive >> U(bit)) & U(1))
+                eccentricity[source] += np.int64((active >> U(bit)) & U(1))
             inverses += pairs / distance
             frontier, following, width = following, frontier, count
         seen[visited[:reached]] = 0

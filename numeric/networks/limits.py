@@ -1,4 +1,4 @@
-"""The largest inputs accepted. They catch a slip of the keyboard before memory is asked for."""
+"""The largest inputs accepted. They catch a typing mistake before memory is allocated."""
 
 from numeric.runtime.errors import InputError
 
@@ -25,7 +25,7 @@ def check_graph_size(nodes: int, edges: int) -> None:
 
 
 def check_unpacked_size(unpacked: int, packed: int, name: str) -> None:
-    """Refuse `packed` bytes of a file that have grown, or say they will grow, to `unpacked`."""
+    """Refuse a file that is too large, or whose `packed` bytes expand implausibly to `unpacked`."""
     if unpacked > MAX_FILE_BYTES:
         raise InputError(f"{name} holds more than the limit of {MAX_FILE_BYTES:,} bytes")
     if unpacked > max(LARGE_FILE_BYTES, MAX_PACKING_RATIO * packed):

@@ -13,8 +13,10 @@ from numeric.runtime.errors import InputError
 
 
 def power_law_multigraph(n: int, gamma: float, eta: float = 0, *, seed: int) -> Network:
-    """The configuration model for degrees drawn from k^-gamma on 1..n, with M edges; then
-    eta M more, each between two neighbours of a random node."""
+    """A configuration multigraph with degrees drawn from k^-gamma on 1..n, plus triangles.
+
+    If it has M edges, eta M more are added, each between two neighbours of a random node.
+    """
     rng, possible = random_generator(seed), np.arange(1, n + 1)
     shares = possible**-gamma / (possible**-gamma).sum()
     degrees = rng.choice(possible, n, p=shares)
@@ -30,21 +32,26 @@ def power_law_multigraph(n: int, gamma: float, eta: float = 0, *, seed: int) -> 
         f"Drew a multigraph with seed {seed}; dropped {counted(edges - ends.shape[1], 'self-loop')}"
         "; a weight counts parallel edges"
     )
-    adjacency = _counted(n, ends)
+    adjacency = _multiplicity_matrix(n, ends)
     if eta:
-        closing = _triangles(adjacency, round(eta * edges), rng)
-        adjacency += _counted(n, closing)
+        closing = _triangle_closing_edges(adjacency, round(eta * edges), rng)
+        adjacency += _multiplicity_matrix(n, closing)
         note += f"; closed {counted(closing.shape[1], 'triangle')}"
     return Network(name="holme", labels=NumberLabels(n), adjacency=adjacency, notes=(note + ".",))
 
 
-def _counted(n: int, ends: Ints) -> sparse.csr_array:
+def _multiplicity_matrix(n: int, ends: Ints) -> sparse.csr_array:
     one_way = sparse.csr_array((np.ones(ends.shape[1]), (ends[0], ends[1])), shape=(n, n))
     return one_way + one_way.T
 
 
-def _triangles(adjacency: sparse.csr_array, count: int, rng: np.random.Generator) -> Ints:
-    """Each new edge counts as a neighbour for the next, and may repeat an old one."""
+def _triangle_closing_edges(
+    adjacency: sparse.csr_array, count: int, rng: np.random.Generator
+) -> Ints:
+    """`count` edges, each between two neighbours of a random node; shape (2, count).
+
+    Each new edge counts in the choice of the next, and may be parallel to an old one.
+    """
     n, flat, starts = adjacency.shape[0], adjacency.indices.tolist(), adjacency.indptr.tolist()
     neighbours = [flat[starts[node] : starts[node + 1]] for node in range(n)]
     centres = [node for node in range(n) if len(neighbours[node]) > 1]

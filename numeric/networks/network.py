@@ -13,9 +13,9 @@ from numeric.arrays import Floats
 class Network:
     """A graph. `adjacency[u, v]` is the weight with which u can infect v.
 
-    The matrix is canonical CSR of float64, with positive finite entries and an empty
-    diagonal. It is symmetric unless `directed`. `notes` say how the graph was read or
-    drawn; `warnings` are doubts about that.
+    The matrix is canonical CSR of float64, with positive finite entries and an empty diagonal. It
+    is symmetric unless `directed`. `notes` say how the graph was read or drawn, and `warnings`
+    where that may be wrong.
     """
 
     name: str

@@ -9,7 +9,7 @@ import numpy as np
 
 from numeric.arrays import Bools, Ints
 
-# The last few faults of a hub need many tries each, and a round this size costs a millisecond.
+# A hub's last loops and repeats need many tries each; a round this size costs a millisecond.
 _TRIES_PER_ROUND = 4096
 # Degrees that no simple graph has would be rewired for ever.
 _ROUNDS_WITHOUT_GAIN = 100
@@ -37,34 +37,35 @@ def simple_edges(degrees: Ints, rng: np.random.Generator) -> Wiring:
             sources, targets = np.nonzero(present)
             return Wiring(sources, targets, absent.rewired, 0)
 
-    edges, faults = _match_stubs(degrees, rng)
-    at_first, idle = len(faults), 0
+    edges, invalid = _match_stubs(degrees, rng)
+    at_first, idle = len(invalid), 0
     for _ in range(_MAX_ROUNDS):
-        if len(faults) == 0 or len(edges) == 0 or idle == _ROUNDS_WITHOUT_GAIN:
+        if len(invalid) == 0 or len(edges) == 0 or idle == _ROUNDS_WITHOUT_GAIN:
             break
-        before = len(faults)
-        edges, faults = _swap_round(n, edges, faults, rng)
-        idle = idle + 1 if len(faults) == before else 0
+        before = len(invalid)
+        edges, invalid = _swap_round(n, edges, invalid, rng)
+        idle = idle + 1 if len(invalid) == before else 0
     sources, targets = (edges // n).astype(np.int32), (edges % n).astype(np.int32)
-    return Wiring(sources, targets, at_first - len(faults), len(faults))
+    return Wiring(sources, targets, at_first - len(invalid), len(invalid))
 
 
 def _match_stubs(degrees: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """Pair the stubs at random. Returns the valid edges, and the loops and repeats."""
     n = len(degrees)
     stubs = np.repeat(np.arange(n, dtype=np.int32), degrees)
     rng.shuffle(stubs)
-    return _admit(n, np.empty(0, dtype=np.int64), _keys(n, stubs[::2], stubs[1::2]))
+    return _add_if_simple(n, np.empty(0, dtype=np.int64), _keys(n, stubs[::2], stubs[1::2]))
 
 
-def _swap_round(n: int, edges: Ints, faults: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    """Turn a fault ab and a sound edge cd into ac and bd, where at least one of them is new.
+def _swap_round(n: int, edges: Ints, invalid: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """One round of double-edge swaps: a loop or repeat ab and a valid edge cd become ac and bd.
 
-    A swap that only moves the fault is taken too: it is how a nearly full hub finds its last
-    neighbours.
+    A swap is made if at least one of the two is a new edge. So a swap that only moves the defect is
+    accepted too, which lets a hub of nearly full degree find its last neighbours.
     """
-    shape = (len(faults), max(1, _TRIES_PER_ROUND // len(faults)))
+    shape = (len(invalid), max(1, _TRIES_PER_ROUND // len(invalid)))
     partners = rng.integers(len(edges), size=shape)
-    a, b = np.divmod(faults[:, None], n)
+    a, b = np.divmod(invalid[:, None], n)
     c, d = np.divmod(edges[partners], n)
     flip = rng.random(shape) < 0.5
     first, second = _keys(n, a, np.where(flip, d, c)), _keys(n, b, np.where(flip, c, d))
@@ -74,20 +75,20 @@ def _swap_round(n: int, edges: Ints, faults: Ints, rng: np.random.Generator) -> 
     tries = gain.argmax(axis=1)[rows]
     removed, once = np.unique(partners[rows, tries], return_index=True)
     rows, tries = rows[once], tries[once]
-    offered = np.concatenate([first[rows, tries], second[rows, tries], np.delete(faults, rows)])
-    swapped_edges, swapped_faults = _admit(n, np.delete(edges, removed), offered)
-    if len(swapped_faults) > len(faults):  # swaps of one round can collide
-        return edges, faults
-    return swapped_edges, swapped_faults
+    candidates = np.concatenate([first[rows, tries], second[rows, tries], np.delete(invalid, rows)])
+    swapped_edges, swapped_invalid = _add_if_simple(n, np.delete(edges, removed), candidates)
+    if len(swapped_invalid) > len(invalid):  # swaps of one round can collide
+        return edges, invalid
+    return swapped_edges, swapped_invalid
 
 
-def _admit(n: int, edges: Ints, offered: Ints) -> tuple[Ints, Ints]:
-    """`edges` with all the `offered` that keep the graph simple, and the rest."""
-    offered = np.sort(offered)
-    sound = _is_new(n, edges, offered) & (np.diff(offered, prepend=-1) > 0)
-    added = offered[sound]
+def _add_if_simple(n: int, edges: Ints, candidates: Ints) -> tuple[Ints, Ints]:
+    """`edges` with the `candidates` that keep the graph simple, and the rejected candidates."""
+    candidates = np.sort(candidates)
+    valid = _is_new(n, edges, candidates) & (np.diff(candidates, prepend=-1) > 0)
+    added = candidates[valid]
     merged = np.insert(edges, np.searchsorted(edges, added), added) if len(edges) else added
-    return merged, offered[~sound]
+    return merged, candidates[~valid]
 
 
 def _is_new(n: int, edges: Ints, keys: Ints) -> Bools:

@@ -15,10 +15,10 @@ from numeric.runtime.errors import InputError
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number in a spec. The range includes its ends.
+    """A numeric parameter of a spec, from `minimum` to `maximum` inclusive.
 
-    `default` is what a form offers. It stands in for a missing key only if `optional`;
-    a missing key can also be the `same_as` another.
+    `default` prefills the app's form. A spec may omit the parameter only if it is `optional`, when
+    it takes the default, or if it is `same_as` another, whose value it then takes.
     """
 
     name: str
@@ -33,7 +33,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class SpecKind:
-    """A row of the table. `build` takes the parameters by name, and `seed` if `random`."""
+    """A kind of spec, such as `ba`. `build` takes the parameters, and `seed` if `random`."""
 
     name: str
     description: str

@@ -14,7 +14,7 @@ from numeric.networks.distances import distance_measures
 from numeric.networks.measures import MEASURES
 from numeric.networks.specs import format_spec, make_spec
 from numeric.outbreaks.outbreak import PRECISION, check_precision
-from numeric.outbreaks.peak import find_peak, survey
+from numeric.outbreaks.peak import find_peak, sample_curve
 from numeric.outbreaks.sir import Sampler
 from numeric.runtime.dask_executor import executor_for
 from numeric.runtime.errors import InputError
@@ -23,12 +23,12 @@ from numeric.runtime.process_executor import ProcessExecutor
 from numeric.runtime.progress import Progress, silent
 
 COLUMNS = ("nodes", "seed", "peak_time", "peak_time_error", "peak_probability", *MEASURES)
-_SURVEY_RUNS = 300
+_CURVE_RUNS = 300
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Ensemble:
-    """`rows` has one network each, with the `COLUMNS`."""
+    """The peak and the distance measures of many networks: one row each, with the `COLUMNS`."""
 
     name: str
     duration: int
@@ -45,12 +45,12 @@ class Ensemble:
         return self.rows[(self.rows[:, 0] == size) | (size is None), COLUMNS.index(name)]
 
     def mean(self, name: str, size: int) -> tuple[float, float]:
-        """With its standard error."""
+        """The mean of a column over the networks of one size, and its standard error."""
         values = self.column(name, size)
         return float(values.mean()), float(values.std() / np.sqrt(max(len(values) - 1, 1)))
 
     def r_squared(self, measure: str, size: int | None = None) -> float:
-        """Of a straight line for the peak duration. NaN if the measure does not vary."""
+        """R^2 of the regression of the peak duration on a measure; NaN if that is constant."""
         across, up = self.column(measure, size), self.column("peak_time", size)
         varies = len(across) > 2 and np.ptp(across) > 1e-12 and np.ptp(up) > 0
         return float(np.corrcoef(across, up)[0, 1] ** 2) if varies else np.nan
@@ -85,7 +85,7 @@ def study_ensemble(
     progress: Progress = silent,
     scheduler: str | None = None,
 ) -> Ensemble:
-    """Draw `count` networks at each size, with the seeds from `seed` up."""
+    """Measure `count` networks of a random spec at each size, with the seeds from `seed` up."""
     spec = as_spec(source)
     if spec is None or not (spec.kind.random or spec.kind.family == "distribution"):
         raise InputError(
@@ -125,11 +125,11 @@ def study_ensemble(
 
 def _measure(options: tuple[int, float], draw: tuple[str, int], stop: Ints) -> list[float] | None:
     (duration, precision), (source, seed) = options, draw
-    network, alone = as_graph(load_network(source, seed=seed), seed=seed), Executor.inside(stop)
+    network, serial = as_graph(load_network(source, seed=seed), seed=seed), Executor.inside(stop)
     try:
-        sampler = Sampler(network, duration, seed, alone)
-        point = find_peak(sampler, survey(sampler, _SURVEY_RUNS), precision).point
-        measures = distance_measures(network, alone)
+        sampler = Sampler(network, duration, seed, serial)
+        point = find_peak(sampler, sample_curve(sampler, _CURVE_RUNS), precision).point
+        measures = distance_measures(network, serial)
     except KeyboardInterrupt:
         return None
     return [

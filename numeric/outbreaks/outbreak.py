@@ -7,7 +7,7 @@ import numpy as np
 
 from numeric.networks.configuration import as_graph
 from numeric.networks.network import Network, Population
-from numeric.outbreaks.peak import Peak, find_peak, survey
+from numeric.outbreaks.peak import Peak, find_peak, sample_curve
 from numeric.outbreaks.sir import Point, Sampler
 from numeric.runtime.errors import InputError
 from numeric.runtime.executor import Executor
@@ -75,9 +75,9 @@ def outbreak(
         point = sampler.at(probability, runs, "Running outbreaks")
     elif probability is not None:
         point = sampler.to_precision(probability, precision or PRECISION, "Running outbreaks")
-    cheap = int(min(_CURVE_WORK / network.edges, _MOST_CURVE_RUNS))
+    curve_runs = int(min(_CURVE_WORK / network.edges, _MOST_CURVE_RUNS))
     if peak:
-        curve = survey(sampler, max(cheap, 5 * _LEAST_CURVE_RUNS))
+        curve = sample_curve(sampler, max(curve_runs, 5 * _LEAST_CURVE_RUNS))
         found = find_peak(sampler, curve, precision or PEAK_PRECISION)
         if runs and probability is None:
             notes.append("--runs does not apply to the peak, which is found to --precision.")
@@ -85,9 +85,9 @@ def outbreak(
             warnings.append("The top of the curve is not one smooth peak, so its place is unsure.")
     elif probability is None:
         asked = runs or (precision and int(np.ceil(precision**-2)))
-        curve = survey(sampler, int(asked or max(cheap, 5 * _LEAST_CURVE_RUNS)))
-    elif cheap >= _LEAST_CURVE_RUNS:
-        curve = survey(sampler, cheap)
+        curve = sample_curve(sampler, int(asked or max(curve_runs, 5 * _LEAST_CURVE_RUNS)))
+    elif curve_runs >= _LEAST_CURVE_RUNS:
+        curve = sample_curve(sampler, curve_runs)
     else:
         notes.append("For the curve over all probabilities, leave out --probability.")
     return Outbreak(

@@ -1,4 +1,4 @@
-"""Share compiled kernels, which release the GIL, between the cores."""
+"""Run a compiled kernel on ranges of rows in parallel threads. Kernels release the GIL."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -20,6 +20,7 @@ OverRows: TypeAlias = Callable[..., Any]
 
 
 def core_count(jobs: int | None) -> int:
+    """`jobs`, or by default the number of cores that this process may use."""
     if jobs is not None:
         if jobs < 1:
             raise InputError(f"the number of jobs must be at least 1, not {jobs}")
@@ -31,10 +32,11 @@ def core_count(jobs: int | None) -> int:
 
 @contextmanager
 def row_pool(jobs: int | None) -> Iterator[OverRows]:
-    """Yield `over_rows(kernel, rows, work, *args)`, which calls `kernel(*args, first, stop)`.
+    """Yield `over_rows(kernel, rows, work, *args)`, a parallel loop over `range(rows)`.
 
-    It returns the pieces' results in order. The pieces depend on the work alone, so sums
-    over them are the same for any number of jobs.
+    It calls `kernel(*args, first, stop)` on consecutive ranges, and returns their results in order.
+    The ranges depend only on `work`, an estimate of the operations, so a sum of the results is the
+    same for any number of jobs.
     """
     with ThreadPoolExecutor(core_count(jobs)) as pool:
 

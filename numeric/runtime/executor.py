@@ -1,4 +1,4 @@
-"""Run compiled jobs on all cores, with progress, and stop them at once when asked."""
+"""Run jobs on a pool of threads, report their progress, and stop them on Ctrl-C."""
 
 import threading
 import time
@@ -20,7 +20,11 @@ _GRACE_SECONDS = 0.6
 
 
 class Executor:
-    """Jobs watch `stop[0]`. Once stopped by an interrupt, an executor stays stopped."""
+    """A thread pool for compiled jobs, which release the GIL.
+
+    An interrupt sets the flag `stop[0]`, which is never cleared. It is an array so that compiled
+    loops can poll it.
+    """
 
     def __init__(self, jobs: int | None, progress: Progress) -> None:
         self.cores, self.progress = core_count(jobs), progress
@@ -28,7 +32,7 @@ class Executor:
 
     @classmethod
     def inside(cls, stop: Ints) -> "Executor":
-        """For work within a job: it runs on the job's own thread, and stops with the job."""
+        """A serial executor for use within a job. It shares that job's `stop` flag."""
         executor = cls(1, silent)
         executor.stop, executor.cores = stop, 0
         return executor
@@ -43,9 +47,9 @@ class Executor:
         items: Sequence[Item],
         status: Status,
     ) -> list[Value]:
-        """The values in order; after an interrupt, those up to the first that is missing.
+        """`job(item)` for each item, in order. After an interrupt, the values before the first gap.
 
-        `status` turns the count of finished items into a report for `progress`.
+        `status` turns the number of finished items into the arguments of `progress`.
         """
         if not self.cores:
             return [job(item) for item in items if not self.stopped]
@@ -92,7 +96,10 @@ class Executor:
         status: Status,
         on_value: Callable[[Value], None] = lambda _: None,
     ) -> list[Value]:
-        """As `map`, for a `job(shared, item, stop)` that could be sent to another machine."""
+        """Like `map`, for a picklable `job(shared, item, stop)` that subclasses may run elsewhere.
+
+        `shared` is sent once to each worker. `on_value` is called with each value as it arrives.
+        """
 
         def run(item: Item) -> Value:
             value = job(shared, item, self.stop)
@@ -102,7 +109,7 @@ class Executor:
         return self.map(run, items, status)
 
     def one(self, job: Callable[[], Value], stage: str) -> Value:
-        """Run one job. An interrupt is raised again."""
+        """Run one job on a thread, so that Ctrl-C raises KeyboardInterrupt at once."""
         values = self.map(lambda _: job(), [None], lambda _: (stage, None))
         if self.stopped:
             raise KeyboardInterrupt
@@ -110,18 +117,21 @@ class Executor:
 
 
 def in_order(values: dict[int, Value]) -> list[Value]:
-    """Up to the first that is missing: those that finish early are not a fair sample."""
+    """The values with the keys 0, 1, 2, ... up to the first gap.
+
+    Values after a gap are dropped: jobs that finish early would bias the sample.
+    """
     count = next(index for index in range(len(values) + 1) if index not in values)
     return [values[index] for index in range(count)]
 
 
 def _running() -> set[int | None]:
-    """An interrupt inside `join` can leave `is_alive` false for a thread that still runs."""
+    """The ids of the running threads. `is_alive` can be wrong after an interrupt in `join`."""
     return {thread.ident for thread in threading.enumerate()}
 
 
 def time_left(started: float, done: float) -> str:
-    """Words to end a stage with, from the `time.monotonic()` at the start and the share done."""
+    """Text such as ", 3 min left", from the `time.monotonic()` at the start and the share done."""
     spent = time.monotonic() - started
     if spent < 1 or not 0 < done < 1:
         return ""

@@ -1,4 +1,7 @@
-"""Spread jobs that hold the GIL over processes. Run as a module, this is one such process."""
+"""An executor that uses worker processes, for jobs that hold the GIL.
+
+Each worker process runs this file as its main module.
+"""
 
 import os
 import pickle
@@ -18,8 +21,10 @@ from numeric.runtime.executor import Executor, Item, Status, Value, in_order
 
 
 class ProcessExecutor(Executor):
-    """This process works from the start, and each child joins in once it has loaded. So a short
-    list of jobs never waits for children, and the values do not depend on who made them."""
+    """Runs jobs in this process from the start, and in each worker as soon as it has started.
+
+    A short list of jobs therefore never waits for workers to import their modules.
+    """
 
     def spread(
         self,
@@ -31,7 +36,7 @@ class ProcessExecutor(Executor):
     ) -> list[Value]:
         free: SimpleQueue[Callable[[Item], Value]] = SimpleQueue()
         free.put(lambda item: job(shared, item, self.stop))
-        children = [_Child(job, shared, free) for _ in items[1 : self.cores]]
+        children = [_WorkerProcess(job, shared, free) for _ in items[1 : self.cores]]
         waiting, lock = iter(items), threading.Lock()
         values: dict[int, Value] = {}
         numbers = iter(range(len(items)))
@@ -56,8 +61,11 @@ class ProcessExecutor(Executor):
         return in_order(values)
 
 
-class _Child:
-    """It ends when its input closes, so it cannot outlive even a killed parent."""
+class _WorkerProcess:
+    """A child process that runs one job on the items piped to it.
+
+    It exits when its input closes, so it cannot outlive its parent, even one that is killed.
+    """
 
     def __init__(self, job: Callable[..., Any], shared: Any, free: SimpleQueue[Any]) -> None:
         self.process = subprocess.Popen(

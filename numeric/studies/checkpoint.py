@@ -9,7 +9,7 @@ from typing import Any
 
 from platformdirs import user_state_path
 
-from numeric.io.files import check_writable, naming_failures, replacing
+from numeric.io.files import check_writable, replacing, reporting_write_errors
 from numeric.runtime.errors import InputError
 
 CHECKPOINT_VERSION = 1
@@ -25,7 +25,7 @@ class Checkpoint:
         if path is None:
             digest = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
             path = user_state_path("fadeout") / f"sweep-{digest[:16]}.jsonl"
-            with naming_failures(path):
+            with reporting_write_errors(path):
                 path.parent.mkdir(parents=True, exist_ok=True)
         check_writable(path)
         self.path = path
@@ -38,7 +38,7 @@ class Checkpoint:
             draft.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
 
     def _resume(self, inputs: dict[str, Any]) -> list[str]:
-        with naming_failures(self.path):
+        with reporting_write_errors(self.path):
             *lines, _ = self.path.read_text(encoding="utf-8", errors="replace").split("\n")
         try:
             header = json.loads(lines[0])
@@ -60,7 +60,11 @@ class Checkpoint:
         return lines
 
     def add(self, rows: dict[int, dict[str, Any]]) -> None:
-        with self.lock, naming_failures(self.path), self.path.open("a", encoding="utf-8") as file:
+        with (
+            self.lock,
+            reporting_write_errors(self.path),
+            self.path.open("a", encoding="utf-8") as file,
+        ):
             for point, row in rows.items():
                 if point not in self.rows:
                     file.write(json.dumps({"point": point, "row": row}) + "\n")

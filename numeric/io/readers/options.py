@@ -1,4 +1,4 @@
-"""What a user can say about a file, over what is detected."""
+"""The flags that say how to read a file. They override what is detected."""
 
 from dataclasses import dataclass
 from numbers import Integral

@@ -1,4 +1,4 @@
-"""From bytes to text, in whatever encoding and with whatever line endings."""
+"""Decode the bytes of a file: detect the encoding, and normalise line endings and Unicode."""
 
 import codecs
 import re
@@ -35,13 +35,14 @@ def read_text(path: Path) -> str:
 
 
 def name_of(path: Path) -> str:
+    """The name by which messages call a file."""
     if path == Path("-"):
         return "standard input"
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in path.name)
 
 
 def decode(data: bytes, name: str) -> tuple[str, str]:
-    """The text, with lines that end in LF, and its encoding in words; "" for UTF-8."""
+    """The text, with LF line endings, and the name of its encoding for the note ("" for UTF-8)."""
     marked = next((each for mark, each in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or _unmarked_utf16(data) or "UTF-8"
     _refuse_binary(data[:_SAMPLE].decode(encoding, errors="replace"), name)
@@ -63,7 +64,7 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
 
 
 def normalised(text: str) -> str:
-    """Labels that look the same become the same."""
+    """The text in Unicode form NFC without invisible characters, so that equal labels match."""
     if text.isascii():
         return text
     for character, replacement in _INVISIBLE.items():
@@ -72,7 +73,10 @@ def normalised(text: str) -> str:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Separators and line ends are ASCII in any script, so each comes with a zero byte."""
+    """The byte order of UTF-16 text that has no byte-order mark; None for any other text.
+
+    Separators and line ends are ASCII in any script, so in UTF-16 each comes with a zero byte.
+    """
     sample = data[:_SAMPLE].rstrip(b"\0")
     if 20 * sample.count(0) <= len(sample):
         return None

@@ -1,4 +1,4 @@
-"""From a file or a pipe to its bytes, out of any gzip, bzip2, xz or zip around them."""
+"""Read the bytes of a file or a pipe, and decompress gzip, bzip2, xz or a zip of one file."""
 
 import bz2
 import gzip
@@ -15,12 +15,12 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from numeric.io.readers.excerpts import listed
+from numeric.io.readers.excerpts import quoted_list
 from numeric.networks import limits
 from numeric.runtime.errors import InputError
 
 # What the standard library raises on a damaged archive.
-DAMAGE = (
+ARCHIVE_ERRORS = (
     OSError,
     EOFError,
     ValueError,
@@ -35,7 +35,7 @@ _CHUNK = 2**20
 _MAX_LAYERS = 3
 # Four times what the strongest preset of xz needs.
 _XZ_MEMORY = 2**28
-_WRAPPINGS = {
+_COMPRESSIONS = {
     "gzip": re.compile(rb"\x1f\x8b"),
     "bzip2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"),
     "xz": re.compile(rb"\xfd7zXZ"),
@@ -57,34 +57,34 @@ _Unpacker = Callable[[io.BytesIO], Iterator[bytes]]
 
 
 def read_bytes(source: Path) -> tuple[bytes, str]:
-    """The unpacked bytes of a file, or of standard input for "-", and the wrapping's name.
+    """The decompressed bytes of a file (standard input for "-"), and the name of the compression.
 
-    The name is "" for a plain file. A workbook or an .npz, though a zip, is left as it is.
+    The name is "" for a plain file. A workbook or an .npz is a zip too, but is returned as it is.
     """
     name = "standard input" if str(source) == "-" else source.name
     data = _read_source(source, name)
     packed, layers = len(data), list[str]()
-    while wrapping := _wrapping_of(data, name):
+    while compression := _compression_of(data, name):
         try:
-            chunks = _unpacker(wrapping, data, packed, name)
+            chunks = _unpacker(compression, data, packed, name)
             if chunks is None:
                 break
             if len(layers) == _MAX_LAYERS:
                 raise InputError(f"{name} is packed more than {_MAX_LAYERS} times; unpack it first")
-            data = _gather(chunks, data, packed, name)
+            data = _unpack_within_limits(chunks, data, packed, name)
         except InputError:
             raise
-        except DAMAGE:
+        except ARCHIVE_ERRORS:
             raise InputError(
-                f"{name}: the {wrapping} archive is cut short or damaged; fetch or pack it again"
+                f"{name}: the {compression} archive is cut short or damaged; fetch or pack it again"
             ) from None
-        layers.append(wrapping)
+        layers.append(compression)
     return data, " in ".join(reversed(layers))
 
 
 def zip_members(archive: zipfile.ZipFile, packed: int, name: str) -> list[zipfile.ZipInfo]:
     """The files of a zip, once they are known to be safe to unpack."""
-    members = [member for member in archive.infolist() if not _is_clutter(member.filename)]
+    members = [member for member in archive.infolist() if not _is_system_file(member.filename)]
     if any(member.flag_bits & 1 for member in members):
         raise InputError(f"{name} is an encrypted zip; unpack it first")
     # zipfile puts no bound on the memory that its other methods take.
@@ -98,7 +98,7 @@ def is_npz(members: list[zipfile.ZipInfo]) -> bool:
     return bool(members) and all(member.filename.endswith(".npy") for member in members)
 
 
-def _is_clutter(member: str) -> bool:
+def _is_system_file(member: str) -> bool:
     *folders, file = member.replace("\\", "/").split("/")
     return "__MACOSX" in folders or file in ("", ".DS_Store", "Thumbs.db") or file[:2] == "._"
 
@@ -127,22 +127,22 @@ def _read_stream(stream: IO[bytes], name: str) -> bytes:
     return kept.getvalue()
 
 
-def _wrapping_of(data: bytes, name: str) -> str:
+def _compression_of(data: bytes, name: str) -> str:
     for archive, signature in _OTHER_ARCHIVES.items():
         if signature.match(data):
             raise InputError(
                 f"{name} is a {archive} archive; unpack it first "
                 "(gzip, bzip2, xz and a zip of one file are read as they are)"
             )
-    return next((kind for kind, signature in _WRAPPINGS.items() if signature.match(data)), "")
+    return next((kind for kind, signature in _COMPRESSIONS.items() if signature.match(data)), "")
 
 
-def _unpacker(wrapping: str, data: bytes, packed: int, name: str) -> _Unpacker | None:
+def _unpacker(compression: str, data: bytes, packed: int, name: str) -> _Unpacker | None:
     """A function that yields the content in chunks; None for a zip that is a format itself."""
-    if wrapping == "gzip":
+    if compression == "gzip":
         return lambda source: _chunks(gzip.GzipFile(fileobj=source))
-    if wrapping != "zip":
-        return partial(_stream_chunks, wrapping)
+    if compression != "zip":
+        return partial(_stream_chunks, compression)
     archive = zipfile.ZipFile(io.BytesIO(data))
     members = zip_members(archive, packed, name)
     names = [member.filename for member in members]
@@ -154,7 +154,7 @@ def _unpacker(wrapping: str, data: bytes, packed: int, name: str) -> _Unpacker |
         raise InputError(f"{name} is a zip with no file in it")
     if len(members) > 1:
         raise InputError(
-            f"{name} is a zip of {len(names):,} files ({listed(names)}); "
+            f"{name} is a zip of {len(names):,} files ({quoted_list(names)}); "
             "unpack it and name the one to read"
         )
     return lambda source: _chunks(zipfile.ZipFile(source).open(names[0]))
@@ -164,15 +164,18 @@ def _chunks(file: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
     return iter(partial(file.read, _CHUNK), b"")
 
 
-def _stream_chunks(wrapping: str, source: io.BytesIO) -> Iterator[bytes]:
-    """Unlike bz2.open and lzma.open, which stop without a word at a damaged later stream."""
+def _stream_chunks(compression: str, source: io.BytesIO) -> Iterator[bytes]:
+    """Decompress concatenated bzip2 or xz streams, and raise if any of them is damaged.
+
+    bz2.open and lzma.open would stop silently at a damaged stream after the first.
+    """
     while start := source.read(_CHUNK):
         pending = start.lstrip(b"\0")  # padding between streams
         if not pending:
             continue
         stream: bz2.BZ2Decompressor | lzma.LZMADecompressor = (
             bz2.BZ2Decompressor()
-            if wrapping == "bzip2"
+            if compression == "bzip2"
             else lzma.LZMADecompressor(lzma.FORMAT_XZ, _XZ_MEMORY)
         )
         yield stream.decompress(pending, _CHUNK)
@@ -184,8 +187,12 @@ def _stream_chunks(wrapping: str, source: io.BytesIO) -> Iterator[bytes]:
         source.seek(-len(stream.unused_data), io.SEEK_CUR)
 
 
-def _gather(chunks: _Unpacker, data: bytes, packed: int, name: str) -> bytes:
-    """Large content is unpacked twice, first only to measure it, so that a bomb is never held."""
+def _unpack_within_limits(chunks: _Unpacker, data: bytes, packed: int, name: str) -> bytes:
+    """The decompressed content.
+
+    Large content is decompressed twice, first only to measure it, so that a decompression bomb is
+    refused before it fills the memory.
+    """
     size, kept, source = 0, io.BytesIO(), io.BytesIO(data)
     for chunk in chunks(source):
         size += len(chunk)

@@ -1,7 +1,7 @@
-"""Formats that say what they are. Each reader is imported only when its format is met.
+"""Graph formats that can be recognised by their content. Each reader is imported on demand.
 
-The text formats have readers of their own because those of the libraries misread in silence:
-SciPy takes the entry `0,5` for 0, and NetworkX drops a Pajek weight that it cannot read.
+Some text formats have their own readers because the libraries misread them silently: SciPy takes
+the entry `0,5` for 0, and NetworkX drops a Pajek weight that it cannot parse.
 """
 
 import re

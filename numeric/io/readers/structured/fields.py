@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.networks.limits import check_graph_size
 from numeric.runtime.errors import InputError
 
@@ -24,7 +24,7 @@ def line_error(name: str, line: int, problem: str) -> InputError:
 
 
 def number(field: str) -> float:
-    """The value of a field; NaN if it has none, or has two, as 1,234 does."""
+    """The value of a field; NaN if it is no number, or is ambiguous like 1,234."""
     try:
         return math.nan if "_" in field else float(field)
     except ValueError:
@@ -44,9 +44,9 @@ def are_weights(values: Floats) -> bool:
 def weight_problem(field: str) -> str:
     value, field = number(field), field.strip()
     if _THOUSANDS.fullmatch(field):
-        return f"the weight {shown(field)} may be decimal or thousands; write it without a comma"
+        return f"the weight {quoted(field)} may be decimal or thousands; write it without a comma"
     fault = "not a number" if math.isnan(value) else "negative" if value < 0 else "infinite"
-    return f"the weight {shown(field)} is {fault}; a weight must be finite and not negative"
+    return f"the weight {quoted(field)} is {fault}; a weight must be finite and not negative"
 
 
 def weight(field: str, name: str, line: int) -> float:
@@ -65,7 +65,7 @@ def check_size(name: str, nodes: int, edges: int) -> None:
 
 @dataclass(frozen=True)
 class Block:
-    """`text[start:end]`, which begins on `first_line` of the file, split a little at a time."""
+    """The part `text[start:end]` of a file, which begins on `first_line`. It is split in chunks."""
 
     name: str
     text: str
@@ -91,7 +91,7 @@ class Block:
                 yield line, row
 
     def table(self) -> Floats | None:
-        """The numbers of a plain rectangle, quickly; None if the rows need a closer look."""
+        """The block as a matrix, if it is a plain rectangle of numbers, and else None."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of an empty block
             try:
@@ -120,12 +120,12 @@ class Block:
         """The position, from 0, of the node that the file numbers from 1."""
         value = math.nan if "," in field else number(field)
         if not (1 <= value <= nodes and value.is_integer()):
-            problem = f"{shown(field)} is not a node number from 1 to {nodes:,}"
+            problem = f"{quoted(field)} is not a node number from 1 to {nodes:,}"
             raise line_error(self.name, line, problem)
         return int(value) - 1
 
     def count(self, field: str, line: int) -> int:
         value = math.nan if "," in field else number(field)
         if not (0 <= value < 1e30 and value.is_integer()):
-            raise line_error(self.name, line, f"{shown(field)} is not a size within the limits")
+            raise line_error(self.name, line, f"{quoted(field)} is not a size within the limits")
         return int(value)

@@ -1,9 +1,9 @@
 """GEXF, the format of Gephi: one flat graph, perhaps changing with time."""
 
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.structured.assembly import Reading
-from numeric.io.readers.structured.attributed import GROUPS, SEVERAL_GRAPHS, AttributedGraph
+from numeric.io.readers.structured.attributed_graph import GROUPS, SEVERAL_GRAPHS, AttributedGraph
+from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.networks.network import Network
 
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
@@ -12,7 +12,7 @@ _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "in
 
 class GexfReader:
     def __init__(self, name: str, options: ReadOptions) -> None:
-        self.graph = AttributedGraph(Reading(name, "a GEXF file", options))
+        self.graph = AttributedGraph(NetworkBuilder(name, "a GEXF file", options))
         self._titles: dict[str, str] = {}
         self._declaring_edges = False
         self._title = ""
@@ -43,7 +43,7 @@ class GexfReader:
             key = attributes.get("id", "")
             self._title = attributes.get("title", key)
             if self._titles.setdefault(key, self._title) != self._title:
-                raise graph.error(line, f"a second edge attribute has the id {shown(key)}")
+                raise graph.error(line, f"a second edge attribute has the id {quoted(key)}")
         elif tag == "graph":
             if self._started:
                 raise graph.error(line, SEVERAL_GRAPHS)
@@ -58,8 +58,8 @@ class GexfReader:
         return self.graph.network()
 
     def _flatten_time(self, line: int) -> None:
-        reading = self.graph.reading
-        if not reading.options.unweighted and reading.options.weight is None:
+        builder = self.graph.builder
+        if not builder.options.unweighted and builder.options.weight is None:
             raise self.graph.error(
                 line,
                 "the graph changes with time; to take every edge that is ever present, give "
@@ -67,7 +67,7 @@ class GexfReader:
             )
         if not self._timed:
             self._timed = True
-            reading.warnings.append(
+            builder.warnings.append(
                 "The graph changes with time; every edge that is ever present was kept for good."
             )
 
@@ -76,5 +76,5 @@ class GexfReader:
             return None
         directed = _DIRECTIONS.get(word.strip().lower())
         if directed is None:
-            raise self.graph.error(line, f"the type of an edge cannot be {shown(word)}")
+            raise self.graph.error(line, f"the type of an edge cannot be {quoted(word)}")
         return directed

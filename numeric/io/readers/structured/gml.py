@@ -5,10 +5,10 @@ import sys
 from collections.abc import Iterator
 from html.entities import name2codepoint
 
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.structured.assembly import Reading
-from numeric.io.readers.structured.attributed import GROUPS, SEVERAL_GRAPHS, AttributedGraph
+from numeric.io.readers.structured.attributed_graph import GROUPS, SEVERAL_GRAPHS, AttributedGraph
+from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.networks.network import Network
 
 _GAP = r"(?:\s++|#[^\n]*+)*+"
@@ -24,7 +24,7 @@ _Item = tuple[str, str, int]
 
 def read_gml(text: str, name: str, options: ReadOptions) -> Network:
     # Newman's collection and Gephi keep the weight under `value`.
-    graph = AttributedGraph(Reading(name, "a GML file", options), ("weight", "value"))
+    graph = AttributedGraph(NetworkBuilder(name, "a GML file", options), ("weight", "value"))
     path: list[str] = []
     record: list[_Item] = []
     started, opened, line = False, 1, 1
@@ -53,7 +53,9 @@ def read_gml(text: str, name: str, options: ReadOptions) -> Network:
         elif path == ["graph"] and word == "directed":
             graph.directed = _direction(graph, _unquoted(value), line)
         elif len(path) < 2 and (word in _STRUCTURE or value in _STRUCTURE or value == "directed"):
-            raise graph.error(line, f"{shown(key)} and {shown(value)} are not a key and its value")
+            raise graph.error(
+                line, f"{quoted(key)} and {quoted(value)} are not a key and its value"
+            )
     if path:
         raise graph.error(line, "the file ends before its last ]; it may be cut short")
     return graph.network()
@@ -68,7 +70,7 @@ def _items(text: str, graph: AttributedGraph) -> Iterator[_Item]:
         line += text.count("\n", counted, end)
         counted = end
         if stray:
-            raise graph.error(line, f"{shown(stray)} is not a key followed by a value")
+            raise graph.error(line, f"{quoted(stray)} is not a key followed by a value")
         if close or key:
             yield close or key, value or "", line
 
@@ -95,7 +97,7 @@ def _add_record(graph: AttributedGraph, kind: str, record: list[_Item], line: in
 
 def _direction(graph: AttributedGraph, value: str, line: int) -> bool:
     if value.lower() not in _DIRECTIONS:
-        raise graph.error(line, f"directed is 0 or 1, not {shown(value)}")
+        raise graph.error(line, f"directed is 0 or 1, not {quoted(value)}")
     return _DIRECTIONS[value.lower()]
 
 

@@ -2,10 +2,10 @@
 
 import re
 
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.structured.assembly import Reading
-from numeric.io.readers.structured.attributed import GROUPS, SEVERAL_GRAPHS, AttributedGraph
+from numeric.io.readers.structured.attributed_graph import GROUPS, SEVERAL_GRAPHS, AttributedGraph
+from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.networks.network import Network
 
 _DIRECTIONS = {
@@ -17,12 +17,12 @@ _REFUSED = {
     "locator": "part of the graph is in another file, which is not fetched",
 }
 # igraph and yEd make ids of this form, and keep what people call the node in its data.
-_MADE_UP_ID = re.compile(r"n\d+")
+_GENERATED_ID = re.compile(r"n\d+")
 
 
 class GraphmlReader:
     def __init__(self, name: str, options: ReadOptions) -> None:
-        self.graph = AttributedGraph(Reading(name, "a GraphML file", options))
+        self.graph = AttributedGraph(NetworkBuilder(name, "a GraphML file", options))
         self._keys: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._key = ""
         self._started = False
@@ -63,9 +63,9 @@ class GraphmlReader:
             self._node_names[len(self.graph.ids) - 1] = text
 
     def network(self) -> Network:
-        if self._node_names and all(map(_MADE_UP_ID.fullmatch, self.graph.ids)):
+        if self._node_names and all(map(_GENERATED_ID.fullmatch, self.graph.ids)):
             self.graph.names = self._node_names
-            self.graph.reading.remarks.append("the labels are the attribute 'name'")
+            self.graph.builder.remarks.append("the labels are the attribute 'name'")
         return self.graph.network()
 
     def _declare(self, attributes: dict[str, str], line: int) -> None:
@@ -76,12 +76,12 @@ class GraphmlReader:
             if attributes.get("for", "all") in (owner, "all"):
                 name = attributes.get("attr.name", self._key)
                 if keys.setdefault(self._key, name) != name:
-                    raise self.graph.error(line, f"a second key has the id {shown(self._key)}")
+                    raise self.graph.error(line, f"a second key has the id {quoted(self._key)}")
 
     def _direction(self, attributes: dict[str, str], name: str, line: int) -> bool | None:
         if name not in attributes:
             return None
         directed = _DIRECTIONS[name].get(attributes[name].strip().lower())
         if directed is None:
-            raise self.graph.error(line, f"{name} cannot be {shown(attributes[name])}")
+            raise self.graph.error(line, f"{name} cannot be {quoted(attributes[name])}")
         return directed

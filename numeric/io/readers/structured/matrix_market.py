@@ -6,9 +6,9 @@ from array import array
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.structured.assembly import Reading
+from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.io.readers.structured.fields import Block, check_size, line_error, weight
 from numeric.io.readers.structured.node_labels import LabelsFromOne
 from numeric.networks.building import counted
@@ -30,8 +30,8 @@ _Entries = tuple[Ints, Ints, Floats | None]
 
 def read_matrix_market(text: str, start: int, name: str, options: ReadOptions) -> Network:
     """The network of the matrix whose banner begins at `text[start]`."""
-    reading = Reading(name, "a Matrix Market file", options)
-    reading.refuse_options("weight", content="matrix")
+    builder = NetworkBuilder(name, "a Matrix Market file", options)
+    builder.refuse_options("weight", content="matrix")
     header = _HEADER.match(text, start)
     assert header is not None
     layout, kind, symmetry = _banner(header[1], name, text.count("\n", 0, start) + 1)
@@ -39,7 +39,7 @@ def read_matrix_market(text: str, start: int, name: str, options: ReadOptions) -
     body = Block(name, text, header.end(), len(text), line)
     expected = "rows columns entries" if layout == "coordinate" else "rows columns"
     if len(fields) != len(expected.split()):
-        raise line_error(name, line, f"expected the sizes ({expected}), not {shown(header[3])}")
+        raise line_error(name, line, f"expected the sizes ({expected}), not {quoted(header[3])}")
     nodes, columns, *entries = (body.count(field, line) for field in fields)
     check_size(name, max(nodes, columns), sum(entries))
     if nodes != columns or _BIPARTITE.search(header[2]):
@@ -53,7 +53,7 @@ def read_matrix_market(text: str, start: int, name: str, options: ReadOptions) -
     else:
         found = _coordinates(body, nodes, 2 if kind == "pattern" else 3)
         _check_count(name, len(found[0]), entries[0])
-    build = reading.triangle if symmetric else reading.matrix
+    build = builder.triangle if symmetric else builder.matrix
     return build(LabelsFromOne(nodes), *found)
 
 
@@ -64,7 +64,7 @@ def _banner(banner: str, name: str, line: int) -> list[str]:
         raise line_error(name, line, problem)
     for word, known in zip(words, _BANNER_WORDS, strict=True):
         if word not in known:
-            problem = f"{shown(word)} does not describe a network; expected {' or '.join(known)}"
+            problem = f"{quoted(word)} does not describe a network; expected {' or '.join(known)}"
             raise line_error(name, line, problem)
     return words[1:]
 

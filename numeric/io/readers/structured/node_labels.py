@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import overload
 
-from numeric.io.readers.excerpts import listed
+from numeric.io.readers.excerpts import quoted_list
 from numeric.networks.building import counted
 
 
@@ -43,6 +43,6 @@ def distinct_labels(ids: Sequence[str], names: Sequence[str]) -> tuple[list[str]
     if len(set(labels)) < len(labels):
         labels, remedy = list(ids), "every node is labelled by its id"
     return labels, [
-        f"Different nodes share {counted(len(repeated), 'label')} ({listed(repeated)}); "
+        f"Different nodes share {counted(len(repeated), 'label')} ({quoted_list(repeated)}); "
         f"they were kept apart, and {remedy}."
     ]

@@ -16,16 +16,16 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from numeric.arrays import Ints
-from numeric.io.readers.excerpts import listed
+from numeric.io.readers.excerpts import quoted_list
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.structured.assembly import Reading
+from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.io.readers.structured.fields import check_size
-from numeric.io.readers.unpacking import DAMAGE, is_npz, zip_members
+from numeric.io.readers.unpacking import ARCHIVE_ERRORS, is_npz, zip_members
 from numeric.networks.labels import NumberLabels
 from numeric.networks.network import Network
 from numeric.runtime.errors import InputError
 
-_BAD_ARRAYS = (*DAMAGE, KeyError, IndexError, TypeError, SyntaxError, tokenize.TokenError)
+_BAD_ARRAYS = (*ARCHIVE_ERRORS, KeyError, IndexError, TypeError, SyntaxError, tokenize.TokenError)
 
 _Arrays = dict[str, NDArray[Any]]
 _Entries = tuple[Ints, Ints, NDArray[Any]]
@@ -33,17 +33,17 @@ _Entries = tuple[Ints, Ints, NDArray[Any]]
 
 def read_npz(data: bytes, name: str, options: ReadOptions) -> Network | None:
     """The network in a zip of NumPy arrays; None for any other zip."""
-    reading = Reading(name, "a SciPy sparse matrix", options)
+    builder = NetworkBuilder(name, "a SciPy sparse matrix", options)
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         members = zip_members(archive, len(data), name)
         if not is_npz(members):
             return None
-        reading.refuse_options("weight", content="matrix")
+        builder.refuse_options("weight", content="matrix")
         keys = [member.filename.removesuffix(".npy") for member in members]
         if not {"format", "shape", "data"} <= set(keys):
             raise InputError(
-                f"{name} holds the arrays {listed(keys)}, not a sparse matrix; "
+                f"{name} holds the arrays {quoted_list(keys)}, not a sparse matrix; "
                 "write it with scipy.sparse.save_npz"
             )
         arrays = {key: _array(archive, m, name) for key, m in zip(keys, members, strict=True)}
@@ -61,8 +61,8 @@ def read_npz(data: bytes, name: str, options: ReadOptions) -> Network | None:
             "a weight must be finite and not negative"
         )
     if values.dtype.kind == "b":
-        return reading.matrix(NumberLabels(nodes), rows[values], columns[values], None)
-    return reading.matrix(NumberLabels(nodes), rows, columns, weights)
+        return builder.matrix(NumberLabels(nodes), rows[values], columns[values], None)
+    return builder.matrix(NumberLabels(nodes), rows, columns, weights)
 
 
 def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str) -> NDArray[Any]:

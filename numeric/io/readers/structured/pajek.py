@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.io.readers.excerpts import listed, shown
+from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.structured.assembly import Reading
-from numeric.io.readers.structured.attributed import SEVERAL_GRAPHS
+from numeric.io.readers.structured.attributed_graph import SEVERAL_GRAPHS
+from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.io.readers.structured.fields import Block, check_size, line_error, weight
 from numeric.io.readers.structured.node_labels import LabelsFromOne, distinct_labels
 from numeric.networks.building import counted
@@ -47,39 +47,39 @@ class _Links(NamedTuple):
 
 
 def read_pajek(text: str, name: str, options: ReadOptions) -> Network:
-    reading = Reading(name, "a Pajek file", options)
-    reading.refuse_options("weight")
-    vertices, sections = _network_sections(text, reading)
+    builder = NetworkBuilder(name, "a Pajek file", options)
+    builder.refuse_options("weight")
+    vertices, sections = _network_sections(text, builder)
     sizes = [vertices.body.count(field, vertices.line) for field in vertices.argument.split()]
     if len(sizes) not in (1, 2) or sizes[-1] > sizes[0]:
         raise line_error(name, vertices.line, "*Vertices needs the number of vertices")
     nodes, first_mode = sizes[0], sum(sizes[1:])
     check_size(name, nodes, 0)
-    labels = _labels(vertices.body, nodes, reading)
+    labels = _labels(vertices.body, nodes, builder)
     if first_mode:
-        reading.remarks.append(f"two modes, of {first_mode:,} and {nodes - first_mode:,} nodes")
+        builder.remarks.append(f"two modes, of {first_mode:,} and {nodes - first_mode:,} nodes")
 
-    found = [(section, _links(section, nodes, first_mode, reading)) for section in sections]
+    found = [(section, _links(section, nodes, first_mode, builder)) for section in sections]
     parts = [links for _, links in found if len(links.sources)]
     if not parts:
         raise InputError(f"{name} has no edges")
     filled = [section for section, links in found if len(links.sources)]
     relations = {match[1] for s in filled if (match := _RELATION.match(s.argument))}
     if len(relations) > 1 or sum(part.kind == "matrix" for part in parts) > 1:
-        _merge_layers(reading, filled[-1].line, "holds several relations")
+        _merge_layers(builder, filled[-1].line, "holds several relations")
     if [part.kind for part in parts] == ["matrix"]:
-        return reading.matrix(labels, parts[0].sources, parts[0].targets, parts[0].weights)
+        return builder.matrix(labels, parts[0].sources, parts[0].targets, parts[0].weights)
 
     sources = np.concatenate([part.sources for part in parts])
     targets = np.concatenate([part.targets for part in parts])
     weighted = sum(part.weighted for part in parts)
     weights = np.concatenate([part.weights for part in parts]) if weighted else None
     if 0 < weighted < len(sources) and not options.unweighted:
-        reading.warnings.append(
+        builder.warnings.append(
             f"{counted(len(sources) - weighted, 'edge')} without a weight got the weight 1."
         )
     one_way = np.concatenate([np.full(len(p.sources), "edges" not in p.kind) for p in parts])
-    return reading.graph(labels, sources, targets, weights, one_way)
+    return builder.graph(labels, sources, targets, weights, one_way)
 
 
 def _sections(text: str, name: str) -> Iterator[_Section]:
@@ -96,8 +96,8 @@ def _sections(text: str, name: str) -> Iterator[_Section]:
         yield _Section(heading[1].lower(), argument, line, body)
 
 
-def _network_sections(text: str, reading: Reading) -> tuple[_Section, list[_Section]]:
-    name, vertices, links, previous = reading.name, None, [], ""
+def _network_sections(text: str, builder: NetworkBuilder) -> tuple[_Section, list[_Section]]:
+    name, vertices, links, previous = builder.name, None, [], ""
     skipped: dict[str, None] = {}
     for section in _sections(text, name):
         if section.kind in _EXTRAS or (section.kind == "vertices" and previous in _EXTRAS):
@@ -111,17 +111,17 @@ def _network_sections(text: str, reading: Reading) -> tuple[_Section, list[_Sect
         elif section.kind in _LINKS:
             raise line_error(name, section.line, "*Vertices must come before the edges")
         elif section.kind != "network" or any(section.body.rows()):
-            problem = f"the section {shown('*' + section.kind)} is not one that is read"
+            problem = f"the section {quoted('*' + section.kind)} is not one that is read"
             raise line_error(name, section.line, problem)
         previous = section.kind
     if vertices is None:
         raise InputError(f"{name} is a Pajek file with no network in it")
     if skipped:
-        reading.remarks.append(f"did not use the sections {listed(skipped)}")
+        builder.remarks.append(f"did not use the sections {quoted_list(skipped)}")
     return vertices, links
 
 
-def _labels(body: Block, nodes: int, reading: Reading) -> Sequence[str]:
+def _labels(body: Block, nodes: int, builder: NetworkBuilder) -> Sequence[str]:
     names: dict[int, str] = {}
     for line, row in body.rows():
         vertex = _VERTEX.match(row)
@@ -137,47 +137,47 @@ def _labels(body: Block, nodes: int, reading: Reading) -> Sequence[str]:
         if re.fullmatch(r"[1-9][0-9]{0,9}", label) and int(label) <= nodes:
             names.setdefault(int(label) - 1, label)
     labels, warnings = distinct_labels([str(index + 1) for index in names], list(names.values()))
-    reading.warnings += warnings
+    builder.warnings += warnings
     lazy = LabelsFromOne(nodes, dict(zip(names, labels, strict=True)))
     return list(lazy) if len(names) == nodes else lazy
 
 
-def _merge_layers(reading: Reading, line: int, fact: str) -> None:
-    if not reading.options.unweighted:
+def _merge_layers(builder: NetworkBuilder, line: int, fact: str) -> None:
+    if not builder.options.unweighted:
         problem = f"the network {fact}; give --unweighted to take every edge that it ever has"
-        raise line_error(reading.name, line, problem)
+        raise line_error(builder.name, line, problem)
     warning = f"The network {fact}; all of its edges were taken together."
-    if warning not in reading.warnings:
-        reading.warnings.append(warning)
+    if warning not in builder.warnings:
+        builder.warnings.append(warning)
 
 
-def _links(section: _Section, nodes: int, first_mode: int, reading: Reading) -> _Links:
+def _links(section: _Section, nodes: int, first_mode: int, builder: NetworkBuilder) -> _Links:
     if section.kind == "matrix":
         return _matrix(section, nodes, first_mode)
     table = None if section.kind.endswith("list") else section.body.edge_table(nodes)
     if table is None:
-        table = _rows(section, nodes, reading)
+        table = _rows(section, nodes, builder)
     sources, targets = (table[:, side].astype(np.int64) - 1 for side in (0, 1))
     given = table[:, 2] if table.shape[1] == 3 else np.full(len(table), np.nan)
     declared = section.argument.strip()
     if declared.isdecimal() and section.body.count(declared, section.line) != len(table):
-        reading.warnings.append(
-            f"Line {section.line} announces {shown(declared)} edges, but {len(table):,} follow."
+        builder.warnings.append(
+            f"Line {section.line} announces {quoted(declared)} edges, but {len(table):,} follow."
         )
     weighted = int(np.count_nonzero(~np.isnan(given)))
     return _Links(sources, targets, np.nan_to_num(given, nan=1), weighted, section.kind)
 
 
-def _rows(section: _Section, nodes: int, reading: Reading) -> Floats:
+def _rows(section: _Section, nodes: int, builder: NetworkBuilder) -> Floats:
     """Two vertex numbers and a weight, or NaN, for each edge."""
     body, numbers = section.body, array("d")
     for line, row in body.rows():
         if _INTERVALS.search(row):
-            _merge_layers(reading, line, "changes with time")
+            _merge_layers(builder, line, "changes with time")
             row = _INTERVALS.sub("", row)
         fields = row.split()
         if re.fullmatch(r"\d+:", fields[0]) and len(fields) > 1:
-            _merge_layers(reading, line, "holds several relations")
+            _merge_layers(builder, line, "holds several relations")
             del fields[0]
         source = body.node(fields[0], line, nodes) + 1
         if section.kind.endswith("list"):

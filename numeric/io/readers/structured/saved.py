@@ -8,9 +8,9 @@ from itertools import compress, repeat
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.structured.assembly import Reading
+from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.io.readers.structured.fields import (
     Block,
     are_weights,
@@ -49,9 +49,9 @@ def read_saved(text: str, start: int, name: str, options: ReadOptions) -> Popula
     if kind in ("directed", "undirected"):
         if header not in (["source", "target"], ["source", "target", "weight"]):
             raise line_error(name, lines[2], "expected the header source,target,weight")
-        reading = Reading(name, "a saved network", options)
-        reading.refuse_options(*() if options.weight in header[2:] else ("weight",))
-        return _graph(reading, _columns(body, separator, len(header)), nodes, rows, kind)
+        builder = NetworkBuilder(name, "a saved network", options)
+        builder.refuse_options(*() if options.weight in header[2:] else ("weight",))
+        return _graph(builder, _columns(body, separator, len(header)), nodes, rows, kind)
 
     subject = f"{name}, a saved {'distribution' if rows else 'well-mixed population'}"
     options.refuse(subject, "directed", "unweighted", "columns", "weight")
@@ -136,9 +136,9 @@ def _check_count(name: str, found: int, declared: int, noun: str) -> None:
         )
 
 
-def _graph(reading: Reading, chunks: _Chunks, nodes: int, edges: int, kind: str) -> Network:
-    """A row with only a source declares a node, and comes before the node's edges."""
-    name = reading.name
+def _graph(builder: NetworkBuilder, chunks: _Chunks, nodes: int, edges: int, kind: str) -> Network:
+    """The saved graph. A row with only a source declares a node, and precedes its edges."""
+    name = builder.name
     check_size(name, nodes, edges)
     position: dict[str, int] = {}
     sources, targets, weights = [np.empty(0, np.int64)], [np.empty(0, np.int64)], []
@@ -148,13 +148,13 @@ def _graph(reading: Reading, chunks: _Chunks, nodes: int, edges: int, kind: str)
             for line, cell, edge in zip(lines.tolist(), columns[0], is_edge, strict=True):
                 if cell and not edge:
                     if cell in position:
-                        raise line_error(name, line, f"the node {shown(cell)} is declared twice")
+                        raise line_error(name, line, f"the node {quoted(cell)} is declared twice")
                     position[cell] = len(position)
             lines, columns = lines[is_edge], [list(compress(c, is_edge)) for c in columns]
         for ends, cells in ((sources, columns[0]), (targets, columns[1])):
             ends.append(np.fromiter(map(position.get, cells, repeat(-1)), np.int64, len(cells)))
             for row in np.flatnonzero(ends[-1] < 0)[:1].tolist():
-                problem = f"the node {shown(cells[row])} has no row of its own above"
+                problem = f"the node {quoted(cells[row])} has no row of its own above"
                 raise line_error(name, lines[row], problem)
         weights += [_numbers(name, column, lines) for column in columns[2:]]
     _check_count(name, len(position), nodes, "node")
@@ -162,7 +162,7 @@ def _graph(reading: Reading, chunks: _Chunks, nodes: int, edges: int, kind: str)
     labels = list(map(label_from_cell, position))
     if len(set(labels)) < nodes:
         raise InputError(f"{name}: two nodes have the same label, spelled in two ways")
-    return reading.graph(
+    return builder.graph(
         labels,
         np.concatenate(sources),
         np.concatenate(targets),

@@ -1,9 +1,12 @@
-"""Stream an XML file past the reader that its root element calls for. Entities are refused."""
+"""Parse XML with expat, and pass its elements to the GraphML or GEXF reader.
+
+Entities are refused, never expanded.
+"""
 
 import re
 from xml.parsers import expat
 
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.structured.fields import line_error
 from numeric.io.readers.structured.gexf import GexfReader
@@ -21,13 +24,13 @@ _WEB_PAGE = "is a web page, not a network; download the raw file"
 def read_xml(data: bytes, name: str, options: ReadOptions) -> Network:
     """The network in a GraphML or GEXF file."""
     text, warnings = xml_text(data, name)
-    reader = _Walk(text, name, options).run()
-    reader.graph.reading.warnings += warnings
+    reader = _XmlParser(text, name, options).run()
+    reader.graph.builder.warnings += warnings
     return reader.network()
 
 
-class _Walk:
-    """Tells the reader of each element with its parent, and of its text when it ends."""
+class _XmlParser:
+    """Chooses the reader by the root element, and calls its `start` and `end` for the others."""
 
     reader: GraphmlReader | GexfReader
 
@@ -72,7 +75,7 @@ class _Walk:
             raise InputError(f"{self.name} {_WEB_PAGE}")
         else:
             raise InputError(
-                f"{self.name} is XML of the kind {shown(tag)}; GraphML and GEXF are read"
+                f"{self.name} is XML of the kind {quoted(tag)}; GraphML and GEXF are read"
             )
         self.path.append(tag)
 

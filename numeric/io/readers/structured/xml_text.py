@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.runtime.errors import InputError
 
 # UTF-32 comes first, as its mark begins with that of UTF-16.
@@ -51,12 +51,12 @@ def _decode(data: bytes, name: str) -> tuple[str, list[str]]:
         return as_declared, []
     # Text in a legacy encoding is almost never valid UTF-8 by chance.
     if (text := _attempt(data, "utf-8")) is not None:
-        doubt = f"The file declares the encoding {shown(declared)}, but is UTF-8 and was read so."
+        doubt = f"The file declares the encoding {quoted(declared)}, but is UTF-8 and was read so."
         return text, [doubt] if legacy else []
     if as_declared is not None:
         return as_declared, []
     return _attempt(data, "cp1252") or data.decode("latin-1"), [
-        f"The file is not in its encoding {shown(declared)}, and was read as Western European; "
+        f"The file is not in its encoding {quoted(declared)}, and was read as Western European; "
         "labels in other scripts will look wrong."
     ]
 

@@ -1,14 +1,17 @@
-"""The dicts that NetworkX writes after each edge: `a b {'weight': 3}`. Nothing is evaluated."""
+"""Edge lists in which NetworkX wrote a dict after each edge: `a b {'weight': 3}`.
+
+The dicts are parsed, never evaluated.
+"""
 
 import re
 from functools import cache
 from typing import NamedTuple
 
-from numeric.io.readers.excerpts import listed, shown
+from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.tables.names import choose_weight
-from numeric.io.readers.tables.numbers import fault_of, is_number
-from numeric.io.readers.tables.table import Account
+from numeric.io.readers.tables.column_names import choose_weight
+from numeric.io.readers.tables.numbers import is_number, number_problem
+from numeric.io.readers.tables.table import ReadLog
 from numeric.networks.building import counted
 
 _OPENING = r"\{(?=\}|['\"])"
@@ -23,8 +26,8 @@ class PlainRows(NamedTuple):
     roles: tuple[str, ...]
 
 
-def without_dicts(text: str, options: ReadOptions, account: Account) -> PlainRows | None:
-    """None if the rows do not end in dicts."""
+def without_dicts(text: str, options: ReadOptions, log: ReadLog) -> PlainRows | None:
+    """The rows with each dict replaced by its weight; None if the rows do not end in dicts."""
     first = _FIRST_ROW.search(text[: 1 << 16]) if "{" in text[: 1 << 16] else None
     if first is None or '"' in text[first.start() : first.end(1)]:
         return None
@@ -39,13 +42,13 @@ def without_dicts(text: str, options: ReadOptions, account: Account) -> PlainRow
         return PlainRows(text.replace(separator + "{}\n", "\n"), separator, ("source", "target"))
     only_weights = text.count("{'weight': ") == count == text.count("}\n") == text.count(":")
     if only_weights and options.weight in (None, "weight") and "(" not in text:
-        account.remarks.append("weights from the attribute 'weight'")
+        log.remarks.append("weights from the attribute 'weight'")
         text = text.replace("{'weight': ", "").replace("}\n", "\n")
         return PlainRows(text, separator, ("source", "target", "weight"))
-    return _parse_each_row(text, separator, options, account)
+    return _parse_each_row(text, separator, options, log)
 
 
-def _parse_each_row(text: str, separator: str, options: ReadOptions, account: Account) -> PlainRows:
+def _parse_each_row(text: str, separator: str, options: ReadOptions, log: ReadLog) -> PlainRows:
     opening, parse = re.compile(re.escape(separator) + _OPENING), cache(_parse_dict)
     lines = text.split("\n")
     found: dict[int, dict[str, str]] = {}
@@ -55,30 +58,30 @@ def _parse_each_row(text: str, separator: str, options: ReadOptions, account: Ac
             continue
         attributes = parse(line[match.end() - 1 :].rstrip())
         if attributes is None:
-            raise account.error(row + 1, f"cannot read {shown(line[match.end() - 1 :])}")
+            raise log.error(row + 1, f"cannot read {quoted(line[match.end() - 1 :])}")
         lines[row], found[row] = line[: match.start()], attributes
         for key, value in attributes.items():
             numeric[key] = numeric.get(key) or is_number(value)
     keys = list(numeric)
-    choice = choose_weight(keys, list(numeric.values()), options, account.name, "attribute")
+    choice = choose_weight(keys, list(numeric.values()), options, log.name, "attribute")
     if choice is not None:
         key = keys.pop(choice)
-        account.remarks.append(f"weights from the attribute {shown(key)}")
+        log.remarks.append(f"weights from the attribute {quoted(key)}")
         for row, attributes in found.items():
             weight = attributes.get(key, "1")
             if not is_number(weight) or "," in weight:
                 if not options.unweighted:
-                    raise account.error(
-                        row + 1, f"the weight {fault_of(weight.replace(',', ', '))}"
+                    raise log.error(
+                        row + 1, f"the weight {number_problem(weight.replace(',', ', '))}"
                     )
                 weight = "1"
             lines[row] += separator + weight
         missing = sum(key not in attributes for attributes in found.values())
         if missing and not options.unweighted:
-            without = f"{counted(missing, 'edge')} without {shown(key)}"
-            account.warnings.append(f"{without} got the weight 1.")
+            without = f"{counted(missing, 'edge')} without {quoted(key)}"
+            log.warnings.append(f"{without} got the weight 1.")
     if keys:
-        account.remarks.append(f"ignored {listed(keys)}")
+        log.remarks.append(f"ignored {quoted_list(keys)}")
     roles = ("source", "target") if choice is None else ("source", "target", "weight")
     return PlainRows("\n".join(lines), separator, roles)
 

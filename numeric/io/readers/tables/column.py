@@ -1,4 +1,7 @@
-"""Fields as spans of one buffer, so that millions are compared without a Python object each."""
+"""A column of text fields, held as offsets into one byte buffer.
+
+Millions of fields can so be compared and deduplicated by NumPy, without a Python string each.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +16,7 @@ PADDING = 8
 _MOST_WORDS = 16  # longer fields are rare, and are compared one by one
 _BLOCK = 1 << 18
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,7 @@ class Column:
         return texts
 
     def rows_with(self, field: str) -> Ints:
+        """The rows whose field equals `field`."""
         wanted = field.encode()
         rows = np.flatnonzero(self.lengths == len(wanted))
         characters = np.frombuffer(self.buffer, np.uint8)
@@ -63,7 +67,7 @@ class Column:
         return rows
 
     def words(self, count: int) -> Ints:
-        """Shape (count, fields): each field's first 8 * count bytes, padded with zeros."""
+        """The first `count` 64-bit words of each field, zero-padded; shape (count, fields)."""
         last = len(self.buffer) - PADDING
         windows = np.ndarray((last + 1,), "<u8", self.buffer, strides=(1,))
         words = np.empty((count, len(self)), dtype="<u8")
@@ -76,8 +80,8 @@ class Column:
         return words
 
     @cached_property
-    def factors(self) -> tuple["Column", Ints]:
-        """The distinct fields in order of first appearance, and each row's place among them."""
+    def factorized(self) -> tuple["Column", Ints]:
+        """The distinct fields in order of first appearance, and each row's index into them."""
         first_rows = self._first_rows()
         is_first = first_rows == np.arange(len(self), dtype=np.int32)
         places = np.cumsum(is_first, dtype=np.int32) - 1
@@ -100,15 +104,16 @@ class Column:
 
 
 def interleaved(one: Column, other: Column) -> Column:
+    """The fields one[0], other[0], one[1], other[1], ..."""
     starts = np.stack([one.starts, other.starts], axis=1).ravel()
     return Column(one.buffer, starts, np.stack([one.lengths, other.lengths], axis=1).ravel())
 
 
 def _first_equal(words: Ints, attempt: int = 0) -> Ints:
-    """For each column of `words`, the first that equals it: a hash table, filled all at once.
+    """For each column of `words`, the index of the first column that equals it.
 
-    The first key in a slot keeps it. Keys that lose try again with another hash, so the result
-    is exact and the time linear.
+    This is a vectorised hash table. The first key in a slot keeps it, and keys that collide with it
+    are tried again with another hash, so the result is exact and the time linear.
     """
     size = words.shape[1]
     bits = max(size // 4, 16).bit_length()
@@ -117,10 +122,10 @@ def _first_equal(words: Ints, attempt: int = 0) -> Ints:
     lost = np.zeros(size, dtype=bool)
     for row in range(0, size, _BLOCK):
         block = slice(row, min(row + _BLOCK, size))
-        hashes = np.full(block.stop - row, attempt, dtype=np.uint64) * _MIXER
+        hashes = np.full(block.stop - row, attempt, dtype=np.uint64) * _HASH_MULTIPLIER
         for word in words[:, block]:
-            hashes = (hashes ^ word) * _MIXER
-            hashes = (hashes ^ (hashes >> np.uint64(32))) * _MIXER
+            hashes = (hashes ^ word) * _HASH_MULTIPLIER
+            hashes = (hashes ^ (hashes >> np.uint64(32))) * _HASH_MULTIPLIER
         slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
         np.minimum.at(owners, slots, np.arange(row, block.stop, dtype=np.int32))
         first[block] = owners.take(slots)

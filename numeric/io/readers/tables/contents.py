@@ -1,4 +1,4 @@
-"""From the text of a table to the reader for what it holds."""
+"""Split text into a table, detect what it holds (edges, a matrix or degrees), and read that."""
 
 import re
 from collections.abc import Callable
@@ -7,20 +7,20 @@ from functools import partial
 import numpy as np
 
 from numeric.io.readers.options import ReadOptions
+from numeric.io.readers.tables.ambiguity import may_be_correlations, may_be_distribution
 from numeric.io.readers.tables.attributes import without_dicts
+from numeric.io.readers.tables.column_names import normalised_name
 from numeric.io.readers.tables.correlations import read_correlations
 from numeric.io.readers.tables.degrees import is_sequence, read_distribution, read_sequence
 from numeric.io.readers.tables.dialect import detect_dialect
 from numeric.io.readers.tables.edge_list import prepare_edge_list
 from numeric.io.readers.tables.fields import SEPARATORS
-from numeric.io.readers.tables.lookalikes import may_be_correlations, may_be_distribution
 from numeric.io.readers.tables.matrix import read_matrix
-from numeric.io.readers.tables.names import word
 from numeric.io.readers.tables.numbers import is_number, values_of
 from numeric.io.readers.tables.roles import konect_kind
 from numeric.io.readers.tables.rows import split_rows
 from numeric.io.readers.tables.square import find_square, is_matrix, refuse_unequal_labels
-from numeric.io.readers.tables.table import Account, Table, frame_table
+from numeric.io.readers.tables.table import ReadLog, Table, build_table
 from numeric.networks.building import counted
 from numeric.networks.network import DegreeDistribution, Network
 from numeric.runtime.errors import InputError
@@ -33,31 +33,34 @@ _DEGREE_READERS = {
 
 
 def split_table(
-    text: str, account: Account, options: ReadOptions, separator: str | None = None
+    text: str, log: ReadLog, options: ReadOptions, separator: str | None = None
 ) -> tuple[Table, tuple[str, ...]]:
     """The table, and the roles of its columns if the user or the form of the file gives them."""
     roles = options.roles
-    if options.read_as in (None, "edges") and (plain := without_dicts(text, options, account)):
+    if options.read_as in (None, "edges") and (plain := without_dicts(text, options, log)):
         text, separator, roles = plain
     dialect = detect_dialect(text, separator)
-    account.form = account.form or f"{SEPARATORS[dialect.separator]}-separated"
-    rows = split_rows(text, dialect, account.name)
+    log.form = log.form or f"{SEPARATORS[dialect.separator]}-separated"
+    rows = split_rows(text, dialect, log.name)
     if not len(rows):
-        raise InputError(f"{account.name} has no edges")
-    return frame_table(rows, dialect, account), roles
+        raise InputError(f"{log.name} has no edges")
+    return build_table(rows, dialect, log), roles
 
 
 def prepare_reading(
     table: Table, roles: tuple[str, ...], options: ReadOptions
 ) -> Callable[[], Network | DegreeDistribution]:
-    """The last step of reading, to be taken once the caller has let go of the table."""
+    """A function that builds the population.
+
+    Building a large network needs much memory, so the caller should drop the table first.
+    """
     contents = options.read_as or ("edges" if roles else _detect_contents(table))
     if contents == "edges":
         return prepare_edge_list(table, options, roles)
     if contents == "matrix":
         if (square := find_square(table)) is None:
             raise InputError(
-                f"{table.account.name} has {counted(len(table), 'row')} and "
+                f"{table.log.name} has {counted(len(table), 'row')} and "
                 f"{counted(table.width, 'column')}; an adjacency matrix is square, and has the "
                 "same labels for its rows and columns"
             )
@@ -72,7 +75,7 @@ def _detect_contents(table: Table) -> str:
         return "edges"
     square = find_square(table)
     headed_by_degrees = sum(map(is_number, table.header)) >= table.width - 2 > 0
-    if headed_by_degrees and re.fullmatch(r"k|degree|.*kprime.*", word(table.header[0])):
+    if headed_by_degrees and re.fullmatch(r"k|degree|.*kprime.*", normalised_name(table.header[0])):
         return "correlations"
     if square and (verdict := is_matrix(table, square)) is not False:
         if verdict is None:
@@ -109,6 +112,6 @@ def _are_fractions(table: Table) -> bool:
 def _ambiguous(table: Table, description: str, contents: str) -> InputError:
     flag = "--read-as edges" if table.width < 4 else "--columns"
     return InputError(
-        f"{table.account.name} may be {description} or a list of edges; "
+        f"{table.log.name} may be {description} or a list of edges; "
         f"say which with --read-as {contents} or {flag}"
     )

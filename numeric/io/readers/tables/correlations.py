@@ -24,7 +24,7 @@ from numeric.runtime.errors import InputError
 MAX_CLASSES = 3000
 
 
-class _Given(NamedTuple):
+class _RawTable(NamedTuple):
     degrees: Floats
     conditional: Floats  # [i, j] is o(k_j|k_i)
     classes: Ints  # the class that each row of the table describes
@@ -32,24 +32,28 @@ class _Given(NamedTuple):
 
 
 def read_correlations(table: Table, options: ReadOptions) -> DegreeDistribution:
-    account = table.account
+    """The degree distribution with the table's correlations, adjusted so that links balance.
+
+    Balance means k g(k) o(k'|k) = k' g(k') o(k|k'): as many links lead from k to k' as back.
+    """
+    log = table.log
     is_wide = any(map(is_number, table.header)) or (not table.header and table.width > 4)
     given = _from_matrix(table) if is_wide else _from_rows(table)
     degrees = given.degrees
     if degrees[0] == 0:
-        raise InputError(f"{account.name}: nodes of degree 0 have no links, so no o(k'|k)")
+        raise InputError(f"{log.name}: nodes of degree 0 have no links, so no o(k'|k)")
     _check_sums(table, given)
     conditional = given.conditional / given.conditional.sum(axis=1, keepdims=True)
     if given.shares_at is None:
-        ends = _ends_from_balance(conditional, degrees, account.name)
+        ends = _ends_from_balance(conditional, degrees, log.name)
         nodes = population(table, None, options)
-        account.remarks.append("g(k) follows from the balance of links")
+        log.remarks.append("g(k) follows from the balance of links")
     else:
         fractions, nodes = as_fractions(table, _shares(table, given), given.shares_at, options)
         ends = degrees * fractions
     ends = ends / ends.max()
     if not ends.min() > 1e-100:
-        raise InputError(f"{account.name}: no node has the degree {degrees[ends.argmin()]:g}")
+        raise InputError(f"{log.name}: no node has the degree {degrees[ends.argmin()]:g}")
 
     links = _balanced_links(ends, conditional)
     totals = links.sum(axis=1)
@@ -61,7 +65,7 @@ def read_correlations(table: Table, options: ReadOptions) -> DegreeDistribution:
     )
 
 
-def _from_rows(table: Table) -> _Given:
+def _from_rows(table: Table) -> _RawTable:
     """Rows of k, k', o(k'|k), and perhaps g(k)."""
     places = [place for place in range(table.width) if not table.header or table.header[place]]
     if len(places) not in (3, 4):
@@ -75,18 +79,18 @@ def _from_rows(table: Table) -> _Given:
         named[3] = None
     rest = (place for place in places if place not in named)
     own, other, value, *shares_at = (next(rest) if place is None else place for place in named)
-    table.account.remarks.append(f"k, k' and o from columns {own + 1}, {other + 1} and {value + 1}")
+    table.log.remarks.append(f"k, k' and o from columns {own + 1}, {other + 1} and {value + 1}")
     both = np.concatenate([read_degrees(table, table.columns[place]) for place in (own, other)])
     degrees, classes = np.unique(both, return_inverse=True)
     _check_count(table, len(degrees))
     rows, columns = np.split(classes, 2)
     _refuse_repeats(table, rows * len(degrees) + columns, "pair of degrees")
     conditional = np.zeros((len(degrees), len(degrees)))
-    conditional[rows, columns] = table.amounts(table.columns[value], "share of links")
-    return _Given(degrees, conditional, rows, shares_at[0] if shares_at else None)
+    conditional[rows, columns] = table.nonnegative_numbers(table.columns[value], "share of links")
+    return _RawTable(degrees, conditional, rows, shares_at[0] if shares_at else None)
 
 
-def _from_matrix(table: Table) -> _Given:
+def _from_matrix(table: Table) -> _RawTable:
     """A row for each k and a column for each k', and perhaps one for g(k)."""
     places = [place for place, name in enumerate(table.header) if place and is_number(name)]
     extra = [place for place in range(1, table.width) if place not in places]
@@ -98,18 +102,18 @@ def _from_matrix(table: Table) -> _Given:
     others = np.array([number(table.header[place]) for place in places])
     degrees, classes = np.unique(own, return_inverse=True)
     if not np.array_equal(degrees, np.sort(others)):
-        raise InputError(f"{table.account.name}: the rows and the columns have different degrees")
+        raise InputError(f"{table.log.name}: the rows and the columns have different degrees")
     ordered = np.array(places)[np.argsort(others)]
     cells = table.cells.take((np.arange(len(table))[:, None] * table.width + ordered).ravel())
-    values = table.amounts(cells, "share of links", per_row=len(places))
-    table.account.remarks.append("a row for each k and a column for each k'")
+    values = table.nonnegative_numbers(cells, "share of links", per_row=len(places))
+    table.log.remarks.append("a row for each k and a column for each k'")
     conditional = values.reshape(len(table), -1)[np.argsort(own)]
-    return _Given(degrees, conditional, classes, extra[0] if extra else None)
+    return _RawTable(degrees, conditional, classes, extra[0] if extra else None)
 
 
 def _unknown_form(table: Table) -> InputError:
     return InputError(
-        f"{table.account.name}: a table of o(k'|k) has the columns k, k', o and perhaps g, or is "
+        f"{table.log.name}: a table of o(k'|k) has the columns k, k', o and perhaps g, or is "
         "a matrix with the degrees in its first row and column and an empty corner"
     )
 
@@ -117,7 +121,7 @@ def _unknown_form(table: Table) -> InputError:
 def _check_count(table: Table, classes: int) -> None:
     if classes > MAX_CLASSES:
         raise InputError(
-            f"{table.account.name} has {classes:,} degrees, above the limit of {MAX_CLASSES:,} "
+            f"{table.log.name} has {classes:,} degrees, above the limit of {MAX_CLASSES:,} "
             "for a table of o(k'|k); bin them"
         )
 
@@ -129,21 +133,21 @@ def _refuse_repeats(table: Table, keys: Ints | Floats, what: str) -> None:
         raise table.error(again, f"this {what} was already given on line {table.lines[first]}")
 
 
-def _check_sums(table: Table, given: _Given) -> None:
+def _check_sums(table: Table, given: _RawTable) -> None:
     capped = np.minimum(given.conditional, 1e300)
     sums = capped.sum(axis=1)
     worst = int(np.abs(sums - 1).argmax())
     if abs(sums[worst] - 1) > ROUNDING + 1e-12:
         swapped = np.all(np.abs(capped.sum(axis=0) - 1) <= ROUNDING)
         raise InputError(
-            f"{table.account.name}: o(k'|k) adds up to {sums[worst]:.6g} over k' for "
+            f"{table.log.name}: o(k'|k) adds up to {sums[worst]:.6g} over k' for "
             f"k = {given.degrees[worst]:g}, not to 1"
             + ("; it does over k, so swap k and k'" if swapped else "")
         )
 
 
-def _shares(table: Table, given: _Given) -> Floats:
-    column = table.amounts(table.columns[given.shares_at or 0], "count or fraction")
+def _shares(table: Table, given: _RawTable) -> Floats:
+    column = table.nonnegative_numbers(table.columns[given.shares_at or 0], "count or fraction")
     shares = np.zeros(len(given.degrees))
     shares[given.classes] = column
     for row in np.flatnonzero(shares[given.classes] != column)[:1].tolist():
@@ -153,7 +157,11 @@ def _shares(table: Table, given: _Given) -> Floats:
 
 
 def _ends_from_balance(conditional: Floats, degrees: Floats, name: str) -> Floats:
-    """k g(k) up to a factor, along the tree of the ratios that rounding harms least (Prim)."""
+    """k g(k) up to a factor, from the balance k g(k) / (k' g(k')) = o(k|k') / o(k'|k).
+
+    The ratios are multiplied along a maximum spanning tree (Prim's algorithm), because large
+    entries of o have the least relative rounding error.
+    """
     strength = np.minimum(conditional, conditional.T)
     logs = np.zeros(len(degrees))
     reached = np.arange(len(degrees)) == 0
@@ -174,9 +182,9 @@ def _ends_from_balance(conditional: Floats, degrees: Floats, name: str) -> Float
 
 
 def _balanced_links(ends: Floats, conditional: Floats) -> Floats:
-    """The symmetric matrix nearest to k g(k) o(k'|k).
+    """The symmetric matrix nearest to k g(k) o(k'|k), by weighted least squares.
 
-    Rounding in o errs in proportion to k g(k), so the rarer class has the greater say.
+    The rounding error of an entry is proportional to k g(k), so the rarer class weighs more.
     """
     squares = ends**2
     weighted = ends[:, None] * conditional * (squares / (squares[:, None] + squares))
@@ -184,15 +192,15 @@ def _balanced_links(ends: Floats, conditional: Floats) -> Floats:
 
 
 def _check_balance(table: Table, degrees: Floats, changes: Floats, ratios: Floats) -> None:
-    account = table.account
+    log = table.log
     change = max(float(changes.max()), float(np.abs(ratios - 1).max()))
     if change > ROUNDING:
         own, other = degrees[list(np.unravel_index(changes.argmax(), changes.shape))]
         raise InputError(
-            f"{account.name}: the links do not balance; k g(k) o(k'|k) must equal "
+            f"{log.name}: the links do not balance; k g(k) o(k'|k) must equal "
             f"k' g(k') o(k|k'), and is furthest from it at k = {own:g}, k' = {other:g}"
         )
     if change > 1e-12:
-        account.remarks.append(f"moved o and g by up to {change:.2g} so that links balance exactly")
+        log.remarks.append(f"moved o and g by up to {change:.2g} so that links balance exactly")
     if change > NOTICEABLE:
-        account.warnings.append(f"The links balance only to {change:.2g}; give more digits.")
+        log.warnings.append(f"The links balance only to {change:.2g}; give more digits.")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.io.readers.excerpts import listed, shown
+from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.tables.column import Column
 from numeric.io.readers.tables.numbers import is_number
@@ -21,21 +21,23 @@ SHARE_MEANINGS = ("number", "amount", "share", "percent")
 
 def read_sequence(table: Table, options: ReadOptions) -> DegreeDistribution:
     """One degree for each node: in a column, beside labels, or in one row."""
-    account, per_row = table.account, 1
+    log, per_row = table.log, 1
     if table.meanings.count("degree") == 1:
         cells = _named(table, table.meanings.index("degree"), "degrees")
     elif table.width == 1 or (len(table) == 1 and not table.header):
         cells, per_row = table.cells, table.width
-    elif table.width == 2 and len(table.columns[0].factors[0]) == len(table):
+    elif table.width == 2 and len(table.columns[0].factorized[0]) == len(table):
         cells = _named(table, 1, "degrees")
     else:
         raise InputError(
-            f"{account.name} has {table.width} columns; a degree sequence is one column or one "
+            f"{log.name} has {table.width} columns; a degree sequence is one column or one "
             "row, or has a column with the name degree"
         )
     values = read_degrees(table, cells, per_row=per_row)
     for cell in np.flatnonzero(values % 1)[:1].tolist():
-        raise table.error(cell // per_row, f"the degree {shown(cells[cell])} is not a whole number")
+        raise table.error(
+            cell // per_row, f"the degree {quoted(cells[cell])} is not a whole number"
+        )
     degrees, counts = np.unique(values, return_counts=True)
     nodes = population(table, len(values), options)
     return distribution(table, "degree sequence", degrees, counts / len(values), nodes)
@@ -43,7 +45,7 @@ def read_sequence(table: Table, options: ReadOptions) -> DegreeDistribution:
 
 def read_distribution(table: Table, options: ReadOptions) -> DegreeDistribution:
     """Rows of a degree and its count, fraction or percentage."""
-    account = table.account
+    log = table.log
     places = [place for place in range(table.width) if not table.header or table.header[place]]
     shares_at = share_column(table)
     if table.meanings.count("degree") == 1 and (shares_at is not None or len(places) == 2):
@@ -54,8 +56,8 @@ def read_distribution(table: Table, options: ReadOptions) -> DegreeDistribution:
         degrees_at = sum(places) - shares_at
     else:
         raise InputError(
-            f"{account.name} has {counted(table.width, 'column')} "
-            f"({listed(table.header or table.row(0))}); a degree distribution has two, "
+            f"{log.name} has {counted(table.width, 'column')} "
+            f"({quoted_list(table.header or table.row(0))}); a degree distribution has two, "
             "or names them degree and count or fraction"
         )
     degrees = read_degrees(table, _named(table, degrees_at, "degrees"))
@@ -64,22 +66,22 @@ def read_distribution(table: Table, options: ReadOptions) -> DegreeDistribution:
         first, again = order[place : place + 2]
         problem = f"the degree {degrees[again]:g} was already given on line {table.lines[first]}"
         raise table.error(again, problem)
-    shares = table.amounts(_named(table, shares_at, "shares"), "count or fraction")
+    shares = table.nonnegative_numbers(_named(table, shares_at, "shares"), "count or fraction")
     fractions, nodes = as_fractions(table, shares, shares_at, options)
     return distribution(table, "degree distribution", degrees[order], fractions[order], nodes)
 
 
 def share_column(table: Table) -> int | None:
-    """The column that says how many nodes have each degree; counts say the most."""
+    """The column that says how many nodes have each degree; counts are preferred to shares."""
     return next(
         (table.meanings.index(each) for each in SHARE_MEANINGS if each in table.meanings), None
     )
 
 
 def read_degrees(table: Table, cells: Column, *, per_row: int = 1) -> Floats:
-    degrees = table.amounts(cells, "degree", per_row=per_row)
+    degrees = table.nonnegative_numbers(cells, "degree", per_row=per_row)
     for cell in np.flatnonzero(degrees > MAX_DEGREE)[:1].tolist():
-        problem = f"the degree {shown(cells[cell])} is above the limit of {MAX_DEGREE:,}"
+        problem = f"the degree {quoted(cells[cell])} is above the limit of {MAX_DEGREE:,}"
         raise table.error(cell // per_row, problem)
     return degrees
 
@@ -88,9 +90,9 @@ def as_fractions(
     table: Table, shares: Floats, place: int, options: ReadOptions
 ) -> tuple[Floats, int]:
     """The fractions and the population that the counts, fractions or percentages give."""
-    account = table.account
+    log = table.log
     if shares.max() > MAX_POPULATION or (total := float(shares.sum())) > MAX_POPULATION:
-        raise InputError(f"{account.name} counts more nodes than the limit of {MAX_POPULATION:,}")
+        raise InputError(f"{log.name} counts more nodes than the limit of {MAX_POPULATION:,}")
     named = table.meanings[place] if table.header else None
     percent = named == "percent" or (bool(table.header) and "%" in table.header[place])
     if not (percent or named == "share" or (shares % 1).any()) and total > 1:
@@ -99,27 +101,27 @@ def as_fractions(
     miss = abs(total / whole - 1)
     if miss > ROUNDING + 1e-12:
         raise InputError(
-            f"{account.name}: the shares add up to {total:.6g}, not to 1 or 100, and are not whole "
+            f"{log.name}: the shares add up to {total:.6g}, not to 1 or 100, and are not whole "
             "counts; give the share of each degree itself, not a cumulative share or a density"
         )
     if miss > 1e-9:
-        account.remarks.append(f"rescaled shares that add up to {total:.10g}")
+        log.remarks.append(f"rescaled shares that add up to {total:.10g}")
     if miss > NOTICEABLE:
-        account.warnings.append(f"The shares add up to {total:.6g}; is a degree missing?")
+        log.warnings.append(f"The shares add up to {total:.6g}; is a degree missing?")
     return shares / total, population(table, None, options)
 
 
 def population(table: Table, count: int | None, options: ReadOptions) -> int:
-    """The `count` of nodes in the file, if it has one, unless --nodes gives another."""
+    """The size of the population: --nodes if it is given, and else the `count` in the file."""
     if options.nodes is None:
         if count is None:
             raise InputError(
-                f"{table.account.name} gives fractions, not numbers of nodes; "
+                f"{table.log.name} gives fractions, not numbers of nodes; "
                 "give the size of the population with --nodes"
             )
         return count
     if count not in (None, options.nodes):
-        table.account.remarks.append(f"scaled its {counted(count or 0, 'node')} to --nodes")
+        table.log.remarks.append(f"scaled its {counted(count or 0, 'node')} to --nodes")
     return int(options.nodes)
 
 
@@ -131,34 +133,35 @@ def distribution(
     nodes: int,
     correlations: Floats | None = None,
 ) -> DegreeDistribution:
-    """The result and its note, from degrees that rise."""
-    account = table.account
+    """The DegreeDistribution with its note and warnings. `degrees` must be increasing."""
+    log = table.log
     if empty := int(np.count_nonzero(fractions == 0)):
-        account.remarks.append(f"dropped {counted(empty, 'degree')} that no node has")
+        log.remarks.append(f"dropped {counted(empty, 'degree')} that no node has")
     degrees, fractions = degrees[fractions > 0], fractions[fractions > 0]
     if degrees[-1] == 0:
-        raise InputError(f"{account.name}: everyone has the degree 0, so there are no edges")
+        raise InputError(f"{log.name}: everyone has the degree 0, so there are no edges")
     if nodes * fractions[degrees >= nodes].sum() >= 0.5:
-        account.warnings.append(
+        log.warnings.append(
             f"Some degrees exceed {nodes - 1:,}, the most that a simple graph of {nodes:,} nodes "
             "allows."
         )
     read = (
-        f"Read {counted(len(table), 'row')} as a {account.form} {kind}, "
+        f"Read {counted(len(table), 'row')} as a {log.form} {kind}, "
         f"with {counted(len(degrees), 'distinct degree')} among {counted(nodes, 'node')}"
     )
     return DegreeDistribution(
-        name=account.name,
+        name=log.name,
         nodes=nodes,
         degrees=degrees,
         fractions=fractions,
         correlations=correlations,
-        notes=("; ".join([read, *account.remarks]) + ".",),
-        warnings=tuple(account.warnings),
+        notes=("; ".join([read, *log.remarks]) + ".",),
+        warnings=tuple(log.warnings),
     )
 
 
 def is_sequence(table: Table) -> bool:
+    """Whether the table gives one degree for each node."""
     if table.width == 1:
         return all(map(is_number, table.cells.head(3)))
     if "degree" not in table.meanings or share_column(table) is not None:
@@ -171,7 +174,8 @@ def is_sequence(table: Table) -> bool:
 
 
 def _named(table: Table, place: int, what: str) -> Column:
+    """The column at `place`; the note will say that it holds `what`."""
     if table.width > 1 or table.header:
-        column = shown(table.header[place]) if table.header else f"column {place + 1}"
-        table.account.remarks.append(f"{what} from {column}")
+        column = quoted(table.header[place]) if table.header else f"column {place + 1}"
+        table.log.remarks.append(f"{what} from {column}")
     return table.columns[place]

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
+from numeric.io.readers.tables.column_names import is_known_header
 from numeric.io.readers.tables.fields import TUPLE, line_end, split_line
-from numeric.io.readers.tables.names import names_columns
 from numeric.io.readers.tables.numbers import CELL_ERROR, is_number
 
 _SAMPLE_LINES = 200
@@ -24,7 +24,7 @@ class Dialect:
     separator: str
     comment: re.Pattern[str]  # matches a whole line
     label_marks: str = ""  # those of # and % with which labels begin
-    rival: str = ""  # a separator that would fit as well
+    other_separator: str = ""  # one that would fit as well
 
 
 def detect_dialect(text: str, separator: str | None = None) -> Dialect:
@@ -38,7 +38,9 @@ def detect_dialect(text: str, separator: str | None = None) -> Dialect:
     # After a tab that separates, a mark is in the second column.
     indent = " *+" if separator == "\t" else r"[ \t]*+"
     pattern = rf"^{indent}(?!{CELL_ERROR})(?:{'|'.join(starts)})[^\n]*"
-    return Dialect(separator, re.compile(pattern, re.MULTILINE), marks, _rival(lines, separator))
+    return Dialect(
+        separator, re.compile(pattern, re.MULTILINE), marks, _other_separator(lines, separator)
+    )
 
 
 def _sample(text: str) -> list[str]:
@@ -66,7 +68,7 @@ def _separator(lines: list[str]) -> str:
             below = bare[row + 1 :]
             fits = 2 * sum(separator in each for each in below) >= len(below)
             names = split_line(line, separator)
-            if fits and len(names) > 1 and names_columns(names):
+            if fits and len(names) > 1 and is_known_header(names):
                 return _tab_or_space(lines[row:]) if separator == "\t" else separator
     shares = {}
     for separator in "\t;,|":
@@ -90,31 +92,32 @@ def _separating(line: str, separator: str) -> int:
     return (_DECIMAL_FIELD.sub("", line) if separator == "," else line).count(separator)
 
 
-def _rival(lines: list[str], separator: str) -> str:
-    """Another separator that is in every line, and not as the comma of "Lab, east"."""
+def _other_separator(lines: list[str], separator: str) -> str:
+    """A second separator that occurs in every line, or "". A comma before a space is none."""
     bare = [_PROTECTED.sub("q", line[:4096]).replace(", ", " ") for line in lines]
     others = "" if separator in "\t " else ";,|".replace(separator, "")
     return next((each for each in others if all(_separating(line, each) for line in bare)), "")
 
 
 def _commas_are_decimal(lines: list[str]) -> bool:
+    """Whether the commas of space-separated rows are decimal marks."""
     rows = [line.split() for line in lines[min(3, len(lines) // 2) :]]
     if len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
         return False
     if not all(_DECIMAL_COMMA.fullmatch(word) for row in rows for word in row if "," in word):
         return False
-    headed = any("," not in line and names_columns(line.split()) for line in lines[:4])
+    headed = any("," not in line and is_known_header(line.split()) for line in lines[:4])
     # "Room 1,2" and "Room 1,2 West" are two labels each.
     return headed or all(is_number(row[0]) or (len(row) > 2 and is_number(row[-1])) for row in rows)
 
 
 def _bars_are_in_labels(lines: list[str]) -> bool:
-    """As in `sp|P1 sp|P2`."""
+    """Whether bars are part of the labels, as in `sp|P1 sp|P2`."""
     return all(sum("|" in word[1:-1] for word in line.split()[:2]) == 2 for line in lines)
 
 
 def _tab_or_space(lines: list[str]) -> str:
-    """Tabs that line up single words, or stand among spaces between numbers, are just space."""
+    """Whether tabs alone separate the fields, or any run of spaces and tabs (given as " ")."""
     lines = [line.rstrip("\n") for line in lines if "\t" in line.strip()] or lines
     rows = [line.split() for line in lines]
     if len(set(map(len, rows))) > 1:
@@ -126,7 +129,7 @@ def _tab_or_space(lines: list[str]) -> str:
 
 
 def _begins_labels(text: str, mark: str, separator: str, widths: Counter[int]) -> bool:
-    """Whether a label such as #flu stands later in a row, where no comment can begin."""
+    """Whether labels begin with the comment mark, as shown by one like #flu in a later column."""
     if mark not in text:
         return False
     inside = re.compile(rf'{mark}(?<=[ \t,;|"]{mark})[^\s{mark}]')

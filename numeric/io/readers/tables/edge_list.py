@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from numeric.arrays import Bools, Floats
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.tables.ends import Ends, find_ends
-from numeric.io.readers.tables.lookalikes import check_guess, doubt_first_row
-from numeric.io.readers.tables.names import word
+from numeric.io.readers.tables.ambiguity import check_guessed_roles, warn_of_unmarked_header
+from numeric.io.readers.tables.column_names import normalised_name
+from numeric.io.readers.tables.endpoints import Endpoints, find_endpoints
 from numeric.io.readers.tables.numbers import values_of
 from numeric.io.readers.tables.roles import Roles, find_roles, konect_kind
 from numeric.io.readers.tables.table import Table
@@ -25,31 +25,29 @@ _STATED_EDGES = re.compile(r"Nodes: \d+ Edges: (\d{1,12})\b")
 def prepare_edge_list(
     table: Table, options: ReadOptions, given: tuple[str, ...]
 ) -> Callable[[], Network]:
-    """The step that builds the network, which no longer needs the table.
+    """A function that builds the network, and holds no reference to the table.
 
-    `given` has the role of each column, or is empty if the table must show them.
+    `given` has the role of each column, or is empty if the roles are to be detected.
     """
-    account = table.account
+    log = table.log
     options.refuse("a list of edges, whose nodes are those that it names", "nodes")
     roles = find_roles(table, options, given)
-    ends = find_ends(table, roles, trusted=options.columns is not None)
+    ends = find_endpoints(table, roles, trusted=options.columns is not None)
     if roles.guessed:
-        check_guess(table, roles, ends)
+        check_guessed_roles(table, roles, ends)
     if roles.guessed or options.columns:
-        doubt_first_row(table, roles, ends)
+        warn_of_unmarked_header(table, roles, ends)
     weights = _weights(table, roles, options)
     if konect_kind(table) == "bip":
-        ends = _two_sides(ends)
-        account.remarks.append("put L and R before the labels of the two sides")
+        ends = _label_bipartite_sides(ends)
+        log.remarks.append("put L and R before the labels of the two sides")
     _compare_stated_size(table, ends)
 
     directed, both_ways = _direction(table, ends, options)
     labels, sources, targets = ends
     if both_ways is not None:
         both_ways &= sources != targets
-        account.remarks.append(
-            f"added the way back for {counted(both_ways.sum(), 'undirected row')}"
-        )
+        log.remarks.append(f"added the way back for {counted(both_ways.sum(), 'undirected row')}")
         sources, targets = np.r_[sources, targets[both_ways]], np.r_[targets, sources[both_ways]]
         weights = None if weights is None else np.r_[weights, weights[both_ways]]
     return partial(
@@ -58,14 +56,14 @@ def prepare_edge_list(
         targets,
         weights,
         labels=tuple(labels),
-        name=account.name,
+        name=log.name,
         directed=directed,
         unweighted=options.unweighted,
         timed=roles.timed,
-        origin=f"a {account.form} {'timed contact' if roles.timed else 'edge'} list",
-        remarks=account.remarks,
-        warnings=account.warnings,
-        doubt_direction=not options.undirected,
+        origin=f"a {log.form} {'timed contact' if roles.timed else 'edge'} list",
+        remarks=log.remarks,
+        warnings=log.warnings,
+        warn_if_directed=not options.undirected,
     )
 
 
@@ -81,22 +79,22 @@ def _weights(table: Table, roles: Roles, options: ReadOptions) -> Floats | None:
     ]
     columns = ",".join(places.get(place, role) for place, role in enumerate(others[:12]))
     remedy = f"; if the column holds no weights, use --columns {columns}"
-    return table.amounts(column, "weight", remedy=remedy)
+    return table.nonnegative_numbers(column, "weight", remedy=remedy)
 
 
-def _two_sides(ends: Ends) -> Ends:
-    """Each side of a bipartite KONECT list counts from 1."""
+def _label_bipartite_sides(ends: Endpoints) -> Endpoints:
+    """Prefix the labels with L and R, since KONECT numbers each side from 1."""
     left, sources = np.unique(ends.sources, return_inverse=True)
     right, targets = np.unique(ends.targets, return_inverse=True)
     labels = [f"L{ends.labels[i]}" for i in left] + [f"R{ends.labels[i]}" for i in right]
-    return Ends(labels, sources, targets + len(left))
+    return Endpoints(labels, sources, targets + len(left))
 
 
-def _compare_stated_size(table: Table, ends: Ends) -> None:
-    warnings = table.account.warnings
+def _compare_stated_size(table: Table, ends: Endpoints) -> None:
+    warnings = table.log.warnings
     if table.stated_nodes not in ("", str(len(ends.labels))):
         warnings.append(
-            f"The line of sizes gives {shown(table.stated_nodes)} nodes, but the rows name "
+            f"The line of sizes gives {quoted(table.stated_nodes)} nodes, but the rows name "
             f"{len(ends.labels):,}; only those were kept."
         )
     for match in filter(None, map(_STATED_EDGES.match, table.comments)):
@@ -108,18 +106,18 @@ def _compare_stated_size(table: Table, ends: Ends) -> None:
             break
 
 
-def _direction(table: Table, ends: Ends, options: ReadOptions) -> tuple[bool, Bools | None]:
+def _direction(table: Table, ends: Endpoints, options: ReadOptions) -> tuple[bool, Bools | None]:
     """Whether the graph is directed, and the rows that go both ways if only some do."""
-    account = table.account
+    log = table.log
     if options.undirected:
         return False, None
     one_way = _gephi_types(table)
     if one_way is not None and one_way.any():
-        account.remarks.append("direction from the column of types")
+        log.remarks.append("direction from the column of types")
         return True, None if one_way.all() else ~one_way
     kind = konect_kind(table)
     if options.directed and (one_way is not None or kind in ("sym", "bip")):
-        account.warnings.append(
+        log.warnings.append(
             "The file calls its edges undirected, but with --directed each row goes one way only."
         )
     if options.directed or kind == "asym":
@@ -127,7 +125,7 @@ def _direction(table: Table, ends: Ends, options: ReadOptions) -> tuple[bool, Bo
     # KONECT states direction reliably. SNAP also calls its undirected graphs directed.
     claimed = any(re.match(r"(?i)directed\b", line) for line in table.comments)
     if claimed and not _is_mirrored(ends):
-        account.warnings.append(
+        log.warnings.append(
             "A comment calls the graph directed. It was read as undirected; "
             "use --directed if direction matters."
         )
@@ -139,21 +137,21 @@ def _gephi_types(table: Table) -> Bools | None:
     if "type" not in table.meanings:
         return None
     column = table.columns[table.meanings.index("type")]
-    distinct, codes = column.factors
+    distinct, codes = column.factorized
     fields = distinct.head(100)
-    kinds = [_ONE_WAY.get(word(field)) for field in fields]
+    kinds = [_ONE_WAY.get(normalised_name(field)) for field in fields]
     if True not in kinds and False not in kinds:
         return None
     if None in kinds or len(distinct) > len(fields):
         field = fields[kinds.index(None) if None in kinds else -1]
         raise table.error(
             int(column.rows_with(field)[0]),
-            f"the type {shown(field)} is neither Directed nor Undirected; "
+            f"the type {quoted(field)} is neither Directed nor Undirected; "
             "correct it, or ignore the types with --undirected",
         )
     return np.array(kinds, dtype=bool)[codes]
 
 
-def _is_mirrored(ends: Ends) -> bool:
+def _is_mirrored(ends: Endpoints) -> bool:
     sources, targets = ends.sources.astype(np.int64), ends.targets.astype(np.int64)
     return np.array_equal(np.sort(sources << 32 | targets), np.sort(targets << 32 | sources))

@@ -1,4 +1,4 @@
-"""One row of text into its fields, with quotes. The slow and general way."""
+"""Split one row into fields, with quotes. This handles what the fast path of rows.py cannot."""
 
 import re
 
@@ -45,7 +45,7 @@ def split_row(text: str, start: int, separator: str) -> tuple[list[str], int] | 
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    """The fields of a line that is only being looked at; a broken quote counts as text."""
+    """The fields of one line, for detection only: an unclosed quote counts as text."""
     row = split_row(line, 0, separator) or split_row(line.replace('"', "'"), 0, separator)
     return row[0] if row else []
 

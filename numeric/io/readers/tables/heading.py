@@ -1,4 +1,4 @@
-"""What stands above the data: titles, a line of sizes, and a header or a comment in its place."""
+"""Find the rows above the data: titles, a line of sizes, and the header, which may be a comment."""
 
 import re
 from collections import Counter
@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from numeric.io.readers.tables.column_names import is_known_header, meaning, normalised_name
 from numeric.io.readers.tables.fields import split_line
-from numeric.io.readers.tables.names import meaning, names_columns, word
 from numeric.io.readers.tables.numbers import MISSING, is_number
 from numeric.io.readers.tables.rows import Rows
 
@@ -54,6 +54,7 @@ def _filled(fields: list[str]) -> list[str]:
 
 
 def _recurs(rows: Rows, field: str) -> bool:
+    """Whether the field occurs more than once in the file."""
     return bool(field) and len(rows.fields.rows_with(field)) > 1
 
 
@@ -68,13 +69,14 @@ def _is_data(rows: Rows, fields: list[str]) -> bool:
 def _is_named_header(
     rows: Rows, sample: list[list[str]], row: int, width: int, separator: str
 ) -> bool:
+    """Whether the row is a header of known column names, such as source,target."""
     names, below = sample[row], sample[row + 1 : row + 2]
-    if not names_columns(names) or any(map(is_number, names)):
+    if not is_known_header(names) or any(map(is_number, names)):
         return False
     meanings = list(map(meaning, names))
     # A title may well have the words "from" and "to".
     prose = separator == " " and None in meanings
-    if prose and (len(names) not in (width - 1, width) or any(map(names_columns, below))):
+    if prose and (len(names) not in (width - 1, width) or any(map(is_known_header, below))):
         return False
     if {"source", "target"} <= set(meanings) or (not below and set(meanings) != {"node"}):
         return row == 0 or not _is_data(rows, names)
@@ -91,7 +93,7 @@ def _is_named_header(
 
 
 def _continues_numbering(names: list[str], below: list[str]) -> bool:
-    """As "node3 node4" does after "node1 node2"."""
+    """Whether the row below continues a numbering, as "node3 node4" does after "node1 node2"."""
     stems = {name.rstrip("0123456789") for name in names if name[-1].isdigit()}
     return any(field.rstrip("0123456789") in stems for field in below)
 
@@ -109,7 +111,10 @@ def _is_title(rows: Rows, sample: list[list[str]], row: int, width: int) -> bool
 
 
 def _is_title_of_full_width(rows: Rows, sample: list[list[str]], row: int, separator: str) -> bool:
-    """Words that a blank line sets off from numbers, such as "Contacts 2020"."""
+    """Whether the row is a title with as many words as the table has columns.
+
+    Such a title, like "Contacts 2020", is recognised by a blank line and numbers below it.
+    """
     fields, below = sample[row], sample[row + 1 :]
     if len(below) < 2 or rows.lines[row + 1] == rows.lines[row] + 1 or not fields[0]:
         return False
@@ -126,6 +131,7 @@ def _is_title_of_full_width(rows: Rows, sample: list[list[str]], row: int, separ
 
 
 def _is_header(rows: Rows, sample: list[list[str]], row: int, width: int) -> bool:
+    """Whether the row is a header of unknown names, judged against the rows below."""
     names, below = sample[row], sample[row + 1 :]
     if not below or len(names) not in (width - 1, width):
         return False
@@ -154,7 +160,7 @@ def _is_header(rows: Rows, sample: list[list[str]], row: int, width: int) -> boo
         return True
     if any(is_number(name) or MISSING.fullmatch(name) for name in names if name):
         return False
-    if {word(name) for name in names} >= {"id", "label"}:
+    if {normalised_name(name) for name in names} >= {"id", "label"}:
         return True
     numeric = [
         bool(each) and all(cell[0].isdigit() or is_number(cell) for cell in each[:10])
@@ -191,6 +197,6 @@ def _commented_header(rows: Rows, row: int, width: int, separator: str) -> list[
         for mark in dict.fromkeys([separator, ",", " "]):
             names = split_line(text, mark)
             prose = mark == " " and None in map(meaning, names[:2])
-            if len(names) == width and names_columns(names) and not prose:
+            if len(names) == width and is_known_header(names) and not prose:
                 return names
     return []

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.tables.column import Column
 from numeric.runtime.errors import InputError
 
@@ -44,10 +44,10 @@ def is_number(field: str) -> bool:
 
 
 def values_of(column: Column) -> Floats:
-    """The value of each field, or NaN, with no questions about the decimal mark."""
+    """The value of each field, or NaN. Any comma is taken as a decimal mark."""
     if (values := _plain_values(column)) is not None:
         return values
-    distinct, codes = column.factors
+    distinct, codes = column.factorized
     return np.array(list(map(number, distinct.texts())), dtype=np.float64)[codes]
 
 
@@ -57,45 +57,45 @@ def read_numbers(
     """The values of a column, refusing marks that may be decimal or may group thousands."""
     if separator != ";" and (values := _plain_values(column)) is not None:
         return Numbers(values)
-    distinct, codes = column.factors
+    distinct, codes = column.factorized
     texts = distinct.texts()
     values = np.array(list(map(number, texts)), dtype=np.float64)
     readable = [text for text, value in zip(texts, values, strict=True) if not math.isnan(value)]
     commas, points = ([text for text in readable if mark in text] for mark in ",.")
 
     def refusal(text: str, problem: str) -> InputError:
-        return error(int(column.rows_with(text)[0]), f"{shown(text)} {problem}")
+        return error(int(column.rows_with(text)[0]), f"{quoted(text)} {problem}")
 
     if commas and points:
-        problem = f"has a comma, but {shown(points[0])} a point; use one decimal mark throughout"
+        problem = f"has a comma, but {quoted(points[0])} a point; use one decimal mark throughout"
         raise refusal(commas[0], problem + ", and no thousands separators")
     marked, warnings = commas or points, []
     if marked and (commas or separator == ";") and all(map(_THOUSANDS.fullmatch, marked)):
         if separator != ";":
             problem = "may have a decimal comma or a thousands separator"
             raise refusal(marked[0], f"{problem}; write decimals with a point, and no separators")
-        warnings.append(f"{shown(marked[0])} was read as {number(marked[0]):g}, not as thousands.")
+        warnings.append(f"{quoted(marked[0])} was read as {number(marked[0]):g}, not as thousands.")
     return Numbers(values[codes], ("decimal commas",) if commas else (), tuple(warnings))
 
 
-def fault_of(field: str) -> str:
+def number_problem(field: str) -> str:
     """Why a field is not a finite number that is at least zero."""
     value = number(field)
     if not field:
         return "is missing"
     if math.isnan(value):
         advice = " (write it without thousands separators)" if _GROUPED.fullmatch(field) else ""
-        return f"{shown(field)} is not a number{advice}"
-    return f"{shown(field)} is {'negative' if value < 0 else 'infinite'}"
+        return f"{quoted(field)} is not a number{advice}"
+    return f"{quoted(field)} is {'negative' if value < 0 else 'infinite'}"
 
 
 def _plain_values(column: Column) -> Floats | None:
-    """Quickly, if every field is a number as programs write them."""
+    """The values if every field is a plain ASCII number, and else None. This is the fast path."""
     longest = int(column.lengths.max(initial=1))
     if longest > 32 or not column.lengths.all():
         return None
     # Short numbers repeat, so that each is converted once.
-    fields, codes = column.factors if longest <= 6 else (column, slice(None))
+    fields, codes = column.factorized if longest <= 6 else (column, slice(None))
     parts: list[Floats] = [np.zeros(0)]
     for block in fields.blocks():
         characters = np.ascontiguousarray(block.words(longest // 8 + 1).T).view(np.uint8)

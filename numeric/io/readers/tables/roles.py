@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from numeric.io.readers.excerpts import listed, shown
+from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.tables.column import Column
-from numeric.io.readers.tables.names import choose_weight, is_numbered
+from numeric.io.readers.tables.column_names import choose_weight, is_default_header
 from numeric.io.readers.tables.numbers import MISSING, is_number
 from numeric.io.readers.tables.table import Table
 from numeric.networks.building import counted
@@ -16,6 +16,8 @@ _KONECT = re.compile(r"(sym|asym|bip)(\s+\w+)?[\s,;]*")
 
 
 class Roles(NamedTuple):
+    """The indices of the columns. `timed` says that each row is one record of a contact."""
+
     source: int
     target: int
     weight: int | None = None
@@ -31,15 +33,15 @@ def konect_kind(table: Table) -> str | None:
 
 def find_roles(table: Table, options: ReadOptions, given: tuple[str, ...]) -> Roles:
     """The roles that were `given`, or else those that the file shows."""
-    name = table.account.name
+    name = table.log.name
     if table.width < 2:
-        raise table.error(0, f"{shown(table.row(0)[0])} is one field, and an edge needs two")
+        raise table.error(0, f"{quoted(table.row(0)[0])} is one field, and an edge needs two")
     from_dicts = bool(given) and options.columns is None
     if options.weight is not None and not table.header and not from_dicts:
         raise InputError(f"{name} has no header for --weight to name; use --columns")
     if given:
         roles = _given_roles(table, options, given)
-    elif table.header and not is_numbered(table.header):
+    elif table.header and not is_default_header(table.header):
         roles = _named_roles(table, options)
     else:
         roles = _unnamed_roles(table, options)
@@ -50,7 +52,7 @@ def find_roles(table: Table, options: ReadOptions, given: tuple[str, ...]) -> Ro
 
 def _given_roles(table: Table, options: ReadOptions, given: tuple[str, ...]) -> Roles:
     if len(given) != table.width:
-        problem = f"{counted(table.width, 'column')} ({listed(table.row(0))})"
+        problem = f"{counted(table.width, 'column')} ({quoted_list(table.row(0))})"
         if options.columns is None:
             raise table.error(0, f"{problem}; labels with spaces need quotes or another separator")
         raise table.error(0, f"{problem}, but --columns names {len(given)}; mark others as skip")
@@ -63,6 +65,7 @@ def _given_roles(table: Table, options: ReadOptions, given: tuple[str, ...]) -> 
 
 
 def _unnamed_roles(table: Table, options: ReadOptions) -> Roles:
+    """Roles by position, for a table without column names."""
     if konect_kind(table) and table.width <= 4:
         return Roles(0, 1, 2 if table.width > 2 else None, timed=table.width == 4)
     first = 1 if table.header and not table.header[0] else 0
@@ -77,6 +80,8 @@ def _unnamed_roles(table: Table, options: ReadOptions) -> Roles:
 
 
 def _named_roles(table: Table, options: ReadOptions) -> Roles:
+    """Roles from the names in the header."""
+
     def places(*meanings: str | None) -> list[int]:
         return [place for place, each in enumerate(table.meanings) if each in meanings]
 
@@ -115,7 +120,7 @@ def _weight_among(
         and _holds_numbers(table.columns[place])
         for place in places
     ]
-    choice = choose_weight(names, numeric, options, table.account.name, "column")
+    choice = choose_weight(names, numeric, options, table.log.name, "column")
     return None if choice is None else places[choice]
 
 
@@ -152,18 +157,19 @@ def _unknown_columns(table: Table, problem: str) -> InputError:
     example += ["skip"] * (min(table.width, 8) - len(example))
     names = table.header[table.header_is_short :] or table.row(0)
     return InputError(
-        f"{table.account.name} has {counted(table.width, 'column')} ({listed(names)}), {problem}; "
+        f"{table.log.name} has {counted(table.width, 'column')} ({quoted_list(names)}), {problem}; "
         "give each a role (source, target, weight, time or skip), as in "
         f"--columns {','.join(example)}, or use --read-as if this is no list of edges"
     )
 
 
 def _describe(table: Table, roles: Roles, options: ReadOptions, given: tuple[str, ...]) -> None:
-    remarks = table.account.remarks
+    """Add to the note which column was used for what."""
+    remarks = table.log.remarks
 
     def called(place: int) -> str:
         return (
-            shown(table.header[place])
+            quoted(table.header[place])
             if table.header and table.header[place]
             else f"column {place + 1}"
         )

@@ -1,4 +1,4 @@
-"""A whole text into rows of fields, a piece at a time and with NumPy where the piece allows."""
+"""Split a text into rows of fields, in chunks. NumPy splits those without special quoting."""
 
 import re
 from dataclasses import dataclass
@@ -14,14 +14,14 @@ from numeric.io.readers.tables.fields import TUPLE, line_end, split_row
 from numeric.networks import limits
 from numeric.runtime.errors import InputError
 
-_PIECE = 1 << 18  # characters; the arrays of one piece stay in the cache
+_CHUNK = 1 << 18  # characters; the arrays of one chunk stay in the cache
 _NEWLINE, _SPACE, _TAB, _QUOTE = b'\n \t"'
 _TUPLE = re.compile(TUPLE)
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Row r has the fields `offsets[r]` up to `offsets[r + 1]`, and began on `lines[r]`."""
+    """Rows of any width. Row r is `fields[offsets[r]:offsets[r + 1]]`, and starts on `lines[r]`."""
 
     fields: Column
     offsets: Ints
@@ -40,12 +40,12 @@ class Rows:
         return bool(start > 0 and self.fields.buffer[start - 1] == _QUOTE)
 
 
-class _Piece(NamedTuple):
+class _Chunk(NamedTuple):
     data: bytes
     starts: Ints
     lengths: Ints
     widths: Ints
-    lines: Ints  # counted from the start of the piece
+    lines: Ints  # counted from the start of the chunk
     comments: list[tuple[int, str]]
 
 
@@ -57,19 +57,19 @@ def split_rows(text: str, dialect: Dialect, name: str) -> Rows:
     comments = []
     start, line = 0, 1
     while start < len(text):
-        end = line_end(text, start + _PIECE) + 1
-        piece = _split_at_once(text[start:end], dialect)
-        if piece is None:
-            piece, end = _split_row_by_row(text, start, end, dialect, name)
-        piece = _without_empty_rows(piece)
-        if len(buffer) + len(piece.data) >= 2**31 - 1024:
+        end = line_end(text, start + _CHUNK) + 1
+        chunk = _split_vectorized(text[start:end], dialect)
+        if chunk is None:
+            chunk, end = _split_row_by_row(text, start, end, dialect, name)
+        chunk = _without_empty_rows(chunk)
+        if len(buffer) + len(chunk.data) >= 2**31 - 1024:
             raise InputError(f"{name} holds more than 2 GB of text, which is above the limit")
-        starts.append((piece.starts + len(buffer)).astype(np.int32))
-        lengths.append(piece.lengths.astype(np.int32))
-        widths.append(piece.widths.astype(np.int32))
-        lines.append((piece.lines + line).astype(np.int32))
-        comments += [(line + offset, comment) for offset, comment in piece.comments]
-        buffer += piece.data
+        starts.append((chunk.starts + len(buffer)).astype(np.int32))
+        lengths.append(chunk.lengths.astype(np.int32))
+        widths.append(chunk.widths.astype(np.int32))
+        lines.append((chunk.lines + line).astype(np.int32))
+        comments += [(line + offset, comment) for offset, comment in chunk.comments]
+        buffer += chunk.data
         start, line = end, line + text.count("\n", start, end)
     buffer += bytes(PADDING)
     offsets = np.cumsum(np.concatenate([[0], *widths]), dtype=np.int32)
@@ -85,8 +85,8 @@ def _check_size(text: str, separator: str, name: str) -> None:
         raise InputError(f"{name} has more fields than the limit of {4 * most:,}")
 
 
-def _split_at_once(text: str, dialect: Dialect) -> _Piece | None:
-    """None if a field may hold the separator or a quote, or a row may end in a comment."""
+def _split_vectorized(text: str, dialect: Dialect) -> _Chunk | None:
+    """Split a chunk with NumPy; None if it has quoted separators or trailing comments."""
     comments = []
     if "#" in text or "%" in text:
         line = position = 0
@@ -115,7 +115,7 @@ def _split_at_once(text: str, dialect: Dialect) -> _Piece | None:
             return None
         starts, ends = _trimmed(characters, starts + quoted, ends - quoted)
     widths = np.diff(row_ends, prepend=0)
-    return _Piece(data, starts, ends - starts, widths, np.arange(len(widths)), comments)
+    return _Chunk(data, starts, ends - starts, widths, np.arange(len(widths)), comments)
 
 
 def _trimmed(characters: Ints, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
@@ -130,8 +130,8 @@ def _trimmed(characters: Ints, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
 
 def _split_row_by_row(
     text: str, start: int, end: int, dialect: Dialect, name: str
-) -> tuple[_Piece, int]:
-    """The piece, and where it ends: a quoted field may run on past `end`."""
+) -> tuple[_Chunk, int]:
+    """The chunk, and where it ends: a quoted field may run on past `end`."""
     rows, lines, comments = [], [], []
     line = 0
     while start < min(end, len(text)):
@@ -159,19 +159,19 @@ def _split_row_by_row(
     lengths = np.fromiter(map(len, chain.from_iterable(row[1] for row in rows)), np.int64)
     widths = np.array([len(fields) for _, fields in rows], dtype=np.int64)
     starts = np.cumsum(lengths) - lengths + np.repeat(np.arange(1, len(rows) + 1), widths)
-    return _Piece(data + b"\n", starts, lengths, widths, np.array(lines, np.int64), comments), start
+    return _Chunk(data + b"\n", starts, lengths, widths, np.array(lines, np.int64), comments), start
 
 
-def _without_empty_rows(piece: _Piece) -> _Piece:
+def _without_empty_rows(chunk: _Chunk) -> _Chunk:
     """Spreadsheets write an empty row as its separators alone."""
-    if piece.lengths.all() and piece.widths.all():
-        return piece
-    totals = np.concatenate([[0], np.cumsum(piece.lengths)])[np.cumsum(piece.widths)]
+    if chunk.lengths.all() and chunk.widths.all():
+        return chunk
+    totals = np.concatenate([[0], np.cumsum(chunk.lengths)])[np.cumsum(chunk.widths)]
     rows = np.diff(totals, prepend=0) > 0
-    fields = np.repeat(rows, piece.widths)
-    return piece._replace(
-        starts=piece.starts[fields],
-        lengths=piece.lengths[fields],
-        widths=piece.widths[rows],
-        lines=piece.lines[rows],
+    fields = np.repeat(rows, chunk.widths)
+    return chunk._replace(
+        starts=chunk.starts[fields],
+        lengths=chunk.lengths[fields],
+        widths=chunk.widths[rows],
+        lines=chunk.lines[rows],
     )

@@ -1,4 +1,4 @@
-"""A table as a square of numbers, with the labels of its rows and columns set aside."""
+"""Recognise a square matrix in a table, and separate its entries from its labels."""
 
 import re
 from typing import NamedTuple
@@ -6,16 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Bools, Floats, Ints
-from numeric.io.readers.excerpts import listed
+from numeric.io.readers.excerpts import quoted_list
 from numeric.io.readers.tables.column import Column
-from numeric.io.readers.tables.names import is_numbered, names_columns
+from numeric.io.readers.tables.column_names import is_default_header, is_known_header
 from numeric.io.readers.tables.numbers import MISSING, is_number, values_of
 from numeric.io.readers.tables.table import Table
 from numeric.runtime.errors import InputError
 
 
 class Square(NamedTuple):
-    """`cells` lies row after row, with the columns in the order of the rows."""
+    """A square matrix. `cells` is row-major, with the columns reordered to match the rows.
+
+    `doubly_labelled` says that both the rows and the columns have labels.
+    """
 
     labels: list[str] | None
     cells: Column
@@ -31,7 +34,7 @@ class Square(NamedTuple):
 
 
 def find_square(table: Table) -> Square | None:
-    """None if the table has no such shape, or if its two sets of labels differ."""
+    """The matrix in a table; None if it is not square, or its rows and columns differ in labels."""
     rows, width = len(table), table.width
     if rows == width > 1:
         return Square(table.header or None, table.cells, rows)
@@ -44,7 +47,7 @@ def find_square(table: Table) -> Square | None:
     if order is None:
         return None
     cells = table.cells.take((np.arange(rows)[:, None] * width + 1 + order).ravel())
-    if table.header and _counts(labels) and not re.fullmatch(r"[VX]?\d+", table.header[1]):
+    if table.header and _are_consecutive(labels) and not re.fullmatch(r"[VX]?\d+", table.header[1]):
         labels = table.header[1:]
     return Square(labels, cells, rows, doubly_labelled=bool(table.header))
 
@@ -55,7 +58,7 @@ def is_matrix(table: Table, square: Square) -> bool | None:
     numeric = sum(is_number(cell) or bool(MISSING.fullmatch(cell)) for cell in sample)
     if square.doubly_labelled and set(table.header[1:]) == set(table.columns[0].texts()):
         # pandas numbers the rows and the columns of a short list in just this way.
-        short_list = square.size < 4 and is_numbered(table.header)
+        short_list = square.size < 4 and is_default_header(table.header)
         if short_list and numeric == len(sample) and square.values().diagonal().any():
             return None
         return 2 * numeric > len(sample)
@@ -66,7 +69,7 @@ def is_matrix(table: Table, square: Square) -> bool | None:
     values = np.nan_to_num(square.values(), posinf=0, neginf=0)
     hollow, symmetric = not values.diagonal().any(), np.array_equal(values, values.T)
     binary = bool(np.isin(values, (0, 1)).all())
-    if names_columns(table.header) and not is_numbered(table.header):
+    if is_known_header(table.header) and not is_default_header(table.header):
         # The labels of a matrix may well include i and j.
         return table.width > 3 and hollow and (symmetric or square.size > 8)
     if square.doubly_labelled and not (hollow or symmetric or binary) and square.size < 4:
@@ -88,7 +91,7 @@ def is_matrix(table: Table, square: Square) -> bool | None:
 
 
 def _column_order(rows: list[str], columns: list[str]) -> Ints | None:
-    """For each row, the place of its column."""
+    """For each row label, the index of the matching column; None if the labels do not match."""
     place = {label: index for index, label in enumerate(columns)}
     if set(rows) == set(columns):
         return np.array([place[label] for label in rows])
@@ -96,8 +99,8 @@ def _column_order(rows: list[str], columns: list[str]) -> Ints | None:
         place = {respell(label): index for index, label in enumerate(columns)}
         if len(place) == len(rows) and set(map(respell, rows)) == set(place):
             return np.array([place[respell(label)] for label in rows])
-    numbered = _counts([label.lstrip("VX") for label in columns])
-    unrelated = set(rows).isdisjoint(columns) and (numbered or _counts(rows))
+    numbered = _are_consecutive([label.lstrip("VX") for label in columns])
+    unrelated = set(rows).isdisjoint(columns) and (numbered or _are_consecutive(rows))
     return np.arange(len(rows)) if unrelated else None
 
 
@@ -112,12 +115,13 @@ def refuse_unequal_labels(table: Table) -> None:
         return
     rows, columns = table.columns[0].texts(), table.header[1:]
     odd = sorted(set(rows) ^ set(columns))
-    if odd and 2 * len(set(rows) & set(columns)) > len(columns) and not is_numbered(columns):
+    if odd and 2 * len(set(rows) & set(columns)) > len(columns) and not is_default_header(columns):
         raise InputError(
-            f"{table.account.name} looks like an adjacency matrix, but {listed(odd)} must label "
+            f"{table.log.name} looks like an adjacency matrix, but {quoted_list(odd)} must label "
             "both a row and a column; if it is a list of edges, use --columns"
         )
 
 
-def _counts(labels: list[str]) -> bool:
+def _are_consecutive(labels: list[str]) -> bool:
+    """Whether the labels are 0, 1, 2, ... or 1, 2, 3, ..."""
     return any(labels == [str(first + i) for i in range(len(labels))] for first in (0, 1))

@@ -1,4 +1,4 @@
-"""Rows of equal width under their header, and what was left out on the way."""
+"""A rectangular table with its header, and the log of how its file was read."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.tables.column import Column
+from numeric.io.readers.tables.column_names import meaning
 from numeric.io.readers.tables.dialect import Dialect
 from numeric.io.readers.tables.fields import split_line
 from numeric.io.readers.tables.heading import Heading, find_heading
-from numeric.io.readers.tables.names import meaning
-from numeric.io.readers.tables.numbers import fault_of, is_number, read_numbers
+from numeric.io.readers.tables.numbers import is_number, number_problem, read_numbers
 from numeric.io.readers.tables.rows import Rows
 from numeric.networks.building import counted
 from numeric.runtime.errors import InputError
@@ -23,8 +23,8 @@ _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
 
 
 @dataclass
-class Account:
-    """How a file was read. Each step adds to it, and it ends as the one note."""
+class ReadLog:
+    """How a file is being read. The `remarks` are joined into the population's note."""
 
     name: str
     form: str  # such as "comma-separated"
@@ -37,9 +37,12 @@ class Account:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`cells` holds the data row after row. `header` is empty, or has a name for each column."""
+    """A table of text. `cells` is row-major, and `lines` has the line number of each row.
 
-    account: Account
+    `header` is empty, or has a name for each column.
+    """
+
+    log: ReadLog
     separator: str
     cells: Column
     width: int
@@ -59,23 +62,26 @@ class Table:
 
     @cached_property
     def meanings(self) -> list[str | None]:
+        """What each column holds, by its name."""
         return list(map(meaning, self.header))
 
     def row(self, row: int) -> list[str]:
         return self.cells.take(slice(row * self.width, (row + 1) * self.width)).texts()
 
     def error(self, row: int, problem: str) -> InputError:
-        return self.account.error(self.lines[row], problem)
+        return self.log.error(self.lines[row], problem)
 
-    def amounts(self, cells: Column, what: str, *, per_row: int = 1, remedy: str = "") -> Floats:
-        """Cells of this table as finite numbers that are not negative."""
+    def nonnegative_numbers(
+        self, cells: Column, what: str, *, per_row: int = 1, remedy: str = ""
+    ) -> Floats:
+        """The cells as finite numbers that are not negative. An error calls them `what`."""
 
         def error(cell: int, problem: str) -> InputError:
             return self.error(cell // per_row, f"the {what} {problem}")
 
         values = self.numbers(cells, what, per_row=per_row)
         for cell in np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[:1].tolist():
-            raise error(cell, fault_of(cells[cell]) + remedy)
+            raise error(cell, number_problem(cells[cell]) + remedy)
         return values
 
     def numbers(self, cells: Column, what: str, *, per_row: int = 1) -> Floats:
@@ -85,39 +91,39 @@ class Table:
             self.separator,
             lambda cell, problem: self.error(cell // per_row, f"the {what} {problem}"),
         )
-        self.account.remarks += [each for each in remarks if each not in self.account.remarks]
-        self.account.warnings += warnings
+        self.log.remarks += [each for each in remarks if each not in self.log.remarks]
+        self.log.warnings += warnings
         return values
 
 
-def frame_table(rows: Rows, dialect: Dialect, account: Account) -> Table:
-    """Take off the heading, and refuse a row that does not fit the rest."""
+def build_table(rows: Rows, dialect: Dialect, log: ReadLog) -> Table:
+    """The table below the titles and the header. A row of another width is refused."""
     heading = find_heading(rows, dialect.separator)
-    data = _data_rows(rows, heading, account)
+    data = _data_rows(rows, heading, log)
     if not len(data):
-        raise InputError(f"{account.name} has no edges, only a header")
+        raise InputError(f"{log.name} has no edges, only a header")
     offsets, lines = rows.offsets[data], rows.lines[data]
     last = rows.fields[offsets[-1]]
     if len(data) > 1 and _TOTAL.fullmatch(last) and len(rows.fields.rows_with(last)) == 1:
-        raise account.error(lines[-1], f"{shown(last)} looks like a row of totals; remove it")
+        raise log.error(lines[-1], f"{quoted(last)} looks like a row of totals; remove it")
     widths = rows.offsets[1:][data] - offsets
-    places = _filled_places(rows, offsets, widths, heading.header, lines, account)
+    places = _filled_columns(rows, offsets, widths, heading.header, lines, log)
     width = int(widths.min())
 
     header = heading.header
     short = len(header) == places[-1] > 0
     if header and not places[-1] <= len(header) <= width:
         problem = f"{counted(places[-1] + 1, 'field')} under a header of {len(header)}"
-        raise account.error(lines[0], problem + _ADVICE)
+        raise log.error(lines[0], problem + _ADVICE)
     header = ["", *header] if short else header
     places = sorted({*places, *(place for place, name in enumerate(header) if name)})
     if len(places) * len(data) == rows.offsets[-1] - offsets[0]:
         cells = rows.fields.take(slice(offsets[0], None))
     else:
         cells = rows.fields.take((offsets[:, None] + np.array(places, dtype=np.int32)).ravel())
-    _account_for_the_rest(rows, heading, dialect, len(places), account)
+    _log_skipped_lines(rows, heading, dialect, len(places), log)
     return Table(
-        account=account,
+        log=log,
         separator=dialect.separator,
         cells=cells,
         width=len(places),
@@ -130,7 +136,7 @@ def frame_table(rows: Rows, dialect: Dialect, account: Account) -> Table:
     )
 
 
-def _data_rows(rows: Rows, heading: Heading, account: Account) -> Ints:
+def _data_rows(rows: Rows, heading: Heading, log: ReadLog) -> Ints:
     """The rows below the heading, but for copies of the header where files were joined."""
     data = np.arange(heading.first_data_row, len(rows), dtype=np.int32)
     header = heading.header
@@ -140,12 +146,12 @@ def _data_rows(rows: Rows, heading: Heading, account: Account) -> Ints:
     alike = data[firsts.rows_with(header[0])]
     copies = [row for row in alike[:10_000].tolist() if rows[row][: len(header)] == header]
     if copies:
-        account.remarks.append(f"skipped {counted(len(copies), 'repeated header')}")
+        log.remarks.append(f"skipped {counted(len(copies), 'repeated header')}")
     return data[~np.isin(data, copies)] if copies else data
 
 
-def _filled_places(
-    rows: Rows, offsets: Ints, widths: Ints, header: list[str], lines: Ints, account: Account
+def _filled_columns(
+    rows: Rows, offsets: Ints, widths: Ints, header: list[str], lines: Ints, log: ReadLog
 ) -> list[int]:
     """The columns that hold anything. Rows may differ in empty fields at their ends only."""
     counts = np.bincount(widths[:1000])
@@ -166,27 +172,27 @@ def _filled_places(
         misfits[row[place >= usual]] = True
     for row in np.flatnonzero(misfits)[:1]:
         problem = f"{counted(widths[row], 'field')} where other rows have {usual}"
-        raise account.error(lines[row], problem + _ADVICE)
+        raise log.error(lines[row], problem + _ADVICE)
     return places
 
 
-def _account_for_the_rest(
-    rows: Rows, heading: Heading, dialect: Dialect, width: int, account: Account
+def _log_skipped_lines(
+    rows: Rows, heading: Heading, dialect: Dialect, width: int, log: ReadLog
 ) -> None:
     if heading.titles:
-        title = shown(" ".join(filter(None, rows[0])))
-        account.remarks.append(f"skipped {counted(heading.titles, 'title line')} ({title})")
+        title = quoted(" ".join(filter(None, rows[0])))
+        log.remarks.append(f"skipped {counted(heading.titles, 'title line')} ({title})")
     if heading.sizes:
-        account.remarks.append(f"took line {rows.lines[heading.titles]} as the size of the list")
+        log.remarks.append(f"took line {rows.lines[heading.titles]} as the size of the list")
     if rows.comments:
-        account.remarks.append(f"skipped {counted(len(rows.comments), 'comment')}")
-    if dialect.rival:
-        account.warnings.append(
-            f"The rows hold both {dialect.separator!r} and {dialect.rival!r}, and were split at "
-            "the first; if that is wrong, put double quotes round the labels."
+        log.remarks.append(f"skipped {counted(len(rows.comments), 'comment')}")
+    if dialect.other_separator:
+        log.warnings.append(
+            f"The rows hold both {dialect.separator!r} and {dialect.other_separator!r}, and were "
+            "split at the first; if that is wrong, put double quotes round the labels."
         )
     if dialect.label_marks:
-        account.remarks.append(f"labels may begin with {' or '.join(dialect.label_marks)}")
+        log.remarks.append(f"labels may begin with {' or '.join(dialect.label_marks)}")
     shaped = 0
     for line, text in rows.comments[:1000]:
         fields = split_line(text, dialect.separator)
@@ -198,8 +204,8 @@ def _account_for_the_rest(
             continue
         shaped += 1
         if below or shaped > 1 or len(rows.fields.rows_with(fields[1])):
-            account.warnings.append(
-                f"Line {line} ({shown(text)}) was skipped as a comment, but has the shape of a "
+            log.warnings.append(
+                f"Line {line} ({quoted(text)}) was skipped as a comment, but has the shape of a "
                 "row; if it is one, put its first label in double quotes."
             )
             break

@@ -1,13 +1,13 @@
-"""The one table in an Excel workbook, as tab-separated text with a line for each row."""
+"""Convert one sheet of an Excel workbook to tab-separated text, with a line for each row."""
 
 import io
 import re
 import zipfile
 from typing import Any
 
-from numeric.io.readers.excerpts import listed, shown
+from numeric.io.readers.excerpts import quoted, quoted_list
+from numeric.io.readers.tables.column_names import is_known_header
 from numeric.io.readers.tables.fields import split_line
-from numeric.io.readers.tables.names import names_columns
 from numeric.runtime.errors import InputError
 
 # A sheet is held as a full rectangle from A1, however few of its cells are filled.
@@ -42,23 +42,23 @@ def read_workbook(data: bytes, name: str) -> tuple[str, list[str]]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in Rust is not an Exception
-        raise InputError(f"{name} is a damaged workbook: {shown(str(error))}") from None
+        raise InputError(f"{name} is a damaged workbook: {quoted(str(error))}") from None
     filled = [title for title, text in sheets.items() if text.strip()]
     if not filled:
         raise InputError(f"{name} has no edges: its sheets are empty")
     chosen = filled if len(filled) == 1 else [each for each in filled if _has_header(sheets[each])]
     if len(chosen) != 1:
         raise InputError(
-            f"{name} has the sheets {listed(filled)}; save the one with the network by itself"
+            f"{name} has the sheets {quoted_list(filled)}; save the one with the network by itself"
         )
-    remarks = [f"sheet {shown(chosen[0])}"]
+    remarks = [f"sheet {quoted(chosen[0])}"]
     if others := [title for title in filled if title not in chosen]:
-        remarks.append(f"ignored the sheets {listed(others)}")
+        remarks.append(f"ignored the sheets {quoted_list(others)}")
     return sheets[chosen[0]], remarks
 
 
 def _check_parts(data: bytes, name: str) -> None:
-    """Measure what the library would allocate before it does."""
+    """Refuse a workbook that would take too much memory, before the library loads it."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
@@ -80,6 +80,7 @@ def _check_parts(data: bytes, name: str) -> None:
 
 
 def _area(sheet: bytes, name: str) -> int:
+    """The number of cells from A1 to the last filled one. Error cells are refused on the way."""
     row = column = rows = columns = 0
     for match in _CELL.finditer(sheet):
         is_row = match[1] == b"row"
@@ -115,4 +116,4 @@ def _as_field(value: Any) -> str:
 
 
 def _has_header(text: str) -> bool:
-    return any(names_columns(split_line(line, "\t")) for line in text.split("\n", 30)[:30])
+    return any(is_known_header(split_line(line, "\t")) for line in text.split("\n", 30)[:30])

@@ -191,7 +191,7 @@ def test_options_that_do_not_fit(read, options, message):
         ("t i j\n1 a b\n1 b a\n", "doubled"),
     ],
 )
-def test_doubts_are_voiced(read, content, warning):
+def test_warnings(read, content, warning):
     assert re.search(warning, " ".join(read(content).warnings))
 
 
@@ -206,8 +206,8 @@ def test_the_note_says_all_that_was_left_out(read):
         assert words in note
 
 
-def test_pieces_keep_their_line_numbers(read, monkeypatch):
-    monkeypatch.setattr(rows, "_PIECE", 16)
+def test_chunks_keep_their_line_numbers(read, monkeypatch):
+    monkeypatch.setattr(rows, "_CHUNK", 16)
     text = "from,to,weight,note\n" + 'a,b,1,x\n# c\nb,c,1,"two\nlines"\n\n' * 20
     assert read(text).adjacency.sum() == 80
     with pytest.raises(InputError, match="line 102"):

@@ -1,4 +1,8 @@
-"""Tables that have the shape of an edge list, and whose values say that they may be none."""
+"""Checks for tables that have the shape of an edge list, but whose values suggest otherwise.
+
+Three columns of numbers, for instance, may be `u v weight`, timed contacts `t i j`, or a table of
+degree correlations.
+"""
 
 import math
 import re
@@ -6,10 +10,10 @@ import re
 import numpy as np
 
 from numeric.arrays import Bools, Floats, Ints
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.tables.column import Column
-from numeric.io.readers.tables.ends import Ends
-from numeric.io.readers.tables.names import is_numbered
+from numeric.io.readers.tables.column_names import is_default_header
+from numeric.io.readers.tables.endpoints import Endpoints
 from numeric.io.readers.tables.numbers import is_number, number, values_of
 from numeric.io.readers.tables.roles import Roles
 from numeric.io.readers.tables.table import Table
@@ -20,40 +24,40 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./]\d{4}.*|\d\d?:\d\d(:\d\
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0\d|1[0-2])[0-3]\d(\d{4}|\d{6})?")
 
 
-def check_guess(table: Table, roles: Roles, ends: Ends) -> None:
+def check_guessed_roles(table: Table, roles: Roles, ends: Endpoints) -> None:
     """Refuse columns that were taken by position, if their values suggest another meaning."""
     first, second = table.columns[roles.source], table.columns[roles.target]
-    weight_is_named = bool(table.header) and not is_numbered(table.header)
+    weight_is_named = bool(table.header) and not is_default_header(table.header)
     third = None if roles.weight is None or weight_is_named else table.columns[roles.weight]
     if third is not None and (order := _other_order(first, second, third, ends)):
         kind = "a numbered list" if order.startswith("skip") else "a timed contact list"
         lead = "skip," * roles.source
         raise InputError(
-            f"{table.account.name} may be {kind}, as its values do not look like two nodes "
+            f"{table.log.name} may be {kind}, as its values do not look like two nodes "
             f"and a weight; say which with --columns {lead}{order} or "
             f"--columns {lead}source,target,weight"
         )
     for column in (first, second):
         fields = column.head()
         fractional = all(map(is_number, fields)) and any(number(field) % 1 for field in fields)
-        if (fractional or all(map(_DATE.fullmatch, fields))) and not _shared(ends).any():
+        if (fractional or all(map(_DATE.fullmatch, fields))) and not _in_both_columns(ends).any():
             raise table.error(
                 0,
-                f"values such as {shown(fields[0])} do not look like nodes; give each column its "
+                f"values such as {quoted(fields[0])} do not look like nodes; give each column its "
                 "role with --columns, or say what the table is with --read-as",
             )
     if table.width == 2:
         rows = [f"{u} {v}".split() for u, v in zip(first.head(), second.head(), strict=True)]
         if (
             all(len(words) == 3 and is_number(words[2]) for words in rows)
-            and not _shared(ends).any()
+            and not _in_both_columns(ends).any()
         ):
             raise table.error(0, "the rows look like u v weight; use one separator throughout")
         if not table.header:
             _check_sizes(table, ends)
 
 
-def doubt_first_row(table: Table, roles: Roles, ends: Ends) -> None:
+def warn_of_unmarked_header(table: Table, roles: Roles, ends: Endpoints) -> None:
     """Warn of a first row that was read as an edge, but may be a header or a title."""
     if table.header or len(table) < 3:
         return
@@ -64,13 +68,13 @@ def doubt_first_row(table: Table, roles: Roles, ends: Ends) -> None:
     weighted = roles.weight is not None and is_number(first[roles.weight])
     in_words = not is_number(u) and (set_off or above_numbers or not (weighted or is_number(v)))
     # pandas calls columns without names 0, 1 and 2.
-    numbered = table.separator == "," and is_numbered(first)
-    if not (in_words or numbered) or _met_again(ends, pair[0]):
+    numbered = table.separator == "," and is_default_header(first)
+    if not (in_words or numbered) or _occurs_after_first_row(ends, pair[0]):
         return
-    if (in_words and is_number(v)) or not _met_again(ends, pair[1]):
-        table.account.warnings.append(
-            f"Line {table.lines[0]} ({shown(u)}, {shown(v)}) was read as an edge, but "
-            f"{shown(u)} occurs nowhere else; if it is a header or a title, put # before it."
+    if (in_words and is_number(v)) or not _occurs_after_first_row(ends, pair[1]):
+        table.log.warnings.append(
+            f"Line {table.lines[0]} ({quoted(u)}, {quoted(v)}) was read as an edge, but "
+            f"{quoted(u)} occurs nowhere else; if it is a header or a title, put # before it."
         )
 
 
@@ -86,7 +90,7 @@ def may_be_distribution(table: Table) -> bool:
     labels = np.union1d(degrees, counts)
     # A tree has one node that is never a source, and a numbered graph has no gaps.
     gaps = labels[-1] >= labels[0] + len(labels)
-    ordered = _rises(degrees) or _rises(-degrees) or _rises(-counts)
+    ordered = _is_sorted(degrees) or _is_sorted(-degrees) or _is_sorted(-counts)
     return bool(ordered and gaps and len(labels) - len(degrees) > 1)
 
 
@@ -96,13 +100,13 @@ def may_be_correlations(table: Table) -> bool:
         return False
     if max(map(number, table.columns[2].head())) > 1:
         return False
-    codes = table.columns[0].factors[1]
+    codes = table.columns[0].factorized[1]
     shares = values_of(table.columns[2])
     return bool(np.all(np.abs(np.bincount(codes, shares) - 1) < 0.02) and (shares % 1).any())
 
 
-def _other_order(first: Column, second: Column, third: Column, ends: Ends) -> str | None:
-    """The roles that three columns may have instead of source, target and weight."""
+def _other_order(first: Column, second: Column, third: Column, ends: Endpoints) -> str | None:
+    """The --columns that fit three columns better than source,target,weight; None if none do."""
     if _are_times(third):
         return "source,target,time"
     if _are_times(first) and not _are_times(second):
@@ -120,16 +124,19 @@ def _other_order(first: Column, second: Column, third: Column, ends: Ends) -> st
     if repeated.any():
         times = values_of(third.take(slice(count)))
         later = (times[order_of_pairs][1:] > times[order_of_pairs][:-1])[repeated]
-        if (_rises(times) and later.any() and count > 3) or (len(later) >= 5 and later.all()):
+        if (_is_sorted(times) and later.any() and count > 3) or (len(later) >= 5 and later.all()):
             return "source,target,time"
         if len(later) > max(20, count / 2) and len(np.unique(times)) > 20:
             return "source,target,time"
     return None
 
 
-def _nodes_come_last(first: Column, third: Column, ends: Ends) -> str | None:
-    """In `t i j` the last two columns share their values, yet nobody meets themself."""
-    distinct, codes = third.factors
+def _nodes_come_last(first: Column, third: Column, ends: Endpoints) -> str | None:
+    """The --columns for a table whose last two columns look like the nodes; otherwise None.
+
+    In `t i j` the last two columns have many values in common, yet never within one row.
+    """
+    distinct, codes = third.factorized
     fields = distinct.texts()
     wanted = set(fields)
     node_of = {label: node for node, label in enumerate(ends.labels) if label in wanted}
@@ -148,16 +155,23 @@ def _nodes_come_last(first: Column, third: Column, ends: Ends) -> str | None:
         if counting and not is_path:
             return "skip,source,target"
     whole = all(field.isdecimal() and len(field) < 19 for field in head)
-    ticks = whole and math.gcd(*map(int, head)) >= 10 and _rises(np.array(list(map(float, head))))
+    ticks = (
+        whole and math.gcd(*map(int, head)) >= 10 and _is_sorted(np.array(list(map(float, head))))
+    )
     if both == 0 and (closer or (ticks and fields != ["1"])):
         return "time,source,target"
-    suspect = closer or (shared > 0.5 and _repeats(ends.sources, ends.targets))
-    return "time,source,target" if suspect and _repeats(ends.targets, codes) else None
+    suspect = closer or (shared > 0.5 and _has_repeated_pair(ends.sources, ends.targets))
+    return "time,source,target" if suspect and _has_repeated_pair(ends.targets, codes) else None
 
 
-def _check_sizes(table: Table, ends: Ends) -> None:
+def _check_sizes(table: Table, ends: Endpoints) -> None:
+    """Refuse a first row whose two numbers equal the counts of the nodes and edges below it."""
     nodes, edges = table.row(0)
-    alone = {node for node in (ends.sources[0], ends.targets[0]) if not _met_again(ends, node)}
+    alone = {
+        node
+        for node in (ends.sources[0], ends.targets[0])
+        if not _occurs_after_first_row(ends, node)
+    }
     if len(table) > 3 and (nodes, edges) == (
         str(len(ends.labels) - len(alone)),
         str(len(table) - 1),
@@ -174,23 +188,23 @@ def _are_times(column: Column) -> bool:
     return any(all(map(form.fullmatch, fields)) for form in (_UNIX_TIME, _DATE, _COMPACT_DATE))
 
 
-def _met_again(ends: Ends, node: int) -> bool:
+def _occurs_after_first_row(ends: Endpoints, node: int) -> bool:
     return bool((ends.sources[1:] == node).any() or (ends.targets[1:] == node).any())
 
 
-def _present(nodes: Ints, ends: Ends) -> Bools:
+def _present(nodes: Ints, ends: Endpoints) -> Bools:
     present = np.zeros(len(ends.labels), dtype=bool)
     present[nodes] = True
     return present
 
 
-def _shared(ends: Ends) -> Bools:
+def _in_both_columns(ends: Endpoints) -> Bools:
     return _present(ends.sources, ends) & _present(ends.targets, ends)
 
 
-def _repeats(one: Ints, other: Ints) -> bool:
+def _has_repeated_pair(one: Ints, other: Ints) -> bool:
     return not np.diff(np.sort(one.astype(np.int64) << 32 | other)).all()
 
 
-def _rises(values: Floats) -> bool:
+def _is_sorted(values: Floats) -> bool:
     return bool(np.all(values[:-1] <= values[1:]))

@@ -1,10 +1,10 @@
-"""What the name of a column says that it holds."""
+"""Recognise column names, such as `from`, `FromNodeId` or `P(k)`, in their usual spellings."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 
-from numeric.io.readers.excerpts import listed, shown
+from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.options import ReadOptions
 from numeric.runtime.errors import InputError
 
@@ -33,7 +33,7 @@ _PATTERNS = {meaning: re.compile(pattern) for meaning, pattern in _MEANINGS.item
 _UNIT = re.compile(r"(?<=[\w)])\s+[(\[][^()\[\]]*[)\]]$")
 
 
-def word(name: str) -> str:
+def normalised_name(name: str) -> str:
     """The name without case, punctuation or a unit in brackets."""
     name = _UNIT.sub("", unicodedata.normalize("NFKC", name[:100]).casefold())
     name = re.sub(r"(?<=k)['\N{PRIME}\N{RIGHT SINGLE QUOTATION MARK}]", "prime", name)
@@ -41,12 +41,12 @@ def word(name: str) -> str:
 
 
 def meaning(name: str) -> str | None:
-    """A key of _MEANINGS."""
-    plain = word(name)
+    """What a column of this name holds, as a key of `_MEANINGS`; None for an unknown name."""
+    plain = normalised_name(name)
     return next((key for key, pattern in _PATTERNS.items() if pattern.fullmatch(plain)), None)
 
 
-def names_columns(names: Sequence[str]) -> bool:
+def is_known_header(names: Sequence[str]) -> bool:
     """Whether the names are those of two ends of an edge, or of a table of degrees."""
     found = [meaning(name) for name in names[:50]]
     shares = {"amount", "share", "percent", "number", "neighbour"}
@@ -57,7 +57,7 @@ def names_columns(names: Sequence[str]) -> bool:
     )
 
 
-def is_numbered(header: Sequence[str]) -> bool:
+def is_default_header(header: Sequence[str]) -> bool:
     """Whether the names are only those that pandas and R give to columns without names."""
     names = [name for name in header if name]
     return any(
@@ -69,16 +69,20 @@ def is_numbered(header: Sequence[str]) -> bool:
 def choose_weight(
     names: Sequence[str], numeric: Sequence[bool], options: ReadOptions, file: str, kind: str
 ) -> int | None:
-    """Which of the columns or attributes beside the two ends is the weight."""
+    """The index in `names` of the weight, or None if there is none. Ambiguity is an InputError.
+
+    `names` are the columns or attributes (`kind` says which) other than the two nodes, and
+    `numeric` marks those that hold numbers.
+    """
     if options.weight is not None:
-        for same in (str.strip, str.casefold, word):
+        for same in (str.strip, str.casefold, normalised_name):
             found = [i for i, name in enumerate(names) if same(name) == same(options.weight)]
             if len(found) > 1:
-                raise InputError(f"{file} has {shown(options.weight)} twice; rename one")
+                raise InputError(f"{file} has {quoted(options.weight)} twice; rename one")
             if found:
                 return found[0]
-        others = f"it has {listed(names)}" if names else "it has none beside the two nodes"
-        raise InputError(f"{file} has no {kind} {shown(options.weight)} for --weight; {others}")
+        others = f"it has {quoted_list(names)}" if names else "it has none beside the two nodes"
+        raise InputError(f"{file} has no {kind} {quoted(options.weight)} for --weight; {others}")
     meanings = [meaning(name) for name in names]
     found = [i for i, each in enumerate(meanings) if each == "weight"]
     if options.unweighted:
@@ -90,7 +94,7 @@ def choose_weight(
     if doubtful := [names[i] for i in found or range(len(names)) if found or numeric[i]]:
         problem = "may each be the weight" if len(doubtful) > 1 else "may not be a weight"
         raise InputError(
-            f"{file}: {listed(doubtful)} {problem}; "
+            f"{file}: {quoted_list(doubtful)} {problem}; "
             "choose with --weight NAME, or use none with --unweighted"
         )
     return None

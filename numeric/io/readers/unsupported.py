@@ -1,4 +1,4 @@
-"""Formats that are not read, and whose lines could be mistaken for edges."""
+"""Refuse by name the text formats that have no reader, lest their lines be read as edges."""
 
 import re
 
@@ -19,7 +19,7 @@ _FORMATS = {
 }
 
 
-def refuse_foreign_formats(text: str, name: str) -> None:
+def refuse_unsupported_formats(text: str, name: str) -> None:
     for description, pattern in _FORMATS.items():
         if re.match(pattern, text[:4096], re.IGNORECASE):
             raise InputError(f"{name} looks like {description}; export an edge list or GraphML")

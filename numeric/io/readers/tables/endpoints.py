@@ -1,4 +1,4 @@
-"""The nodes at the two ends of each row, and labels that show a row to be misread."""
+"""Number the nodes of an edge list, and check their labels for signs of a misread row."""
 
 import re
 import unicodedata
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arrays import Ints
-from numeric.io.readers.excerpts import shown
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.tables.column import interleaved
 from numeric.io.readers.tables.numbers import CELL_ERROR
 from numeric.io.readers.tables.roles import Roles
@@ -23,7 +23,7 @@ _FAULTS = {
     r"[(\[][^\0()\[\]]*+": "opens a bracket that its field does not close; remove the brackets",
 }
 _SPACED_FAULTS = {r"[^\0]*[,;]": "ends in a separator; use one separator throughout"}
-_NO_ONE = re.compile(
+_MISSING_VALUE = re.compile(
     rf"\0(?=[-?#<NnIi])(NA|NaN|nan|N/A|n/a|<NA>|NULL|null|None|[Ii]nf|-1|-999|\?|-|{CELL_ERROR})(?=\0)"
 )
 _ODD_NUMBER = re.compile(r"\0(\d++\.0++|\d(?:\.\d++)?[eE]\+\d++|[\uff10-\uff19]++)(?=\0)")
@@ -32,18 +32,22 @@ _ODD_NUMBER = re.compile(r"\0(\d++\.0++|\d(?:\.\d++)?[eE]\+\d++|[\uff10-\uff19]+
 _MOST_COMPARED = 100_000  # more labels than this were not typed by a person
 
 
-class Ends(NamedTuple):
+class Endpoints(NamedTuple):
+    """Row r is an edge from `labels[sources[r]]` to `labels[targets[r]]`."""
+
     labels: list[str]
     sources: Ints
     targets: Ints
 
 
-def find_ends(table: Table, roles: Roles, *, trusted: bool) -> Ends:
-    """Labels are in numerical order if all are whole numbers, and else as they first appear.
+def find_endpoints(table: Table, roles: Roles, *, trusted: bool) -> Endpoints:
+    """Number the nodes: in numerical order if all labels are integers, else as they first appear.
 
-    Odd labels are `trusted` when the user has said which columns hold them.
+    If `trusted`, the user has named the columns, and unusual labels are accepted.
     """
-    distinct, codes = interleaved(table.columns[roles.source], table.columns[roles.target]).factors
+    distinct, codes = interleaved(
+        table.columns[roles.source], table.columns[roles.target]
+    ).factorized
     check_graph_size(len(distinct), len(table))
     for label in distinct.rows_with("")[:1]:
         raise table.error(int(np.argmax(codes == label)) // 2, "a node has no label")
@@ -58,13 +62,13 @@ def find_ends(table: Table, roles: Roles, *, trusted: bool) -> Ends:
         order = np.array(sorted(range(len(labels)), key=lambda i: (len(labels[i]), labels[i])))
         return _in_order([labels[i] for i in order], order, codes)
     _check_labels(table, labels, codes, trusted)
-    return Ends(labels, codes[::2], codes[1::2])
+    return Endpoints(labels, codes[::2], codes[1::2])
 
 
-def _in_order(labels: list[str], order: Ints, codes: Ints) -> Ends:
+def _in_order(labels: list[str], order: Ints, codes: Ints) -> Endpoints:
     places = np.empty(len(order), dtype=np.int32)
     places[order] = np.arange(len(order))
-    return Ends(labels, places.take(codes[::2]), places.take(codes[1::2]))
+    return Endpoints(labels, places.take(codes[::2]), places.take(codes[1::2]))
 
 
 def _check_labels(table: Table, labels: list[str], codes: Ints, trusted: bool) -> None:
@@ -78,23 +82,22 @@ def _check_labels(table: Table, labels: list[str], codes: Ints, trusted: bool) -
     suspect = any(mark in joined for mark in "\n\t ,;([") or re.search("[-=][-=>]|<-", joined)
     if suspect and (match := re.search(rf"\0(?:{patterns})(?=\0)", joined)):
         label, problem = match[0][1:], faults[(match.lastindex or 1) - 1][1]
-        raise table.error(first_row(label), f"the label {shown(label)} {problem}")
-    warnings = table.account.warnings
-    if match := _NO_ONE.search(joined):
+        raise table.error(first_row(label), f"the label {quoted(label)} {problem}")
+    warnings = table.log.warnings
+    if match := _MISSING_VALUE.search(joined):
         warnings.append(
-            f"The label {shown(match[1])} (line {table.lines[first_row(match[1])]}) was read as "
+            f"The label {quoted(match[1])} (line {table.lines[first_row(match[1])]}) was read as "
             "one node; if it marks a missing value, remove its rows."
         )
     if len(labels) <= _MOST_COMPARED:
-        warnings += _near_twins(labels)
+        warnings += _similar_label_warnings(labels)
     if odd := set(_ODD_NUMBER.findall(joined)):
         spelling: dict[float, str] = {}
         for label in (label for label in labels if label in odd or label.isdecimal()):
             other = spelling.setdefault(float(label), label)
             if other != label and not odd.isdisjoint((label, other)):
-                problem = (
-                    f"the labels {shown(other)} and {shown(label)} are one number in two spellings"
-                )
+                both = f"{quoted(other)} and {quoted(label)}"
+                problem = f"the labels {both} are one number in two spellings"
                 if not trusted:
                     remedy = "spell it one way, or keep both as nodes with --columns"
                     raise table.error(first_row(label), f"{problem}; {remedy}")
@@ -102,13 +105,13 @@ def _check_labels(table: Table, labels: list[str], codes: Ints, trusted: bool) -
                 break
 
 
-def _near_twins(labels: list[str]) -> list[str]:
+def _similar_label_warnings(labels: list[str]) -> list[str]:
     seen: dict[str, str] = {}
     for label in labels:
         key = unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
         if len(key) > 2 and (other := seen.setdefault(key, label)) != label:
             return [
-                f"The labels {shown(other)} and {shown(label)} were read as two nodes; "
+                f"The labels {quoted(other)} and {quoted(label)} were read as two nodes; "
                 "if they are one, spell them alike."
             ]
     return []

@@ -1,4 +1,4 @@
-"""From what a structured file states to a Network, with direction settled in one place."""
+"""Build a Network from a graph file's edges or matrix, and decide whether it is directed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -14,8 +14,8 @@ from numeric.networks.network import Network
 
 
 @dataclass
-class Reading:
-    """A file being read, and what is to be said about it. `remarks` join the one note."""
+class NetworkBuilder:
+    """A file's name, its format (`origin`) and flags, and the remarks and warnings so far."""
 
     name: str
     origin: str
@@ -36,7 +36,7 @@ class Reading:
         weights: Floats | None,
         one_way: Bools | None,
     ) -> Network:
-        """The network of edges that are each `one_way` or not; None if the file does not say."""
+        """The network of a list of edges. `one_way` marks the directed ones, if the file says."""
         arcs = 0 if one_way is None else int(np.count_nonzero(one_way))
         directed = self.options.directed or (arcs > 0 and not self.options.undirected)
         if arcs and not directed:
@@ -83,7 +83,7 @@ class Reading:
     def triangle(
         self, labels: Sequence[str], rows: Ints, columns: Ints, values: Floats | None
     ) -> Network:
-        """The network of entries that each stand for their mirror image too."""
+        """The network of one triangle of a symmetric matrix."""
         network = self._network(labels, rows, columns, values, False)
         if not self.options.directed:
             return network
@@ -110,7 +110,7 @@ class Reading:
             origin=self.origin,
             warnings=self.warnings,
             remarks=self.remarks,
-            doubt_direction=not self.options.undirected,
+            warn_if_directed=not self.options.undirected,
         )
 
 
