@@ -1,4 +1,4 @@
-"""From what a person typed, a spec or a file name, to a population."""
+"""Load the population that a spec or a file name describes."""
 
 import os
 import re
@@ -9,6 +9,7 @@ from numeric.io.readers import read_network
 from numeric.io.readers.options import ReadOptions
 from numeric.networks.network import Network, Population
 from numeric.networks.specs import SPECS, Spec, did_you_mean, parse_spec
+from numeric.runtime import arguments
 from numeric.runtime.errors import InputError
 
 # One letter before the colon is a Windows drive.
@@ -18,7 +19,7 @@ _SPEC_SHAPE = re.compile(r"\s*[\w -]{2,}:[^/\\]*")
 def load_network(
     source: str | os.PathLike[str],
     *,
-    seed: int = 0,
+    seed: int | None = 0,
     directed: bool = False,
     undirected: bool = False,
     unweighted: bool = False,
@@ -27,12 +28,44 @@ def load_network(
     read_as: str | None = None,
     nodes: int | None = None,
 ) -> Population:
-    """The population that a spec or a file describes; "-" is standard input.
+    """Read a network file, or generate the population of a spec.
 
-    A path object is always a file. Text that is plainly a spec (`karate`, `star:n=5`) is a spec
-    even beside a file of that name, which `./karate` reaches. The keywords after `seed` are the
-    flags of docs/files.md.
+    The keywords after `seed` are the command line's flags for files; see docs/files.md.
+
+    Parameters
+    ----------
+    source : str or path
+        A spec such as "karate" or "ba:n=500,m=7", the name of a file, or "-" for standard input.
+        A spec wins over a file of the same name, which "./karate" or a path object reaches.
+    seed : int or None
+        Draws the graph of a random spec. None draws a fresh seed.
+    directed, undirected : bool
+        Read the row `u v` as "u infects v" only; or every edge both ways, whatever the file says.
+    unweighted : bool
+        Give every edge the weight 1.
+    columns : str, optional
+        The role of each column, such as "time,source,target,skip".
+    weight : str, optional
+        The column or attribute of the weights. They multiply the infection rate, in any unit.
+    read_as : str, optional
+        What a table holds: "edges", "matrix", "distribution", "sequence" or "correlations".
+    nodes : int, optional
+        The number of people, for a table of degree fractions.
+
+    Returns
+    -------
+    Network, DegreeDistribution or WellMixed
+        Its `notes` say how it was read, and its `warnings` where that may be wrong.
+
+    Examples
+    --------
+    >>> load_network("karate")
+    <Network karate: 34 nodes, 78 edges, undirected, unweighted>
     """
+    if not isinstance(source, str | os.PathLike):
+        wanted = "a spec or a path (build_model also takes graphs, matrices and data frames)"
+        raise arguments.wrong_type("the network", wanted, source)
+    seed = arguments.checked_seed(seed)
     options = ReadOptions(
         directed=directed,
         undirected=undirected,
@@ -40,7 +73,7 @@ def load_network(
         columns=columns,
         weight=weight,
         read_as=read_as,
-        nodes=nodes,
+        nodes=arguments.optional_whole("nodes", nodes),
     )
     spec = as_spec(source)
     if spec is None:
@@ -59,6 +92,7 @@ def load_network(
 
 
 def as_spec(source: str | os.PathLike[str]) -> Spec | None:
+    """The spec that `source` is, or None if it names a file."""
     if not isinstance(source, str):
         return None
     name, colon, settings = source.partition(":")

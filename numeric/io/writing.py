@@ -77,7 +77,7 @@ def _graph_csv(network: Network, path: Path) -> Iterator[str]:
     cells = list(map(label_to_cell, network.labels))
     if len(longest := max(cells, key=len)) > LONGEST_CELL:
         raise InputError(f"cannot write {path}: the label {quoted(longest)} is too long")
-    weighted = _is_weighted(network)
+    weighted = network.weighted
     yield f"{banner('directed' if network.directed else 'undirected')}\n"
     yield f"# nodes {network.nodes}, edges {network.edges}\n"
     yield "source,target,weight\n" if weighted else "source,target\n"
@@ -109,17 +109,13 @@ def _graphml(network: Population, path: Path) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     edge = "<edge source=%s target=%s/>\n"
-    if _is_weighted(network):
+    if network.weighted:
         yield '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n'
         edge = '<edge source=%s target=%s><data key="weight">%r</data></edge>\n'
     yield f'<graph edgedefault="{"directed" if network.directed else "undirected"}">\n'
     yield "".join(f"<node id={node}/>\n" for node in ids)
     yield from _edge_rows(network, ids, edge)
     yield "</graph>\n</graphml>\n"
-
-
-def _is_weighted(network: Network) -> bool:
-    return bool((network.adjacency.data != 1).any())
 
 
 def _edge_rows(network: Network, names: list[str], template: str) -> Iterator[str]:

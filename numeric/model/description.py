@@ -88,7 +88,7 @@ def describe(structure: Structure) -> Description:
         counts=tally.astype(float),
         edges=population.edges,
         directed=population.directed,
-        weighted=bool((adjacency.data != 1).any()),
+        weighted=population.weighted,
         components=int(components),
         largest_component=int(np.bincount(component_of).max()),
         strong_components=strong,

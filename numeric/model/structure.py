@@ -196,7 +196,7 @@ def _binned_centralities(nodes: Structure, bins: int) -> Structure:
 def _pair(population: Network | DegreeDistribution, locality: float) -> Structure:
     if isinstance(population, DegreeDistribution):
         degrees, shares = population.degrees, population.fractions
-    elif population.directed or (population.adjacency.data != 1).any():
+    elif population.directed or population.weighted:
         raise InputError("the pair model needs an undirected graph with no weights (--unweighted)")
     else:
         degrees, shares = np.diff(population.adjacency.indptr).astype(float), None

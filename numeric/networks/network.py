@@ -9,7 +9,7 @@ from scipy import sparse
 from numeric.arrays import Floats
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Network:
     """A graph. `adjacency[u, v]` is the weight with which u can infect v.
 
@@ -33,8 +33,16 @@ class Network:
     def edges(self) -> int:
         return int(self.adjacency.nnz if self.directed else self.adjacency.nnz // 2)
 
+    @property
+    def weighted(self) -> bool:
+        return bool((self.adjacency.data != 1).any())
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+    def __repr__(self) -> str:
+        kind = f"{'' if self.directed else 'un'}directed, {'' if self.weighted else 'un'}weighted"
+        return _described(self, f"{self.edges:,} edges, {kind}")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DegreeDistribution:
     """`nodes` people, of whom the share `fractions[i]` > 0 has the degree `degrees[i]`.
 
@@ -50,6 +58,10 @@ class DegreeDistribution:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    def __repr__(self) -> str:
+        kind = "uncorrelated" if self.correlations is None else "correlated"
+        return _described(self, f"{kind} degrees from {self.degrees[0]:g} to {self.degrees[-1]:g}")
+
 
 @dataclass(frozen=True, kw_only=True)
 class WellMixed:
@@ -62,3 +74,10 @@ class WellMixed:
 
 
 Population: TypeAlias = Network | DegreeDistribution | WellMixed
+
+
+def _described(population: Population, details: str) -> str:
+    """A short repr. It includes the warnings, which a Python user would otherwise never see."""
+    size = f"{population.nodes:,} nodes, {details}"
+    lines = [f"<{type(population).__name__} {population.name}: {size}>"]
+    return "\n".join(lines + [f"Warning: {warning}" for warning in population.warnings])

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from numbers import Integral
 
+import numpy as np
+
 from numeric.networks.limits import MAX_POPULATION
+from numeric.runtime.arguments import wrong_type
 from numeric.runtime.errors import InputError
 
 CONTENTS = ("edges", "matrix", "distribution", "sequence", "correlations")
@@ -23,6 +26,7 @@ class ReadOptions:
     nodes: int | None = None  # the population of a table of fractions
 
     def __post_init__(self) -> None:
+        self._check_types()
         if self.directed and self.undirected:
             raise InputError("--directed and --undirected contradict each other; give one")
         if self.weight is not None and self.unweighted:
@@ -50,6 +54,14 @@ class ReadOptions:
         for field in fields:
             if getattr(self, field) not in (None, False):
                 raise InputError(f"--{field.replace('_', '-')} does not apply to {subject}")
+
+    def _check_types(self) -> None:
+        for name in "directed", "undirected", "unweighted":
+            if not isinstance(value := getattr(self, name), bool | np.bool_):
+                raise wrong_type(name, "True or False", value)
+        for name in "columns", "weight", "read_as":
+            if not isinstance(value := getattr(self, name), str | None):
+                raise wrong_type(name, "a string", value)
 
     def _check_columns(self) -> None:
         roles = self.roles

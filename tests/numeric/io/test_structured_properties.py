@@ -145,6 +145,7 @@ def mutated(data, random):
     return b"".join(pieces)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", [*WRITERS, "network-1.csv", "distribution-1.csv"])
 def test_damaged_files_load_or_are_refused(load, form):
     data, random = valid_file(form), np.random.default_rng(7)

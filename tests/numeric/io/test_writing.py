@@ -56,6 +56,7 @@ def assert_same(found, expected):
     np.testing.assert_array_equal(found.adjacency.toarray(), expected.adjacency.toarray())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["net.csv", "net", "net.txt.gz", "n.graphml", "n.GraphML.gz"])
 @settings(derandomize=True, database=None, deadline=None, max_examples=50)
 @given(data=st.data())

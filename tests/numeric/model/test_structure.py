@@ -46,6 +46,7 @@ def test_measured_correlations_match_networkx():
     assert structure.contacts.dense == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_degree_bins_keep_the_threshold_and_approach_the_action():
     whole = model_of(POWER_LAW, r0=2)
     models = [model_of(POWER_LAW, beta=whole.beta, bins=bins) for bins in (5, 17, 60)]
@@ -86,6 +87,7 @@ def test_low_degrees_start_first_and_hubs_fall_fastest():
     assert (first.argmin(), (last - first).argmin()) == (0, 16)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("locality", "action"), [(0, problems.well_mixed_action(1000, 1.5)), (1, 70.739)]
 )
@@ -108,6 +110,7 @@ def test_the_pair_flow_keeps_h_and_has_its_jacobian():
     assert gradient @ system.flow(state)[0] == pytest.approx(0, abs=1e-8)
 
 
+@pytest.mark.slow
 def test_simulated_links_follow_the_pair_path():
     model = model_of("er:n=1000,edges=10000", kind="pair", r0=1.1)
     simulation = simulate(model, method="direct", runs=100)

@@ -55,3 +55,22 @@ def test_from_networkx_matches_its_matrix(kind):
     network = from_networkx(graph)
     assert network.directed == graph.is_directed()
     assert np.array_equal(network.adjacency.toarray(), nx.to_numpy_array(graph))
+
+
+@pytest.mark.parametrize("extra", [{}, {"weight": 1}])
+def test_numbers_under_another_name_are_not_ignored_silently(extra):
+    graph = nx.Graph([("a", "b", {"hours": 2, "kind": "x", "met": True, **extra})])
+    (warning,) = from_networkx(graph).warnings
+    assert "under 'hours';" in warning
+    assert "weight='hours'" in warning
+    assert warning in repr(from_networkx(graph))
+    assert not from_networkx(graph, weight=None).warnings
+    assert from_networkx(graph, weight="hours").adjacency[0, 1] == 2
+    with pytest.raises(InputError, match="'days'; they have 'hours'"):
+        from_networkx(graph, weight="days")
+
+
+@pytest.mark.parametrize("graph", [None, "karate", [(0, 1)], np.eye(2), nx.Graph])
+def test_from_networkx_refuses_what_is_no_graph(graph):
+    with pytest.raises(InputError, match="must be a NetworkX graph"):
+        from_networkx(graph)

@@ -59,6 +59,7 @@ def test_ba_degrees_follow_the_closed_form():
     assert np.bincount(degrees)[k] / n == pytest.approx(expected, abs=0.008)
 
 
+@pytest.mark.slow
 def test_ba_is_the_same_compiled_or_not(monkeypatch):
     plain = generators.barabasi_albert(500, 7, 10, seed=3).adjacency
     monkeypatch.setattr(generators, "_EDGES_WORTH_COMPILING", 0)

@@ -84,3 +84,12 @@ def test_powerlaw_and_bimodal_shares():
     assert found.fractions == pytest.approx(stats.zipfian.pmf(np.arange(1, 301), 2.5, 300))
     found = load_network("bimodal:n=300,low=5,high=50,fraction=0.1")
     assert dict(zip(found.degrees, found.fractions, strict=True)) == {5: 0.9, 50: 0.1}
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("source", 5), ("seed", "1"), ("directed", "no"), ("columns", 3), ("nodes", 2.5)],
+)
+def test_an_argument_of_the_wrong_type_is_named(name, value):
+    with pytest.raises(InputError, match=f"{name.replace('source', 'network')} must be"):
+        load_network(**{"source": "karate", name: value})

@@ -55,6 +55,7 @@ TINY = nx.DiGraph(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("graph", "duration"), [(nx.diamond_graph(), 4), (TINY, 3), (nx.cycle_graph(3), 12)]
 )
@@ -68,6 +69,7 @@ def test_the_kernel_agrees_with_exact_enumeration(graph, duration, probability):
     assert abs(point.size - size) < 3.5 * point.size_error + 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "probability"),
     [("holme:n=40,gamma=2,eta=0.6", 0.2), ("ba:n=50,m=20,max_weight=9", 0.004)],
@@ -89,6 +91,7 @@ def test_certain_transmission_lasts_the_eccentricity_plus_the_duration():
     assert abs(point.time - measures_of(network)["swae"] - 3) < 3.5 * point.time_error
 
 
+@pytest.mark.slow
 def test_the_peak_and_its_errors_are_honest():
     graph = nx.diamond_graph()
     exact = minimize_scalar(lambda p: -enumerated(graph, p, 4)[0], bounds=(0.05, 0.9))
@@ -101,6 +104,7 @@ def test_the_peak_and_its_errors_are_honest():
     assert np.sqrt(np.mean(heights**2)) < 1.6
 
 
+@pytest.mark.slow
 def test_a_common_weight_moves_the_peak_and_keeps_its_height():
     def peak_with(weight):
         graph = nx.karate_club_graph()
@@ -119,6 +123,7 @@ def test_a_peak_at_the_end_of_the_range():
     assert (peak.point.probability, peak.point.time) == pytest.approx((1, 2), abs=0.005)
 
 
+@pytest.mark.slow
 def test_the_cores_do_not_change_the_result():
     network = load_network("ba:n=2000,m=2")
     one, two = (outbreak(network, probability=0.3, runs=2000, jobs=jobs).point for jobs in (1, 2))
@@ -162,6 +167,7 @@ def test_holmes_networks():
     assert load_network("er:n=300").edges == 300
 
 
+@pytest.mark.slow
 def test_an_ensemble_relates_peaks_to_distances():
     ensemble = study_ensemble("holme:n=50,gamma=2.5", 20, sizes=[30, 60], precision=0.02)
     nodes, seed, *_, swae = ensemble.rows[7, :7]
@@ -182,3 +188,18 @@ def test_an_ensemble_relates_peaks_to_distances():
 def test_mistakes_are_named(options, words):
     with pytest.raises(InputError, match=words):
         outbreak(load_network("karate"), **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("probability", "0.5"), ("duration", 2.5), ("runs", [3]), ("peak", "no"), ("progress", True)],
+)
+def test_an_argument_of_the_wrong_type_is_named(name, value):
+    with pytest.raises(InputError, match=f"{name} must be"):
+        outbreak("karate", **{name: value})
+
+
+def test_a_graph_or_a_matrix_gives_the_outbreaks_of_its_spec():
+    sources = "star:n=6", nx.star_graph(5), nx.to_numpy_array(nx.star_graph(5))
+    points = {outbreak(source, probability=0.3, runs=50).point for source in sources}
+    assert len(points) == 1

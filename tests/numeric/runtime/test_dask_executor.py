@@ -17,6 +17,8 @@ from numeric.runtime import dask_executor
 from numeric.studies.sweep import sweep
 from tests.problems import model_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def farm(tmp_path_factory):

@@ -49,6 +49,7 @@ def test_a_warm_start_takes_fewer_steps_to_the_same_action(source):
     assert abs(found[0].action - found[1].action) <= found[0].action_error
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes_to_the_results_of_an_unbroken_one(tmp_path):
     path, request = tmp_path / "points.jsonl", PredictRequest(network="karate")
     words = f"-m tui sweep predict karate --vary r0=1.5:4:40 --jobs 2 --json --checkpoint {path}"
@@ -64,6 +65,7 @@ def test_a_killed_sweep_resumes_to_the_results_of_an_unbroken_one(tmp_path):
     assert resumed["rows"] == rows_of(request, "r0=1.5:4:40")
 
 
+@pytest.mark.slow
 def test_an_interrupt_keeps_only_whole_points_and_the_same_call_resumes():
     request = SimulateRequest(network="mixed:n=16", precision=0.03)
 

@@ -13,6 +13,8 @@ from scipy import sparse
 
 from numeric.runtime.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 
 WORDS = [

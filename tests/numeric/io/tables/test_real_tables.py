@@ -7,6 +7,7 @@ from numeric.io.load import load_network
 from numeric.runtime.errors import InputError
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "directed", "nodes", "edges"),
     [
@@ -39,6 +40,7 @@ def test_real_tables_have_their_published_size(real_networks, name, columns, nod
     assert (network.nodes, network.edges, network.warnings) == (nodes, edges, ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [30, 1000, None])
 @pytest.mark.parametrize("order", [(0, 1, 2), (1, 2, 0)])
 def test_real_timed_contacts_are_not_taken_for_weights(real_networks, read, order, rows):

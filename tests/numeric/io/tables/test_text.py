@@ -42,6 +42,7 @@ def test_bytes_that_are_not_text(read, content, message):
         read(content)
 
 
+@pytest.mark.slow
 def test_standard_input_without_heavy_imports():
     script = (
         # SciPy itself may bring in charset_normalizer, through numpy.f2py.
