@@ -1,39 +1,34 @@
-"""How loops are compiled and cached."""
+"""Decorators that compile loops with numba, and keep the machine code on disk."""
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from numba import njit
 
-_HERE = Path(__file__).parent
+from numeric.runtime.compile_cache import CompileCache, source_digest
 
 
 def cached(**options: Any) -> Callable[[Any], Any]:
-    """A decorator that compiles a function, which then releases the GIL.
+    """A decorator like `njit(cache=True, **options)`. The function releases the GIL.
 
-    numba renews its cache only when a function's own file changes, and would keep running
-    old code from the files that it calls. So their digest goes into the name that is cached.
+    It is compiled again after a change to any file of its folder, or to what it uses from
+    elsewhere. If no folder for the cache can be written, it is compiled in every run.
     """
 
     def decorate(function: Any) -> Any:
-        function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
-        return njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+        function.__qualname__ += "_" + source_digest(Path(function.__code__.co_filename))
+        compiled = njit(nogil=True, error_model="numpy", **options)(function)
+        with suppress(RuntimeError, OSError):  # numba found no folder that it can write to
+            compiled._cache = CompileCache(function)
+        return compiled
 
     return decorate
 
 
-@cache
-def _digest(folder: Path) -> str:
-    shared = [_HERE / "compiling.py", _HERE / "random_numbers.py"]
-    paths = shared if folder == _HERE else [*shared, *sorted(folder.glob("*.py"))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:8]
-
-
-# These loops allocate nothing. Without numba's reference counts, passing arrays is free, and
-# threads that share a table do not fight over its counter.
+# For loops that allocate nothing. Without numba's reference counts, passing arrays is free, and
+# threads that share an array do not contend for its counter.
 lean = cached(_nrt=False)
-lean_sums = cached(_nrt=False, fastmath={"reassoc"})
+lean_sums = cached(_nrt=False, fastmath={"reassoc"})  # sums may be reordered, and so vectorised
 inline = njit(inline="always", error_model="numpy", _nrt=False)
