@@ -4,10 +4,10 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from numeric.studies.figures.catalogue import FIGURES, compute_figure
 from numeric.version import __version__
 from tui.cli.options import filled, optional_argument, parameters
 from tui.cli.output import Output
-from tui.figures.catalogue import FIGURES, make_figure
 from tui.saving import FORMAT_VERSION
 
 
@@ -31,7 +31,13 @@ def run(values: dict[str, Any]) -> None:
         _list(output)
         return
     with output.running(values) as context:
-        figure = make_figure(values["name"], values["school"], **asdict(size), context=context)
+        figure = compute_figure(
+            values["name"],
+            values["school"],
+            size="full" if size.full else "quick",
+            seed=size.seed,
+            context=context,
+        )
     output.deliver(
         "figure", {"name": figure.name, "school": values["school"], **asdict(size)}, figure
     )

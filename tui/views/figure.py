@@ -1,6 +1,6 @@
 """A figure of the papers as a report."""
 
-from tui.figures.figure import Figure
+from numeric.studies.figures.figure import Figure
 from tui.views.numbers import number
 from tui.views.report import Fact, Report, Rows
 

@@ -1,37 +1,5 @@
-"""What a plot shows, apart from how it is drawn: as text, or as a figure file."""
+"""What a view hands over to be drawn, whether as text or as a figure file."""
 
-from dataclasses import dataclass
-from typing import Literal
+from numeric.studies.plot_data import HeatMap, Plot, Series
 
-from numeric.arrays import Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    label: str
-    x: Floats
-    y: Floats
-    style: Literal["line", "points"] = "line"
-
-
-@dataclass(frozen=True, eq=False)
-class HeatMap:
-    """`values[i, j]` >= 0 lies between `x_edges[i : i + 2]` and `y_edges[j : j + 2]`."""
-
-    label: str
-    x_edges: Floats
-    y_edges: Floats
-    values: Floats
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Plot:
-    """On an axis marked `log10` the data are log10 of the quantity, so they can pass 1e308."""
-
-    title: str
-    x_label: str
-    y_label: str
-    series: tuple[Series, ...]
-    heat: HeatMap | None = None
-    x_log10: bool = False
-    y_log10: bool = False
+__all__ = ["HeatMap", "Plot", "Series"]

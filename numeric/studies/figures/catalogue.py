@@ -1,4 +1,4 @@
-"""Which figures there are."""
+"""The list of the papers' figures, and the function that computes one by name."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from numeric.jobs.sources import Context
 from numeric.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from tui.figures.figure import Figure
+    from numeric.studies.figures.figure import Figure
+    from numeric.studies.figures.setup import Size
 
 FIGURES = {
     "2016-1": "Prehistories and optimal paths on four networks",
@@ -36,19 +37,20 @@ FIGURES = {
 _MODULES = {"2016": "hindes_2016", "2017": "hindes_2017", "lindley": "lindley", "holme": "holme"}
 
 
-def make_figure(
-    name: str, school: str | None = None, *, full: bool = False, seed: int = 0, context: Context
+def compute_figure(
+    name: str, school: str | None = None, *, size: Size = "quick", seed: int = 0, context: Context
 ) -> Figure:
+    """One of `FIGURES`. `school` is the file of the school's contacts, for those that use it."""
     name = name.lower()
     if name not in FIGURES:
         raise InputError(f"unknown figure {name!r}; choose from {', '.join(FIGURES)}")
     if school and "FILE" not in FIGURES[name]:
         raise InputError(f"figure {name} does not use a network file")
-    from tui.figures.figure import Bench
+    from numeric.studies.figures.setup import Setup
 
     paper, _, number = name.partition("-")
-    draw = getattr(import_module(f"tui.figures.{_MODULES[paper]}"), f"figure_{number}")
-    figure: Figure = draw(Bench(context, school, full, seed))
+    module = import_module(f"{__package__}.{_MODULES[paper]}")
+    figure: Figure = getattr(module, f"figure_{number}")(Setup(context, school, size, seed))
     warnings = ("The school is left out; give its file to include it.",)
     return replace(
         figure,

@@ -8,12 +8,18 @@ from scipy.optimize import brentq
 from numeric.arrays import Floats
 from numeric.networks.network import Population
 from numeric.paths.modes import Mode
-from numeric.prediction.comparison import theory_in_views
 from numeric.runtime.errors import InputError
-from tui.figures.figure import PREHISTORY_NOTE, Bench, Figure, line, panel, points
-from tui.views.plot import Plot
-from tui.views.simulation import density_plot
+from numeric.studies.figures.figure import Figure, line, panel, points
+from numeric.studies.figures.setup import Setup
+from numeric.studies.figures.simulated import (
+    PREHISTORY_NOTE,
+    prehistory_panel,
+    quasistationary_panel,
+)
+from numeric.studies.plot_data import Plot
 
+# The paper's names: weighted Barabasi-Albert, positive and negative correlation, and
+# configuration model.
 _WBA = "ba:n=500,m=7,max_weight=10"
 _PC = "bimodal:n=500,low=5,high=50,fraction=0.1,mixing=0.23"
 _NC = "bimodal:n=400,low=5,high=50,fraction=0.1,mixing=-0.26"
@@ -21,30 +27,36 @@ _CM = "powerlaw:n=1000,gamma=2.5,kmin=20,kmax=500"
 _WBA_NOTE = "WBA has whole weights from 1 to 10, where the paper's are real and from 0 to 10."
 
 
-def figure_1(bench: Bench) -> Figure:
-    school = bench.school()
+def figure_1(setup: Setup) -> Figure:
+    """The distribution of the prevalence is about exp(-S)."""
+    school = setup.school()
     if school is None:
         raise InputError("figure 2017-1 needs the school's file: fadeout figure 2017-1 FILE")
-    model = bench.model(school, r0=1.34)
-    simulation = bench.simulate(model, runs=8, max_time=bench.size(5e4, 1e6))
-    plot = density_plot(simulation, theory_in_views(simulation))
-    assert plot
+    model = setup.model(school, r0=1.34)
+    simulation = setup.simulate(model, runs=8, max_time=setup.by_size(1e3, 5e4, 1e6))
+    plot = quasistationary_panel("Prevalence while the infection lasts", simulation)
     return Figure([plot], ("The paper gives no R0 here; this is the 1.34 of its Fig. 2.",))
 
 
-def figure_2(bench: Bench) -> Figure:
+def figure_2(setup: Setup) -> Figure:
+    """Runs follow the optimal path on weighted and on correlated networks too."""
     cases = {
         "(a) WBA": (_WBA, 1.88),
-        "(b) School": (bench.school(), 1.34),
+        "(b) School": (setup.school(), 1.34),
         "(c) Positive correlation": (_PC, 2.8),
         "(d) Negative correlation": (_NC, 1.9),
     }
+    if setup.size == "tiny":
+        cases = {"Positive correlation": (_PC.replace("500", "150"), 2.8)}
+    runs = setup.by_size(100, 40, 400)
     plots = [
-        bench.prehistory(title, bench.model(network, kind="nodes", r0=r0), bench.size(40, 400))
+        prehistory_panel(
+            title, setup.simulate(setup.model(network, kind="nodes", r0=r0), runs=runs)
+        )
         for title, (network, r0) in cases.items()
         if network
     ]
-    positive, negative = (bench.predict(bench.model(spec, r0=2)) for spec in (_PC, _NC))
+    positive, negative = (setup.predict(setup.model(spec, r0=2)) for spec in (_PC, _NC))
     vectors = [each.model.spectrum.right for each in (positive, negative)]
     low = [vector[0] / np.linalg.norm(vector) for vector in vectors]
     values = {
@@ -56,12 +68,16 @@ def figure_2(bench: Bench) -> Figure:
     return Figure(plots, notes, values)
 
 
-def figure_3(bench: Bench) -> Figure:
-    networks: dict[str, Population | None] = {"school": bench.school()}
+def figure_3(setup: Setup) -> Figure:
+    """ln T is about the action plus a constant."""
+    networks: dict[str, Population | None] = {"school": setup.school()}
     networks |= {
-        n: bench.network(s) for n, s in {"WBA": _WBA, "PC": _PC, "NC": _NC, "CM": _CM}.items()
+        n: setup.network(s) for n, s in {"WBA": _WBA, "PC": _PC, "NC": _NC, "CM": _CM}.items()
     }
-    actions, series, slopes = bench.size([6, 12, 18], [4, 6, 8, 10, 12, 15, 18, 22]), [], {}
+    if setup.size == "tiny":
+        networks = {"NC": networks["NC"]}
+    actions = setup.by_size([3, 6], [6, 12, 18], [4, 6, 8, 10, 12, 15, 18, 22])
+    series, slopes = [], {}
     for name, network in networks.items():
         if network is None:
             continue
@@ -69,10 +85,10 @@ def figure_3(bench: Bench) -> Figure:
         for action in actions:
 
             def excess(r0: float, network: Population = network, action: float = action) -> float:
-                return bench.predict(bench.model(network, kind="nodes", r0=r0)).action - action
+                return setup.predict(setup.model(network, kind="nodes", r0=r0)).action - action
 
-            model = bench.model(network, kind="nodes", r0=brentq(excess, 1.1, 4, xtol=1e-4))
-            times.append(bench.log_time(model, precision=bench.size(0.15, 0.05)))
+            model = setup.model(network, kind="nodes", r0=brentq(excess, 1.1, 4, xtol=1e-4))
+            times.append(setup.measured_log_time(model, precision=setup.by_size(0.15, 0.15, 0.05)))
         series.append(points(name, actions, times))
         slopes[f"slope, {name}"] = np.polyfit(actions, times, 1)[0]
     series.append(line("ln T = S", actions, actions))
@@ -80,13 +96,14 @@ def figure_3(bench: Bench) -> Figure:
     return Figure([panel("Time against action", "action S", "ln T", series)], notes, slopes)
 
 
-def figure_4(bench: Bench) -> Figure:
+def figure_4(setup: Setup) -> Figure:
+    """A few dozen bins follow the eigenvector centralities of all nodes."""
     plots = []
     values: dict[str, float] = {}
-    for title, network, bins in ("(a) School", bench.school(), 30), ("(b) WBA", _WBA, 55):
+    for title, network, bins in ("(a) School", setup.school(), 30), ("(b) WBA", _WBA, 55):
         if network is None:
             continue
-        model = bench.model(network, kind="centrality", bins=bins, r0=2)
+        model = setup.model(network, kind="centrality", bins=bins, r0=2)
         assert model.structure.source
         whole, scale = model.structure.source.spectrum, np.sqrt(model.nodes)
         ranks, binned = np.arange(model.nodes), model.spectrum.right.repeat(model.sizes.astype(int))
@@ -97,15 +114,16 @@ def figure_4(bench: Bench) -> Figure:
         plots.append(panel(f"{title}, {bins} bins", "node, by centrality", "centrality", series))
         values |= {
             f"first eigenvalue, {title[4:]}": whole.first,
-            f"second, {title[4:]}": whole.second,
+            f"second eigenvalue, {title[4:]}": whole.second,
         }
     return Figure(plots, (_WBA_NOTE,), values)
 
 
-def figure_5(bench: Bench) -> Figure:
+def figure_5(setup: Setup) -> Figure:
+    """The bins fall in proportion near threshold, and in three steps far above it."""
     plots = []
     for r0 in 7, 1.02:
-        path = bench.predict(bench.model(_WBA, kind="centrality", bins=55, r0=r0)).path
+        path = setup.predict(setup.model(_WBA, kind="centrality", bins=55, r0=r0)).path
         assert path
         for name, values in ("infected", path.x), ("momentum", path.p):
             series = [
@@ -117,34 +135,37 @@ def figure_5(bench: Bench) -> Figure:
 
 
 def _mode_panel(
-    bench: Bench, title: str, part: Callable[[tuple[Mode, Mode]], Floats], far: int
+    setup: Setup, title: str, part: Callable[[tuple[Mode, Mode]], Floats], strong_power: int
 ) -> Plot:
-    """`far` is the power of centrality that the mode follows far above threshold."""
+    """One `part` of a linear mode against centrality, of which it is the power 1 near threshold
+    and `strong_power` far above it."""
     series = []
-    for r0 in 1.05, 1.25, 2.0, 2.85, 3.35:
-        model = bench.model(_WBA, kind="centrality", bins=500, r0=r0)
-        modes, centrality = bench.predict(model, modes=True).modes, model.spectrum.right
+    for r0 in (1.05, 3.35) if setup.size == "tiny" else (1.05, 1.25, 2.0, 2.85, 3.35):
+        model = setup.model(_WBA, kind="centrality", bins=setup.by_size(20, 500, 500), r0=r0)
+        modes, centrality = setup.predict(model, modes=True).modes, model.spectrum.right
         assert modes
         across, mode = np.log10(centrality / centrality[-1]), part(modes)
         series.append(line(f"R0 = {r0}", across, np.log10(np.abs(mode / mode[-1]))))
     ends = across[[0, -1]]
-    series += [line("weak limit", ends, ends), line("strong limit", ends, far * ends)]
+    series += [line("weak limit", ends, ends), line("strong limit", ends, strong_power * ends)]
     return panel(title, "centrality over the largest", "over the most central node's", series, "xy")
 
 
-def figure_6(bench: Bench) -> Figure:
+def figure_6(setup: Setup) -> Figure:
+    """Near threshold the modes grow with centrality; far above it they do not."""
     plots = [
-        _mode_panel(bench, "(a) Infection near extinction", lambda modes: modes[1].x, -1),
-        _mode_panel(bench, "(b) Momentum near the endemic state", lambda modes: modes[0].p, 0),
+        _mode_panel(setup, "(a) Infection near extinction", lambda modes: modes[1].x, -1),
+        _mode_panel(setup, "(b) Momentum near the endemic state", lambda modes: modes[0].p, 0),
     ]
     return Figure(plots, (_WBA_NOTE,))
 
 
-def figure_7(bench: Bench) -> Figure:
-    exponents, series, values = np.linspace(2, 5, bench.size(13, 31)), [], {}
-    for r0 in 1.1, 1.5, 2.0:
+def figure_7(setup: Setup) -> Figure:
+    """The broader the degrees, the lower the action at one R0."""
+    exponents, series, values = np.linspace(2, 5, setup.by_size(3, 13, 31)), [], {}
+    for r0 in (2.0,) if setup.size == "tiny" else (1.1, 1.5, 2.0):
         specs = (f"powerlaw:n=1000,gamma={gamma},kmin=20,kmax=400" for gamma in exponents)
-        predictions = [bench.predict(bench.model(spec, r0=r0)) for spec in specs]
+        predictions = [setup.predict(setup.model(spec, r0=r0)) for spec in specs]
         actions = np.array([each.action for each in predictions])
         series.append(line(f"R0 = {r0}", exponents, actions / actions.max()))
         values[f"1 - least over greatest action, R0 = {r0}"] = 1 - actions.min() / actions.max()
@@ -155,20 +176,22 @@ def figure_7(bench: Bench) -> Figure:
     return Figure([plot], (note,), values)
 
 
-def figure_8(bench: Bench) -> Figure:
-    sizes, series, values = np.array(bench.size([500, 1000, 2000], [500, 1000, 2000, 4000])), [], {}
-    for gamma, r0 in (4.5, 1.18), (3.7, 1.20), (3.4, 1.25):
+def figure_8(setup: Setup) -> Figure:
+    """ln T grows more slowly than N if the power law's exponent is below 4."""
+    sizes = np.array(setup.by_size([200, 1000], [500, 1000, 2000], [500, 1000, 2000, 4000]))
+    draws, precision = setup.by_size((1, 0.2), (1, 0.14), (20, 0.14))
+    series, values = [], {}
+    for gamma, r0 in [(4.5, 1.18), (3.7, 1.20), (3.4, 1.25)][: setup.by_size(1, 3, 3)]:
         times = []
         for nodes in sizes:
             largest = round(30 * nodes ** (1 / (gamma - 1)))
             spec = f"powerlaw:n={nodes},gamma={gamma},kmin=30,kmax={min(largest, nodes // 2)}"
-            beta = bench.model(spec, r0=r0).beta
-            graphs = (
-                bench.model(spec, n, kind="nodes", beta=beta) for n in range(bench.size(1, 20))
-            )
-            times.append(
-                np.mean([bench.log_time(g, n, precision=0.14) for n, g in enumerate(graphs)])
-            )
+            beta = setup.model(spec, r0=r0).beta
+            graphs = (setup.model(spec, n, kind="nodes", beta=beta) for n in range(draws))
+            logs = [
+                setup.measured_log_time(g, n, precision=precision) for n, g in enumerate(graphs)
+            ]
+            times.append(np.mean(logs))
         power = min(1, 3 * (gamma - 3) / (gamma - 1))
         scaling = np.polyval(np.polyfit(sizes**power, times, 1), sizes**power)
         series += [points(f"γ = {gamma}", sizes, times), line(f"N^{power:.2g}", sizes, scaling)]
@@ -180,6 +203,7 @@ def figure_8(bench: Bench) -> Figure:
     return Figure([panel("Growth with N", "nodes N", "ln T", series)], (note,), values)
 
 
-def figure_9(bench: Bench) -> Figure:
-    plot = _mode_panel(bench, "Momentum near extinction", lambda modes: modes[1].p, 0)
+def figure_9(setup: Setup) -> Figure:
+    """Near threshold the last change of momentum is in proportion to centrality."""
+    plot = _mode_panel(setup, "Momentum near extinction", lambda modes: modes[1].p, 0)
     return Figure([plot], (_WBA_NOTE,))

@@ -6,45 +6,56 @@ import numpy as np
 
 import numeric
 from numeric.paths.projections import deterministic_path
-from tui.figures.figure import PREHISTORY_NOTE, Bench, Figure, line, panel, points
-from tui.views.plot import Plot
+from numeric.studies.figures.figure import Figure, line, panel, points
+from numeric.studies.figures.setup import Setup
+from numeric.studies.figures.simulated import (
+    PREHISTORY_NOTE,
+    prehistory_panel,
+)
+from numeric.studies.plot_data import Plot
 
 _BIMODAL = "bimodal:n={},low=5,high=50,fraction=0.1"
 _POWER_LAW = "powerlaw:n=600,gamma=2.5,kmin=10,kmax=300"
-_BUDGETS = 1, 2, 3, 4, 5
+_PLANS = {"best": "least action", "min_r0": "least R0", "min_prevalence": "least prevalence"}
 
 
-def figure_1(bench: Bench) -> Figure:
+def figure_1(setup: Setup) -> Figure:
+    """Runs that die out follow the optimal path, not the deterministic one."""
     models = {
-        "(a) Two degrees, annealed": bench.model(_BIMODAL.format(300), beta=0.096),
-        "(b) Two degrees, drawn": bench.model(_BIMODAL.format(300), kind="nodes", beta=0.096),
-        "(c) Poisson": bench.model("poisson:n=350,mean=16", kind="nodes", beta=0.092),
-        "(d) Power law": bench.model(_POWER_LAW, kind="nodes", beta=0.038),
+        "(a) Two degrees, annealed": setup.model(_BIMODAL.format(300), beta=0.096),
+        "(b) Two degrees, drawn": setup.model(_BIMODAL.format(300), kind="nodes", beta=0.096),
+        "(c) Poisson": setup.model("poisson:n=350,mean=16", kind="nodes", beta=0.092),
+        "(d) Power law": setup.model(_POWER_LAW, kind="nodes", beta=0.038),
     }
+    if setup.size == "tiny":
+        models = {"Two degrees, annealed": setup.model(_BIMODAL.format(150), beta=0.096)}
+    runs = setup.by_size(200, 60, 1000)
     plots = [
-        bench.prehistory(title, model, bench.size(60, 1000)) for title, model in models.items()
+        prehistory_panel(title, setup.simulate(model, runs=runs)) for title, model in models.items()
     ]
     return Figure(plots, (PREHISTORY_NOTE, "On a drawn graph, the path is that of its own nodes."))
 
 
-def figure_2(bench: Bench) -> Figure:
+def figure_2(setup: Setup) -> Figure:
+    """The path is straight near threshold, and has three steps far above it."""
     degrees, series = np.arange(10, 301), []
     groups = np.column_stack([degrees <= 12, (degrees >= 70) & (degrees <= 235)])
-    for r0 in np.arange(1.1, 5.2, 0.5):
-        model = bench.model(_POWER_LAW, r0=r0)
-        route = bench.predict(model).route
+    for r0 in np.linspace(1.1, 5.1, setup.by_size(2, 9, 9)):
+        model = setup.model(_POWER_LAW, r0=r0)
+        route = setup.predict(model).route
         assert route
         shares = groups * model.sizes[:, None] / (model.sizes @ groups)
         series.append(line(f"R0 = {r0:.1f}", *(route.path.x @ shares).T))
     assert route
     series.append(line("deterministic, 5.1", *deterministic_path(route.epidemic, shares).T))
     paths = panel("(a) Weak to strong", "infected, k = 10 to 12", "infected, k = 70 to 235", series)
-    return Figure([paths, _three_steps(bench)])
+    return Figure([paths, _strong_limit_panel(setup)])
 
 
-def _three_steps(bench: Bench) -> Plot:
-    model = bench.model(_POWER_LAW, r0=9, bins=17)
-    path, labels = bench.predict(model).path, model.structure.labels
+def _strong_limit_panel(setup: Setup) -> Plot:
+    """Each bin against the lowest, with the slopes that the three steps have in the limit."""
+    model = setup.model(_POWER_LAW, r0=9, bins=17)
+    path, labels = setup.predict(model).path, model.structure.labels
     assert path
     series = [line(f"k = {labels[n]}", path.x[:, 0], path.x[:, n]) for n in range(2, 17, 2)]
     degrees = model.coupling @ np.ones(17)
@@ -62,21 +73,24 @@ def _three_steps(bench: Bench) -> Plot:
     return panel("(b) R0 = 9, in 17 bins", f"infected, k = {labels[0]}", "infected", series)
 
 
-def figure_3(bench: Bench) -> Figure:
-    model, shares = bench.model(_BIMODAL.format(200), beta=0.275), np.linspace(0, 1, 21)
-    controls = [numeric.best_treatment(model, b, **bench.context.running) for b in _BUDGETS]
+def figure_3(setup: Setup) -> Figure:
+    """The best treatment mixes low and high degrees."""
+    model, shares = setup.model(_BIMODAL.format(200), beta=0.275), np.linspace(0, 1, 21)
+    budgets = [3] if setup.size == "tiny" else [1, 2, 3, 4, 5]
+    controls = [numeric.best_treatment(model, b, **setup.context.running) for b in budgets]
     series = [line(f"γ = {each.budget.total:g}", shares, each.scan) for each in controls]
-    for name in "best", "min_r0", "min_prevalence":
+    for name, label in _PLANS.items():
         plans = [(each, each.baselines.get(name, each.best)) for each in controls]
-        series.append(points(name, *np.array([(c.weights(p)[1], p.action) for c, p in plans]).T))
+        series.append(points(label, *np.array([(c.weights(p)[1], p.action) for c, p in plans]).T))
     across = "share given to degree 50"
 
-    graph = bench.model(_BIMODAL.format(200), kind="nodes", beta=0.275)
-    is_hub, tried = np.arange(200) >= 180, np.linspace(0, 1, bench.size(6, 11))
+    nodes = setup.by_size(100, 200, 200)
+    graph = setup.model(_BIMODAL.format(nodes), kind="nodes", beta=0.275)
+    is_hub, tried = np.arange(nodes) >= 0.9 * nodes, np.linspace(0, 1, setup.by_size(3, 6, 11))
     times = [
-        bench.log_time(
+        setup.measured_log_time(
             replace(graph, treatment=3 * np.where(is_hub, share, 1 - share)),
-            precision=bench.size(0.1, 0.03),
+            precision=setup.by_size(0.5, 0.1, 0.03),
         )
         for share in tried
     ]

@@ -1,0 +1,1 @@
+"""The figures of the four papers, recomputed as series of numbers."""

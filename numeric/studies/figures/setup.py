@@ -1,0 +1,59 @@
+"""What all the computations of one figure share: the sample size, the seed and the cores."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias, TypeVar
+
+import numpy as np
+
+import numeric
+from numeric.jobs.sources import Context
+from numeric.model.model import Model
+from numeric.networks.network import Population
+from numeric.prediction.prediction import Prediction
+from numeric.prediction.simulation import Simulation
+
+Value = TypeVar("Value")
+Size: TypeAlias = Literal["tiny", "quick", "full"]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Networks, predictions and simulations with the figure's seed and context.
+
+    The size "full" is the paper's, "quick" takes up to about a minute, and "tiny" is for tests.
+    `draw` numbers independent draws of a random network, or of a simulation.
+    """
+
+    context: Context
+    school_file: str | None
+    size: Size
+    seed: int
+
+    def by_size(self, tiny: Value, quick: Value, full: Value) -> Value:
+        return {"tiny": tiny, "quick": quick, "full": full}[self.size]
+
+    def network(self, spec: str, draw: int = 0) -> Population:
+        return numeric.load_network(spec, seed=self.seed + draw)
+
+    def school(self) -> Population | None:
+        return numeric.load_network(self.school_file) if self.school_file else None
+
+    def model(self, network: str | Population, draw: int = 0, **options: Any) -> Model:
+        population = self.network(network, draw) if isinstance(network, str) else network
+        return numeric.build_model(population, seed=self.seed + draw, **options)
+
+    def predict(self, model: Model, **options: Any) -> Prediction:
+        """By node-level theory, which is the papers'."""
+        return numeric.predict(model, **options, **self.context.running)
+
+    def simulate(self, model: Model, draw: int = 0, **options: Any) -> Simulation:
+        """An interrupt ends the whole figure, rather than leave a partial point in it."""
+        options |= {"seed": self.seed + draw, "scheduler": self.context.scheduler}
+        simulation = numeric.simulate(model, **options, **self.context.running)
+        if simulation.partial:
+            raise KeyboardInterrupt
+        return simulation
+
+    def measured_log_time(self, model: Model, draw: int = 0, **options: Any) -> float:
+        log_time = self.simulate(model, draw, theory=False, **options).log_time
+        return np.nan if log_time is None else log_time
