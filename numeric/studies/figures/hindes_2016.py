@@ -84,9 +84,8 @@ def figure_3(setup: Setup) -> Figure:
         series.append(points(label, *np.array([(c.weights(p)[1], p.action) for c, p in plans]).T))
     across = "share given to degree 50"
 
-    nodes = setup.by_size(100, 200, 200)
-    graph = setup.model(_BIMODAL.format(nodes), kind="nodes", beta=0.275)
-    is_hub, tried = np.arange(nodes) >= 0.9 * nodes, np.linspace(0, 1, setup.by_size(3, 6, 11))
+    graph = setup.model(_BIMODAL.format(200), kind="nodes", beta=0.275)
+    is_hub, tried = np.arange(200) >= 180, np.linspace(0, 1, setup.by_size(1, 6, 11))
     times = [
         setup.measured_log_time(
             replace(graph, treatment=3 * np.where(is_hub, share, 1 - share)),

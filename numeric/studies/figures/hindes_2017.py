@@ -47,7 +47,7 @@ def figure_2(setup: Setup) -> Figure:
         "(d) Negative correlation": (_NC, 1.9),
     }
     if setup.size == "tiny":
-        cases = {"Positive correlation": (_PC.replace("500", "150"), 2.8)}
+        cases = {"Negative correlation": (_NC.replace("400", "200"), 1.9)}
     runs = setup.by_size(100, 40, 400)
     plots = [
         prehistory_panel(

@@ -44,7 +44,7 @@ class Setup:
 
     def predict(self, model: Model, **options: Any) -> Prediction:
         """By node-level theory, which is the papers'."""
-        return numeric.predict(model, **options, **self.context.running)
+        return numeric.predict(model, theory="node", **options, **self.context.running)
 
     def simulate(self, model: Model, draw: int = 0, **options: Any) -> Simulation:
         """An interrupt ends the whole figure, rather than leave a partial point in it."""

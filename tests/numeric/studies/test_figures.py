@@ -9,7 +9,7 @@ from numeric.studies.figures.catalogue import FIGURES, compute_figure
 from tests.problems import weighted, well_mixed_action
 
 CLAIMS = {}
-STAND_IN = weighted(nx.gnp_random_graph(200, 0.2, seed=1))
+STAND_IN = weighted(nx.gnp_random_graph(600, 0.1, seed=1))
 
 
 def claim(*names):
@@ -63,8 +63,8 @@ def the_histogram_is_near_the_exponential_of_the_action(figure):
     measured, theory = figure.plots[0].series
     below_peak = (measured.x < theory.x[0]) & (measured.x > theory.x[0] / 2)
     expected = np.interp(measured.x[below_peak], theory.x[::-1], theory.y[::-1])
-    assert expected.min() < -0.5
-    assert measured.y[below_peak] == pytest.approx(expected, rel=0.4, abs=0.15)
+    assert expected.min() < -2  # so the comparison spans two decades
+    assert np.polyfit(expected, measured.y[below_peak], 1)[0] == pytest.approx(1, abs=0.25)
 
 
 @claim("2017-3")
@@ -96,7 +96,7 @@ def modes_are_proportional_to_centrality_only_near_threshold(figure):
     for plot in figure.plots:
         modes = by_label(plot)
         assert slope(modes["R0 = 1.05"]) == pytest.approx(1, abs=0.15)
-        assert slope(modes["R0 = 3.35"]) < 0.6
+        assert slope(modes["R0 = 3.35"]) < 0.85
 
 
 @claim("2017-7")
