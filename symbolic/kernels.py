@@ -13,6 +13,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from symbolic.dynamics.dynamics import Shape
+
 Kernel: TypeAlias = Callable[..., Any]
 
 _PACKAGE = Path(__file__).parent
@@ -58,16 +60,36 @@ def pair_kernels() -> PairKernels:
     return PairKernels(**_functions("pair"))
 
 
-def _functions(group: str) -> dict[str, Kernel]:
+@dataclass(frozen=True)
+class CompartmentKernels:
+    """Elementwise functions of (*x, *p, *forces, *rates); see `CompartmentHamiltonian`.
+
+    Each returns a list. Derivatives are by the variables (*x, *p, *forces), in that order.
+    """
+
+    energy: Kernel
+    gradient: Kernel
+    curvature: Kernel  # the second derivatives that are not 0, on or above the diagonal
+    curvature_places: Kernel  # () -> the row and the column of each of those, in one flat list
+    by_rates: Kernel  # the derivatives of the energy by the rates
+
+
+@cache
+def compartment_kernels(shape: Shape) -> CompartmentKernels:
+    return CompartmentKernels(**_functions("compartments", shape))
+
+
+def _functions(group: str, *arguments: Shape) -> dict[str, Kernel]:
     """Run the source of one group of definitions in `symbolic.lambdified`."""
     package = b"".join(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+    package += repr(arguments).encode()
     kept = _CACHE / f"{group}-{hashlib.sha256(package).hexdigest()[:16]}.kernels"
     try:
         source = kept.read_text(encoding="utf-8")
     except OSError:
         from symbolic import lambdified
 
-        source = lambdified.module_source(getattr(lambdified, group)())
+        source = lambdified.module_source(getattr(lambdified, group)(*arguments))
         with suppress(OSError):  # a read-only install derives them in every run
             _CACHE.mkdir(exist_ok=True)
             draft = kept.with_suffix(f".{os.getpid()}")

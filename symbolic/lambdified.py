@@ -9,6 +9,8 @@ import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 
 from symbolic.hamiltonians.pair import charted_equations
+from symbolic.dynamics.dynamics import Shape
+from symbolic.hamiltonians.compartments import compartment_hamiltonian
 from symbolic.hamiltonians.site import site_equations
 from symbolic.hamiltonians.transitions import PAIR, SIS
 from symbolic.solutions.equilibria import equilibria
@@ -65,6 +67,27 @@ def site() -> Definitions:
         "extinct_p": ((q, alpha), ends.extinct_p),
         "topological_factor": ((eta, zeta, alpha, sizes), weak_limit(SIS).topological_factor),
         **{each.name: ((x, h, alpha), each.rate) for each in SIS.transitions},
+    }
+
+
+def compartments(shape: Shape) -> Definitions:
+    """The functions of `CompartmentKernels`."""
+    site = compartment_hamiltonian(shape)
+    variables = (*site.x, *site.p, *site.forces)
+    gradient = [site.energy.diff(variable) for variable in variables]
+    curvature = {
+        (row, column): slope.diff(variable)
+        for row, slope in enumerate(gradient)
+        for column, variable in enumerate(variables)
+        if column >= row and slope.has(variable)
+    }
+    arguments = (*variables, *site.rates)
+    return {
+        "energy": (arguments, [site.energy]),
+        "gradient": (arguments, gradient),
+        "curvature": (arguments, list(curvature.values())),
+        "curvature_places": ((), [sp.Integer(index) for place in curvature for index in place]),
+        "by_rates": (arguments, [site.energy.diff(rate) for rate in site.rates]),
     }
 
 

@@ -7,8 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from numeric.arrays import Bools, Floats, Ints
+from numeric.model.sis import SisEpidemic, is_sis
+from numeric.runtime.errors import InputError
 from numeric.networks.coupling import Coupling
 from numeric.networks.spectrum import Spectrum, spectrum
+from symbolic.dynamics.built_in import SIS
 from symbolic.dynamics.dynamics import SPONTANEOUS, Dynamics
 
 THRESHOLD = 1 + 1e-9  # an R0 below this is 1 up to rounding
@@ -31,6 +34,10 @@ class Epidemic:
     rates: Floats
     contact_modes: Spectrum | None = None
 
+    @classmethod
+    def from_sis(cls, sis: SisEpidemic) -> "Epidemic":
+        return cls(SIS, sis.coupling, np.array([np.ones(len(sis.recovery)), sis.recovery]))
+
     @property
     def sizes(self) -> Floats:
         return self.contacts.sizes
@@ -44,6 +51,30 @@ class Epidemic:
     def infectious(self) -> Ints:
         """The states that follow a `by`. Runs start in the first."""
         return np.array([self.dynamics.states.index(each) for each in self.dynamics.infectious])
+
+    @property
+    def is_sis(self) -> bool:
+        return is_sis(self.dynamics)
+
+    @cached_property
+    def sis(self) -> SisEpidemic:
+        """The epidemic in the form that the solvers tuned for SIS take."""
+        if not self.is_sis:
+            raise InputError(f"this needs SIS dynamics, and {self.dynamics.name} is not that")
+        infects = np.array(self.dynamics.shape.sources) == 0
+        coupling = self.contacts.scaled(self.rates[infects].sum(axis=0))
+        known = self.modes if self.contact_modes else None
+        return SisEpidemic(coupling, self.rates[~infects].sum(axis=0), known)
+
+    @cached_property
+    def transmitting(self) -> Coupling:
+        """The contacts, less those towards sites that cannot be infected."""
+        susceptible = self.rates[np.array(self.dynamics.shape.bys) != SPONTANEOUS].any(axis=0)
+        return self.contacts if susceptible.all() else self.contacts.scaled(1.0 * susceptible)
+
+    def at_r0(self, r0: float) -> "Epidemic":
+        """The epidemic with all contacts scaled so as to have this R0."""
+        return Epidemic(self.dynamics, self.contacts.scaled(r0 / self.r0), self.rates)
 
     def among(self, sites: Ints) -> "Epidemic":
         """The epidemic on `sites` alone, which are in rising order."""
@@ -122,6 +153,8 @@ class Epidemic:
     @cached_property
     def modes(self) -> Spectrum:
         """Of the next-generation matrix at the disease-free state. Its first eigenvalue is R0."""
+        if self.is_sis and not self.contact_modes:
+            return self.sis.modes
         if self.contacts.sites > 1 and not np.ptp(self.rates, axis=1).any():
             gain = self.among(np.arange(1))._gains[0]
             return self._scaled_contact_modes(float(np.linalg.eigvals(gain).real.max()))

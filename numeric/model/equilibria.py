@@ -5,7 +5,9 @@ Each is a fixed point of how the sites respond to the fields that they exert on 
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, connected_components
@@ -23,6 +25,22 @@ _NEGLIGIBLE = 1e-11  # a largest infectious share below this is the disease-free
 _SLOPE_STEP = 1e-7
 
 
+Value = TypeVar("Value")
+
+
+def _remembered(function: Callable[[Epidemic], Value]) -> Callable[[Epidemic], Value]:
+    """Keep the function's value for as long as its epidemic lives."""
+    values: WeakKeyDictionary[Epidemic, Value] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembering(epidemic: Epidemic) -> Value:
+        if epidemic not in values:
+            values[epidemic] = function(epidemic)
+        return values[epidemic]
+
+    return remembering
+
+
 @dataclass(frozen=True, eq=False)
 class Endemic:
     """The equilibrium with most infection, as `x[state, site]`, or None if there is none.
@@ -35,13 +53,17 @@ class Endemic:
     obstacle: str | None = None
 
 
-@lru_cache(maxsize=4)
+@_remembered
 def endemic_state(epidemic: Epidemic) -> Endemic:
     """Iterate from everyone infectious, and from few, to see whether they end in one state."""
+    below = f"R0 = {epidemic.r0:.6g} is not above 1"
+    if epidemic.is_sis:
+        if epidemic.r0 <= THRESHOLD:
+            return Endemic(None, below)
+        return Endemic(np.array([1 - epidemic.sis.endemic_x, epidemic.sis.endemic_x]))
     if state := _lasting_immunity(epidemic):
         return Endemic(None, f"those in {state} are never infected again, so an outbreak burns out")
     most = _infectious_shares(epidemic, np.ones((len(epidemic.infectious), len(epidemic.sizes))))
-    below = f"R0 = {epidemic.r0:.6g} is not above 1"
     if most.max() < _NEGLIGIBLE or (epidemic.r0 <= THRESHOLD and most.max() < 1e-6):
         return Endemic(None, below if epidemic.r0 <= THRESHOLD else "no endemic state was found")
     x = epidemic.stationary_shares((epidemic.contacts @ most.T).T)
@@ -49,10 +71,12 @@ def endemic_state(epidemic: Epidemic) -> Endemic:
         return Endemic(x, f"{below}, yet there is an endemic state: the dynamics are bistable")
     if np.abs(_grown_from_few(epidemic, most) - most).max() > 1e-4 * most.max():
         return Endemic(x, "there are several endemic states")
+    if state := _lasting_without_infection(epidemic):
+        return Endemic(x, f"without infection those in {state} stay so, so the end state varies")
     return Endemic(x)
 
 
-@lru_cache(maxsize=4)
+@_remembered
 def extinct_momenta(epidemic: Epidemic) -> Floats:
     """p[state, site] at the extinct state, where x is disease free.
 
@@ -62,6 +86,8 @@ def extinct_momenta(epidemic: Epidemic) -> Floats:
     infected, infectious = epidemic.infected, epidemic.infectious
     if epidemic.r0 <= THRESHOLD:
         return np.zeros((len(infected), len(epidemic.sizes)))
+    if epidemic.is_sis:
+        return np.array([0 * epidemic.sizes, epidemic.sis.extinct_p])
     moves = epidemic.moves(np.zeros((len(infectious), 1))).transpose(2, 0, 1)
     leaving = moves.sum(axis=2)[:, :, None] * np.eye(len(infected)) - moves
     leaving[:, ~infected] = np.eye(len(infected))[~infected]
@@ -85,6 +111,44 @@ def extinct_momenta(epidemic: Epidemic) -> Floats:
     return np.where(
         survival < 0.5, np.log1p(-np.minimum(survival, 0.5)), np.log(solved(founding, True).T)
     )
+
+
+def infected_shares(epidemic: Epidemic) -> Floats:
+    """Each site's share in the infected states at the endemic state; 0 if there is none."""
+    x = endemic_state(epidemic).x
+    return 0 * epidemic.sizes if x is None else x[epidemic.infected].sum(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class EndFields:
+    """What the sites exert and feel at the path's ends, each as [infectious state, site].
+
+    At the endemic state they exert their `infectious` shares, and feel the `forces`. At the extinct
+    state they exert `exposure_costs`, minus the derivative of H by the force, and feel the `costs`.
+    """
+
+    infectious: Floats
+    forces: Floats
+    exposure_costs: Floats
+    costs: Floats
+
+
+@_remembered
+def end_fields(epidemic: Epidemic) -> EndFields:
+    """Those of an epidemic above threshold."""
+    x = np.asarray(endemic_state(epidemic).x)
+    exposure = np.einsum("si,isb->bi", -np.expm1(extinct_momenta(epidemic)), epidemic.entry_rates)
+    costs = (epidemic.contacts.adjoint @ exposure.T).T
+    return EndFields(x[epidemic.infectious], epidemic.forces(x), exposure, costs)
+
+
+def _lasting_without_infection(epidemic: Epidemic) -> str | None:
+    """A state from which arrows without `by` do not lead back to the disease-free state."""
+    possible = epidemic.moves(np.zeros((len(epidemic.infectious), 1))).max(axis=2) > 0
+    usual = int(epidemic.disease_free[:, 0].argmax())
+    returning = breadth_first_order(possible.T, usual, return_predecessors=False)
+    others = np.setdiff1d(np.flatnonzero(~epidemic.infected), returning)
+    return epidemic.dynamics.states[others[0]] if len(others) else None
 
 
 def _lasting_immunity(epidemic: Epidemic) -> str | None:

@@ -11,7 +11,7 @@ import numpy as np
 from numeric.arrays import Floats, Ints
 from numeric.model.epidemic import Epidemic
 from numeric.model.rates import arrow_rates, rate_slopes
-from numeric.model.sis import SisEpidemic, as_sis
+from numeric.model.sis import SisEpidemic
 from numeric.model.structure import Structure
 from numeric.networks.coupling import Coupling
 from numeric.networks.spectrum import Spectrum
@@ -70,10 +70,10 @@ class Model:
         """The derivative of each of `epidemic.rates` by its site's value of "alpha" or "beta"."""
         return rate_slopes(self.dynamics, self.values, len(self.sizes), name)
 
-    @cached_property
+    @property
     def sis(self) -> SisEpidemic:
         """The model in the form that the solvers tuned for SIS take."""
-        return as_sis(self.epidemic)
+        return self.epidemic.sis
 
     @property
     def coupling(self) -> Coupling:

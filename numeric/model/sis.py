@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, bicgstab, splu
 
 from numeric.arrays import Floats
-from numeric.model.epidemic import Epidemic
 from numeric.networks.coupling import Coupling
 from numeric.networks.spectrum import Spectrum, spectrum
 from numeric.runtime.errors import ConvergenceError, InputError
+from symbolic.dynamics.built_in import SIS
 from symbolic.dynamics.dynamics import SPONTANEOUS, Dynamics
 from symbolic.kernels import Kernel, site_kernels
 
@@ -87,14 +88,6 @@ class SisEpidemic:
 def is_sis(dynamics: Dynamics) -> bool:
     """Whether every arrow is `S -> I by I` or `I -> S`, whatever the names and the rates."""
     return set(zip(*dynamics.shape[1:], strict=True)) == {(0, 1, 1), (1, 0, SPONTANEOUS)}
-
-
-def as_sis(epidemic: Epidemic) -> SisEpidemic:
-    if not is_sis(epidemic.dynamics):
-        raise InputError(f"this needs SIS dynamics, and {epidemic.dynamics.name} is not that")
-    infects = np.array(epidemic.dynamics.shape.sources) == 0
-    coupling = epidemic.contacts.scaled(epidemic.rates[infects].sum(axis=0))
-    return SisEpidemic(coupling, epidemic.rates[~infects].sum(axis=0), epidemic.modes)
 
 
 def _largest_fixed_point(response: Kernel, coupling: Coupling, recovery: Floats) -> Floats:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from numeric.arrays import Bools, Floats, Ints
-from numeric.model.sis import SisEpidemic
+from numeric.model.epidemic import Epidemic
+from numeric.model.equilibria import endemic_state, extinct_momenta
 from numeric.networks.coupling import Coupling
 
 RIVAL_GAP = 8.0  # a component whose ln T is lower by this much adds nothing to the time
@@ -17,26 +18,31 @@ IN_SERIES = (
 _SAMPLES = 4_000_000  # over all components
 
 
-def candidates(epidemic: SisEpidemic) -> Iterator[tuple[float, Ints, SisEpidemic]]:
+def candidates(epidemic: Epidemic) -> Iterator[tuple[float, Ints, Epidemic]]:
     """The components that may be endemic alone, in falling order of a bound on their action.
 
-    Along the path x <= x* and p falls steadily to p*, which bounds the integral of -x dp.
+    The bound is -x* . p*. For SIS it holds because x <= x* and p >= p* all along the path.
     """
-    coupling, component = epidemic.coupling, epidemic.coupling.component_of
-    apart = SisEpidemic(coupling.within_components, epidemic.recovery)
-    bounds = np.bincount(component, -coupling.sizes * apart.endemic_x * apart.extinct_p)
+    contacts, component = epidemic.transmitting, epidemic.transmitting.component_of
+    apart = epidemic
+    if contacts.within_components is not contacts:
+        apart = Epidemic(epidemic.dynamics, contacts.within_components, epidemic.rates)
+    x = endemic_state(apart).x
+    if x is None:
+        return
+    bounds = np.bincount(component, -epidemic.sizes * (x * extinct_momenta(apart)).sum(axis=0))
     by_component = np.argsort(component, kind="stable")
     starts = np.concatenate([[0], np.cumsum(np.bincount(component))])
     for index in np.argsort(-bounds, kind="stable")[: (bounds > 1e-9 * bounds.max()).sum()]:
         sites = by_component[starts[index] : starts[index + 1]]
-        yield bounds[index], sites, SisEpidemic(coupling.among(sites), epidemic.recovery[sites])
+        yield bounds[index], sites, epidemic.among(sites)
 
 
-def fingerprint(epidemic: SisEpidemic) -> bytes:
+def fingerprint(epidemic: Epidemic) -> bytes:
     """The same for components that are copies of each other."""
-    coupling = epidemic.coupling
-    arrays = coupling.matrix.indptr, coupling.matrix.indices, coupling.matrix.data
-    return b"".join(array.tobytes() for array in (*arrays, coupling.sizes, epidemic.recovery))
+    matrix = epidemic.contacts.matrix
+    arrays = matrix.indptr, matrix.indices, matrix.data, epidemic.sizes, epidemic.rates
+    return b"".join(array.tobytes() for array in arrays)
 
 
 def infects(coupling: Coupling, sites: Sequence[int]) -> Bools | None:

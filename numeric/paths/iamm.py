@@ -19,6 +19,7 @@ from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.progress import Progress, silent
 
 _FIRST_POINTS = 61
+_POINTS_PER_TURN = 8
 _MOST_POINTS = 2000
 _TAIL = 14.0  # relaxation times kept on each side: exp(-14) is 1e-6
 _END_GAP = 2e-5  # a tail that ends further than this from its saddle is lengthened
@@ -42,20 +43,18 @@ class _Orbit:
 
 def solve_iamm(
     family: Callable[[float], Connection],
+    near: tuple[Connection, Floats, Floats] | None = None,
     *,
-    near: tuple[Connection, Path] | None = None,
     tolerance: float = 1e-7,
     progress: Progress = silent,
 ) -> Path:
     """Join the saddles of `family(1)`, continuing from `family(0)`, which is near threshold.
 
-    A `near` problem that is solved is tried first. `tolerance` is relative, on the action. The
+    `near`, a similar problem with its solution's times and states, is tried first as the guess.
+    `tolerance` is relative, on the action. The
     path's `x` and `p` are the two halves of the system's state.
     """
-    orbit = None
-    if near:
-        solved = _Orbit(near[0], near[1].times, np.hstack([near[1].x, near[1].p]))
-        orbit = _carry(solved, family(1.0))
+    orbit = _carry(_Orbit(*near), family(1.0)) if near else None
     orbit = orbit or _continue(family, _weak_orbit(family(0.0)), progress)
     action = _action(orbit)[0]
     points = len(orbit.times)
@@ -128,13 +127,20 @@ def _carry(orbit: _Orbit, target: Connection) -> _Orbit | None:
         share = travelled @ direction / ((source.end - source.start) @ direction)
         return target.start + stretch * travelled + np.outer(share, leftover)
 
-    times = _adapted_mesh(orbit, _FIRST_POINTS) * slowing
+    times = _adapted_mesh(orbit, _points_for(target)) * slowing
     states = collocate(target, times, guess, 1e-5)
     if states is None:
         return None
     carried = _Orbit(target, times, states)
     # A long step can land on a solution of the differences that is not near any true path.
     return carried if _action(carried)[1] < 0.02 and carried.gaps().max() < 0.02 else None
+
+
+def _points_for(connection: Connection) -> int:
+    """A path that spirals out of its start needs more points."""
+    rates = np.linalg.eigvals(connection.system.jacobian(connection.start[None])[0])
+    turns = _TAIL / (2 * np.pi) * np.abs(rates.imag / rates.real).max()
+    return min(_FIRST_POINTS + int(_POINTS_PER_TURN * turns), _MOST_POINTS // 2)
 
 
 def _adapted_mesh(orbit: _Orbit, points: int) -> Floats:

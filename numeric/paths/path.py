@@ -1,6 +1,8 @@
 """A checked path to extinction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+import numpy as np
+from numeric.model.epidemic import Epidemic
 
 from numeric.arrays import Floats
 from numeric.paths.checks import PathChecks
@@ -11,7 +13,12 @@ _ERROR_FLOOR = 1e-9
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Path:
-    """`x` and `p` have the shape (times, sites). Time 0 is about halfway."""
+    """`x` and `p` have the shape (times, sites). Time 0 is about halfway.
+
+    `x` is the share in any infected state, and `p` the momentum of the first infectious one.
+    `by_state` holds all `shares` and `momenta`, if there are more than two states. `failures` say
+    which solvers were tried before `solver`, and why they gave up.
+    """
 
     times: Floats
     x: Floats
@@ -19,6 +26,22 @@ class Path:
     action: float
     checks: PathChecks
     solver: str
+    by_state: tuple[Floats, Floats] | None = None
+    failures: tuple[str, ...] = ()
+
+    @property
+    def shares(self) -> Floats:
+        """Each state's share of each site, of the shape (times, states, sites)."""
+        return self.by_state[0] if self.by_state else np.stack([1 - self.x, self.x], axis=1)
+
+    @property
+    def momenta(self) -> Floats:
+        """Of the same shape as `shares`. The susceptible state's are 0."""
+        return self.by_state[1] if self.by_state else np.stack([0 * self.p, self.p], axis=1)
+
+    def with_states(self, epidemic: Epidemic, shares: Floats, momenta: Floats) -> "Path":
+        x, p = shares[:, epidemic.infected].sum(axis=1), momenta[:, epidemic.infectious[0]]
+        return replace(self, x=x, p=p, by_state=(shares, momenta) if shares.shape[1] > 2 else None)
 
     @property
     def action_error(self) -> float:

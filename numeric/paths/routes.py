@@ -4,56 +4,74 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from numeric.arrays import Ints
-from numeric.model.epidemic import THRESHOLD
+from numeric.arrays import Floats, Ints
+from numeric.model.epidemic import THRESHOLD, Epidemic
+from numeric.model.equilibria import endemic_state
 from numeric.model.sis import SisEpidemic
 from numeric.paths.components import candidates, fingerprint
+from numeric.paths.interpolation import quadrature_weights
 from numeric.paths.path import Path
-from numeric.paths.site_system import solve_sites_by_iamm
-from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.paths.reduction import is_stable
+from numeric.paths.site_system import SiteSystem, system_states
+from numeric.paths.solvers import solve_path
+from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.progress import Progress, silent
 
-# The IAMM's cost grows with the cube of the sites, but it needs no compiled code to be loaded.
-_IAMM_SITES = 8
-_MOST_R0 = 1e8  # 1 - x* must keep its digits
+_ENTRIES_AT_ONCE = 20_000
+
+
+class NoPathError(ConvergenceError):
+    """The dynamics have no single stable endemic state for a path to start from."""
 
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """The path of one strongly connected component. `copies` has a site of each just like it."""
+    """The optimal path of one strongly connected `component`, which lies on the model's `sites`.
+
+    `copies` has one site of each component that is identical to it, itself included.
+    """
 
     sites: Ints
-    epidemic: SisEpidemic
+    component: Epidemic
     path: Path
     copies: tuple[int, ...] = (0,)
 
+    @property
+    def epidemic(self) -> SisEpidemic:
+        """For SIS: the component in the form that the tuned solvers take."""
+        return self.component.sis
 
-def solve_path(
-    epidemic: SisEpidemic,
-    *,
-    near: Route | None = None,
-    jobs: int | None = None,
-    progress: Progress = silent,
-) -> Path:
-    """The path of a strongly connected epidemic, by the solver that suits its size."""
-    if epidemic.r0 > _MOST_R0:
-        raise InputError(
-            f"R0 = {epidemic.r0:.3g} is above {_MOST_R0:g}, the limit of the path solvers"
+    def rate_gradient(self) -> Floats:
+        """The action's derivative by `component.rates`, of the shape (arrows, sites).
+
+        The action is stationary, so it is minus the integral of the derivative of H.
+        """
+        system = SiteSystem(self.component)
+        slopes = system.evaluate(system.kernels.by_rates, system_states(self.path))
+        return -np.tensordot(quadrature_weights(self.path.times), slopes, 1) * self.component.sizes
+
+    def contact_gradient(self) -> Floats:
+        """The action's derivative by each stored entry of `component.contacts.matrix`."""
+        system, contacts, path = SiteSystem(self.component), self.component.contacts, self.path
+        by_force = system.evaluate(system.kernels.gradient, system_states(path))
+        by_force = by_force[:, 2 * system.free_states :]
+        by_force *= quadrature_weights(path.times)[:, None, None] * contacts.sizes
+        receiving, sending = (
+            np.ascontiguousarray(each.reshape(-1, contacts.sites).T)
+            for each in (by_force, path.shares[:, self.component.infectious])
         )
-    guide = (near.epidemic, near.path) if near and _is_close(near.epidemic, epidemic) else None
-    if epidemic.coupling.sites <= _IAMM_SITES:
-        try:
-            return solve_sites_by_iamm(epidemic, near=guide, progress=progress)
-        except ConvergenceError:
-            pass
-    progress("Loading the solver (the first run compiles it)", None)
-    from numeric.paths.relaxation.solver import solve_by_relaxation
-
-    return solve_by_relaxation(epidemic, near=guide, jobs=jobs, progress=progress)
+        sending = sending if contacts.pool is None else contacts.pool @ sending
+        links = contacts.matrix.tocoo()
+        gradient = np.empty(links.nnz)
+        for first in range(0, links.nnz, _ENTRIES_AT_ONCE):
+            span = slice(first, first + _ENTRIES_AT_ONCE)
+            rows, columns = receiving[links.row[span]], sending[links.col[span]]
+            gradient[span] = -np.einsum("et,et->e", rows, columns)
+        return gradient
 
 
 def find_routes(
-    epidemic: SisEpidemic,
+    epidemic: Epidemic | SisEpidemic,
     *,
     every: bool = False,
     near: Route | None = None,
@@ -65,11 +83,18 @@ def find_routes(
     Infection never returns to a strongly connected component that has lost it once those
     upstream are clear. So they die out one by one, and the largest action sets the time.
     """
-    coupling, component = epidemic.coupling, epidemic.coupling.component_of
-    if not component.any():
-        path = solve_path(epidemic, near=near, jobs=jobs, progress=progress)
-        return [Route(np.arange(coupling.sites), epidemic, path)]
+    epidemic = Epidemic.from_sis(epidemic) if isinstance(epidemic, SisEpidemic) else epidemic
+    if obstacle := endemic_state(epidemic).obstacle:
+        raise NoPathError(obstacle)
 
+    def path_of(component: Epidemic) -> Path:
+        if not is_stable(component):
+            raise NoPathError("the endemic state is unstable, and the infection comes in waves")
+        guide = near and (near.component, near.path)
+        return solve_path(component, near=guide, jobs=jobs, progress=progress)
+
+    if not epidemic.transmitting.component_of.any():
+        return [Route(np.arange(len(epidemic.sizes)), epidemic, path_of(epidemic))]
     routes: dict[bytes, Route] = {}
     best = 0.0
     for bound, sites, part in candidates(epidemic):
@@ -79,16 +104,8 @@ def find_routes(
         if twin := routes.get(key):
             routes[key] = replace(twin, copies=(*twin.copies, int(sites[0])))
         elif part.r0 > THRESHOLD:
-            path = solve_path(part, near=near, jobs=jobs, progress=progress)
-            routes[key] = Route(sites, part, path, (int(sites[0]),))
-            best = best if every else max(best, path.action)
+            routes[key] = Route(sites, part, path_of(part), (int(sites[0]),))
+            best = best if every else max(best, routes[key].path.action)
     if not routes:
         raise ConvergenceError("no endemic state was found; R0 may be too close to 1")
     return sorted(routes.values(), key=lambda route: -route.path.action)
-
-
-def _is_close(one: SisEpidemic, other: SisEpidemic) -> bool:
-    """Whether one's path is a better first guess for the other than a plain front is."""
-    if one.coupling.sites != other.coupling.sites:
-        return False
-    return bool(np.allclose(one.endemic_x, other.endemic_x, rtol=0.6, atol=0))

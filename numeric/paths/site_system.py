@@ -1,89 +1,154 @@
-"""A site model's lambdified equations, put in the form that the IAMM takes."""
+"""Hamilton's equations of a few sites under any dynamics, and their solution by the IAMM."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.model.sis import SisEpidemic
+from numeric.model.epidemic import Epidemic
+from numeric.model.equilibria import endemic_state, extinct_momenta
 from numeric.paths.collocation import Connection
 from numeric.paths.iamm import solve_iamm
 from numeric.paths.path import Path
+from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.progress import Progress, silent
-from symbolic.kernels import site_kernels
+from symbolic.dynamics.dynamics import SPONTANEOUS
+from symbolic.kernels import Kernel, compartment_kernels
 
-_WEAK_EXCESS = 0.05  # the R0 - 1 at which continuation starts
+_WEAK_EXCESS = 0.05  # the R0 - 1 at which continuation starts, if no arrow is slow
+_DAMPING = 1e-3  # of reinfection, where it would make the endemic state appear with a jump
 
 
 class SiteSystem:
-    """A `HamiltonianSystem` whose state is every site's x, then every site's p."""
+    """A `HamiltonianSystem` whose state is x[state, site] and then p[state, site], flattened.
 
-    def __init__(self, epidemic: SisEpidemic) -> None:
-        self.kernels = site_kernels()
-        self.sizes = epidemic.coupling.sizes
-        self.recovery = epidemic.recovery
-        self.matrix = epidemic.coupling.dense
-        self.adjoint = self.matrix.T * self.sizes / self.sizes[:, None]
+    The susceptible state is left out: its share is what remains, and its momentum is 0.
+    """
 
-    def _unpack(self, states: Floats) -> tuple[Floats, Floats, Floats]:
-        x, p = states[:, : len(self.sizes)], states[:, len(self.sizes) :]
-        return x, p, x @ self.matrix.T
+    def __init__(self, epidemic: Epidemic) -> None:
+        self.epidemic, self.kernels = epidemic, compartment_kernels(epidemic.dynamics.shape)
+        self.free_states, self.infectious = len(epidemic.infected) - 1, epidemic.infectious - 1
+        self.sizes = np.tile(epidemic.sizes, self.free_states)
+
+    def evaluate(self, kernel: Kernel, states: Floats) -> Floats:
+        """A kernel's values, of the shape (points, values, sites)."""
+        variables = states.reshape(len(states), 2 * self.free_states, -1).transpose(1, 0, 2)
+        forces = [(self.epidemic.contacts @ variables[state].T).T for state in self.infectious]
+        values = kernel(*variables, *forces, *self.epidemic.rates)
+        stacked = np.empty((len(states), len(values), variables.shape[2]))
+        for index, value in enumerate(values):
+            stacked[:, index] = value
+        return stacked
 
     def flow(self, states: Floats) -> Floats:
-        x, p, h = self._unpack(states)
-        q = self.kernels.cost(x, p, self.recovery) @ self.adjoint.T
-        return np.hstack(self.kernels.flow(x, p, h, q, self.recovery))
+        gradient, free = self.evaluate(self.kernels.gradient, states), self.free_states
+        by_x, by_p, by_force = np.split(gradient, [free, 2 * free], axis=1)
+        by_x[:, self.infectious] += by_force @ self._adjoint.T
+        return np.concatenate([by_p, -by_x], axis=1).reshape(states.shape)
 
     def jacobian(self, states: Floats) -> Floats:
-        x, p, h = self._unpack(states)
-        h_xx, h_xp, h_pp, h_xh, h_ph = (
-            np.broadcast_to(term, x.shape)
-            for term in self.kernels.curvature(x, p, h, self.recovery)
-        )
-        sites = len(self.sizes)
-        jacobian = np.zeros((len(states), 2 * sites, 2 * sites))
-        jacobian[:, :sites, :sites] = h_ph[:, :, None] * self.matrix
-        jacobian[:, sites:, :sites] = -h_xh[:, :, None] * self.matrix - self.adjoint * h_xh[:, None]
-        jacobian[:, sites:, sites:] = -self.adjoint * h_ph[:, None]
-        of_x, of_p = np.arange(sites), np.arange(sites, 2 * sites)
-        jacobian[:, of_x, of_x] += h_xp
-        jacobian[:, of_x, of_p] += h_pp
-        jacobian[:, of_p, of_x] -= h_xx
-        jacobian[:, of_p, of_p] -= h_xp
-        return jacobian
+        """From the Hessian of H, in which a force stands for its infectious state's x."""
+        free, sites = self.free_states, len(self.epidemic.sizes)
+        hessian = np.zeros((len(states), 2 * free, sites, 2 * free, sites))
+        curvatures = self.evaluate(self.kernels.curvature, states).transpose(1, 0, 2)
+        places, contacts = self.kernels.curvature_places(), self.epidemic.contacts.dense
+        for row, column, curvature in zip(places[::2], places[1::2], curvatures, strict=True):
+            if column < 2 * free:
+                diagonal = np.arange(sites)
+                hessian[:, row, diagonal, column, diagonal] = curvature
+                hessian[:, column, diagonal, row, diagonal] = curvature
+        for row, column, curvature in zip(places[::2], places[1::2], curvatures, strict=True):
+            if column >= 2 * free:
+                state = self.infectious[column - 2 * free]
+                hessian[:, row, :, state] += curvature[:, :, None] * contacts
+                hessian[:, state, :, row] += self._adjoint * curvature[:, None]
+        by_x, by_p = np.split(hessian.reshape(len(states), 2 * free * sites, -1), 2, axis=1)
+        return np.concatenate([by_p, -by_x], axis=1)
 
     def energy(self, states: Floats) -> Floats:
-        return self.kernels.energy(*self._unpack(states), self.recovery) @ self.sizes
+        return self.evaluate(self.kernels.energy, states)[:, 0] @ self.epidemic.sizes
 
     def action_rate(self, states: Floats, velocities: Floats) -> Floats:
-        sites = len(self.sizes)
-        return (states[:, sites:] * velocities[:, :sites]) @ self.sizes
+        half = len(self.sizes)
+        return (states[:, half:] * velocities[:, :half]) @ self.sizes
+
+    @cached_property
+    def _adjoint(self) -> Floats:
+        return self.epidemic.contacts.adjoint.dense
 
 
-def connection_of(epidemic: SisEpidemic) -> Connection:
-    rest = np.zeros(epidemic.coupling.sites)
+def system_states(path: Path) -> Floats:
+    """A path's points as states of its `SiteSystem`."""
+    return np.hstack([path.shares[:, 1:], path.momenta[:, 1:]]).reshape(len(path.times), -1)
+
+
+def connection_of(epidemic: Epidemic) -> Connection:
+    endemic = endemic_state(epidemic).x
+    if endemic is None:
+        raise ConvergenceError("the endemic state was lost on the way from the weak limit")
     return Connection(
         SiteSystem(epidemic),
-        start=np.concatenate([epidemic.endemic_x, rest]),
-        end=np.concatenate([rest, epidemic.extinct_p]),
+        start=np.concatenate([endemic[1:], 0 * endemic[1:]]).ravel(),
+        end=np.concatenate([epidemic.disease_free[1:], extinct_momenta(epidemic)[1:]]).ravel(),
     )
 
 
 def solve_sites_by_iamm(
-    epidemic: SisEpidemic,
+    epidemic: Epidemic,
     *,
-    near: tuple[SisEpidemic, Path] | None = None,
+    near: tuple[Epidemic, Path] | None = None,
     tolerance: float = 1e-7,
+    jobs: int | None = None,
     progress: Progress = silent,
 ) -> Path:
-    """Continue in the infection rate, evenly in ln(R0 - 1)."""
-    r0 = epidemic.r0
-    weakest = min(_WEAK_EXCESS, r0 - 1)
+    """Continue from just above threshold, where the path is a straight line, to the given R0."""
+    solved = (connection_of(near[0]), near[1].times, system_states(near[1])) if near else None
+    try:
+        path = solve_iamm(_from_threshold(epidemic), solved, tolerance=tolerance, progress=progress)
+    except ConvergenceError:
+        if not _reinfections(epidemic).any():
+            raise
+        path = solve_iamm(_from_rare_reinfection(epidemic), tolerance=tolerance, progress=progress)
+    x, p = (each.reshape(len(each), -1, len(epidemic.sizes)) for each in (path.x, path.p))
+    shares = np.concatenate([1 - x.sum(axis=1, keepdims=True), x], axis=1)
+    return path.with_states(epidemic, shares, np.concatenate([0 * p[:, :1], p], axis=1))
+
+
+def _from_threshold(epidemic: Epidemic) -> Callable[[float], Connection]:
+    """Even steps in ln(R0 - 1). A slow arrow, such as waning, narrows the weak limit."""
+    r0, spontaneous = epidemic.r0, np.array(epidemic.dynamics.shape.bys) == SPONTANEOUS
+    rates = epidemic.rates[spontaneous]
+    slowness = (np.where(rates > 0, rates, np.inf).min(axis=0) / rates.max(axis=0)).min()
+    weakest = min(_WEAK_EXCESS * slowness, r0 - 1)
 
     def family(share: float) -> Connection:
-        if share == 1:
-            return connection_of(epidemic)
         excess = weakest ** (1 - share) * (r0 - 1) ** share
-        weaker = epidemic.coupling.scaled((1 + excess) / r0)
-        return connection_of(SisEpidemic(weaker, epidemic.recovery))
+        return connection_of(epidemic if share == 1 else epidemic.at_r0(1 + excess))
 
-    solved = (connection_of(near[0]), near[1]) if near else None
-    return solve_iamm(family, near=solved, tolerance=tolerance, progress=progress)
+    return family
+
+
+def _from_rare_reinfection(epidemic: Epidemic) -> Callable[[float], Connection]:
+    """First raise R0 with the other states than the susceptible one protected, and then lift that.
+
+    So the continuation passes round a backward bifurcation.
+    """
+
+    def protected(share: float) -> Epidemic:
+        factors = np.where(_reinfections(epidemic), _DAMPING ** (1 - share), 1)
+        return replace(epidemic, rates=epidemic.rates * factors[:, None]).at_r0(epidemic.r0)
+
+    rising = _from_threshold(protected(0))
+
+    def family(share: float) -> Connection:
+        return rising(2 * share) if share <= 0.5 else connection_of(protected(2 * share - 1))
+
+    return family
+
+
+def _reinfections(epidemic: Epidemic) -> Floats:
+    """Which arrows are `by` arrows out of a state other than the susceptible one."""
+    shape = epidemic.dynamics.shape
+    return (np.array(shape.bys) != SPONTANEOUS) & (np.array(shape.sources) != 0)

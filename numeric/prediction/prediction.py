@@ -12,7 +12,7 @@ from numeric.paths.components import IN_SERIES, RIVAL_GAP, infects, log_total_ti
 from numeric.paths.modes import Mode, linear_modes
 from numeric.paths.pair import PairSystem, end_points, pair_factor, solve_pair
 from numeric.paths.path import Path
-from numeric.paths.prefactor import lifetime
+from numeric.paths.prefactor import component_time
 from numeric.paths.routes import Route, find_routes
 from numeric.runtime.display import Displayable
 from numeric.runtime.errors import ConvergenceError, InputError
@@ -154,7 +154,7 @@ def _with_route(
 ) -> Prediction:
     model, notes = found.model, list(found.notes)
     epidemic = model.sis
-    routes = find_routes(epidemic, near=near.route if near else None, jobs=jobs, progress=progress)
+    routes = find_routes(model.epidemic, near=near.route if near else None, jobs=jobs, progress=progress)
     if routes[0].epidemic.coupling.sizes.sum() < model.nodes - 0.5:
         notes.append(
             "The network is not strongly connected, and its components die out one by one. "
@@ -175,14 +175,12 @@ def _with_time(found: Prediction, routes: list[Route]) -> Prediction:
     # Close to threshold the prefactor diverges, which would make a feeble component the longest.
     least = max(routes[0].path.action - RIVAL_GAP, RARE_ACTION)
     rivals = [routes[0], *(route for route in routes[1:] if route.path.action > least)]
-    lives = [lifetime(route, classes=not found.model.is_graph) for route in rivals]
+    lives = [component_time(route, classes=not found.model.is_graph) for route in rivals]
     logs = np.repeat([life.log_time for life in lives], [len(route.copies) for route in rivals])
     if logs.max() < -np.log(found.model.recovery.max()):
         raise ConvergenceError("the prefactor would make it shorter than one recovery")
     chains = infects(found.model.coupling, [site for route in rivals for site in route.copies])
-    method = "Riccati equation"
-    if groups := lives[0].groups:
-        method += f" on a reduction to the leading eigenvector, in {groups} bin{'s' * (groups > 1)}"
+    method = lives[0].method
     note = f"The time is mean-field theory. Its prefactor comes from the {method}."
     return replace(
         found,

@@ -1,0 +1,197 @@
+"""Find the self-consistent fields, on finer and finer meshes until the path passes its checks.
+
+A model of a few bins, solved by the IAMM, gives the first guess and the mesh. Its Jacobian
+preconditions a Newton-Krylov iteration on the whole network.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg, optimize
+
+from numeric.arrays import Floats
+from numeric.model.epidemic import Epidemic
+from numeric.model.equilibria import endemic_state, extinct_momenta
+from numeric.paths.checks import PathChecks
+from numeric.paths.fields.response import Response
+from numeric.paths.interpolation import LocalPolynomial, quadrature_weights
+from numeric.paths.path import Path
+from numeric.paths.reduction import end_state_model
+from numeric.paths.site_system import SiteSystem, solve_sites_by_iamm, system_states
+from numeric.runtime.cores import row_pool
+from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.runtime.progress import Progress, silent
+
+_FIRST_POINTS = 80
+_GROWTH = 1.5
+_MOST_POINTS = 1500
+_MOST_CELLS = 1.5e8  # sites times states times mesh points
+_STEP_GROWTH = 0.2  # of the step, per unit of time, on the first mesh
+_END_GAP = 2e-4  # tails that end further than this from the equilibria are lengthened
+_NEWTON_STEPS = 14
+_KRYLOV_STEPS = 25
+_RESIDUAL = 2e-6  # the action's error is of the order of its square
+_SHORTEST_STEP = 1 / 40  # of the continuation in locality
+_NUDGE = 1e-6
+
+
+def solve_by_fields(
+    epidemic: Epidemic,
+    *,
+    near: tuple[Epidemic, Path] | None = None,
+    tolerance: float = 1e-5,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Path:
+    """The path of a strongly connected epidemic. `tolerance` is relative, on the action."""
+    most = min(_MOST_POINTS, _MOST_CELLS / len(epidemic.sizes) / len(epidemic.infected))
+    if most < 3 * _FIRST_POINTS:
+        raise InputError(
+            f"{len(epidemic.sizes):,} sites of {len(epidemic.infected)} states are too many for a "
+            "path in memory; use --model degree or --model centrality, or fadeout simulate"
+        )
+    binned = end_state_model(epidemic)
+    guide = solve_sites_by_iamm(binned, tolerance=1e-4, progress=progress)
+    fineness, reach, coarse_action = min(1, _FIRST_POINTS / len(guide.times)) ** 0.5, 1.5, np.inf
+    solved: tuple[Floats, Floats] | None = None
+    with row_pool(jobs) as over_rows, np.errstate(all="ignore"):
+        while True:
+            times = _mesh(guide.times, fineness, reach)
+            whole, coarse = (Response(each, times, over_rows) for each in (epidemic, binned))
+
+            def report(*_: object, points: int = len(times)) -> None:
+                progress(f"Iterating the fields on {points} time points", None)
+
+            report()
+            around = _resampled(guide.times, _fields_along(binned, guide), times)
+            settle = _newton_krylov(whole, _coarse_jacobian(coarse, around), report)
+            if solved is None:
+                fields = _continued(settle, whole.prolong(coarse.restrict(around)))
+            else:
+                fields = _continued(settle, _resampled(*solved, times), retry=False)
+            path = _path(whole, fields, coarse_action)
+            if path.checks.fault(tolerance) is None:
+                return path
+            if len(times) * _GROWTH > most:
+                raise path.checks.failure(tolerance, len(times))
+            solved, coarse_action, fineness = (times, fields), path.action, fineness * _GROWTH
+            reach *= 2 if path.checks.end_points > _END_GAP else 1
+
+
+def _mesh(guide: Floats, fineness: float, reach: float) -> Floats:
+    """`fineness` times as dense as `guide` and `reach` times as long, with steps that change slowly."""
+    middles, steps = (guide[1:] + guide[:-1]) / 2, np.diff(guide)
+    tails = np.linspace(1, reach, 30)
+    at = np.unique(np.concatenate([guide[0] * tails, guide, middles, guide[-1] * tails]))
+    density = fineness / (steps + _STEP_GROWTH * np.abs(at[:, None] - middles)).min(axis=1)
+    count = np.append(0, np.cumsum(np.diff(at) * (density[1:] + density[:-1]) / 2))
+    count -= np.interp(0, at, count)
+    times = np.interp(np.arange(np.ceil(count[0]), count[-1]), count, at)
+    logs = np.convolve(np.pad(np.log(np.diff(times)), 3, "edge"), [1, 2, 3, 4, 3, 2, 1], "valid")
+    smooth = np.append(0, np.cumsum(np.exp(logs / 16)))
+    return smooth - smooth[np.abs(times).argmin()]
+
+
+def _resampled(times: Floats, fields: Floats, at: Floats) -> Floats:
+    return np.ascontiguousarray(fields @ LocalPolynomial(times, np.eye(len(times)))(at).T)
+
+
+def _fields_along(epidemic: Epidemic, path: Path) -> Floats:
+    system, contacts = SiteSystem(epidemic), epidemic.contacts
+    by_force = system.evaluate(system.kernels.gradient, system_states(path))
+    sources = path.shares[:, epidemic.infectious], -by_force[:, 2 * system.free_states :]
+    matrices = contacts.dense, contacts.adjoint.dense
+    return np.einsum("dij,dtbj->dibt", matrices, sources)
+
+
+def _coarse_jacobian(response: Response, fields: Floats) -> Floats:
+    """Of the response within the coarse space, by finite differences."""
+    base = response.restrict(response(fields))
+    columns = []
+    for side, time in np.ndindex(base.shape):
+        nudged = fields.copy()
+        nudged[side, :, :, time] += _NUDGE * response.end_fields[side]
+        columns.append((response.restrict(response(nudged)) - base).ravel() / _NUDGE)
+    return np.column_stack(columns)
+
+
+def _newton_krylov(
+    response: Response, jacobian: Floats, report: Callable[..., None]
+) -> Callable[[Floats, float], Floats | None]:
+    """A function from a guess and a locality to the fixed point, or to None if it is not found.
+
+    A path can slide in time. So the coarse force at time 0 is held, and an unknown multiple of
+    the fields' time derivative is added to the residual; it vanishes as the mesh is refined.
+    """
+    times, root = response.times, np.sqrt(response.epidemic.sizes)[:, None]
+    centre, count = int(np.abs(times).argmin()), len(jacobian)
+    norms = np.linalg.norm(root * response.end_fields, axis=(1, 2), keepdims=True)
+    scale = (root / norms / np.sqrt(len(times)))[..., None]
+
+    def settle(guess: Floats, locality: float) -> Floats | None:
+        slide, held = np.gradient(guess, times, axis=3), response.restrict(guess)[0, centre]
+        coarse_slide = response.restrict(slide)
+        bordered = np.eye(count + 1) - np.pad(jacobian, (0, 1))
+        bordered[:-1, -1], bordered[-1] = -coarse_slide.ravel(), np.arange(count + 1) == centre
+        factors = linalg.lu_factor(bordered, check_finite=False)
+
+        def correction(scaled: Floats) -> Floats:
+            report()
+            fields = scaled / scale
+            residual = response(fields, locality) - fields
+            amplitudes, offset = response.restrict(residual), held - response.restrict(fields)[0]
+            step = linalg.lu_solve(factors, np.append(amplitudes, offset[centre]), 0, False, False)
+            rest = step[:-1].reshape(2, -1) - amplitudes - step[-1] * coarse_slide
+            return scale * (residual + step[-1] * slide + response.prolong(rest))
+
+        try:
+            found = optimize.newton_krylov(
+                correction,
+                guess * scale,
+                rdiff=1e-7,
+                method="gmres",
+                inner_maxiter=_KRYLOV_STEPS,
+                maxiter=_NEWTON_STEPS,
+                f_tol=_RESIDUAL,
+                tol_norm=np.linalg.norm,
+            )
+        except (optimize.NoConvergence, ValueError, OverflowError):  # the last two: not finite
+            return None
+        return found / scale
+
+    return settle
+
+
+def _continued(
+    settle: Callable[[Floats, float], Floats | None], fields: Floats, *, retry: bool = True
+) -> Floats:
+    """If Newton's method fails, go in steps from contacts of rank one to the network's own."""
+    done, step = 0.0, 1.0
+    while done < 1:
+        locality = min(1.0, done + step)
+        if (found := settle(fields, locality)) is not None:
+            fields, done = found, locality
+        elif not retry or (step := (locality - done) / 2) < _SHORTEST_STEP:
+            raise ConvergenceError("the fields of the path did not converge")
+    return fields
+
+
+def _path(response: Response, fields: Floats, coarse_action: float) -> Path:
+    """With the integral of p . dx - H dt as its action, which is stationary."""
+    epidemic, times = response.epidemic, response.times
+    (x, p), system = response.states(fields), SiteSystem(epidemic)
+    slopes = LocalPolynomial(times, np.eye(len(times)))(times, derivative=1)
+    rate = np.einsum("tsi,tsi,i->t", p, np.tensordot(slopes, x, 1), epidemic.sizes)
+    energy = system.energy(np.hstack([x[:, 1:], p[:, 1:]]).reshape(len(times), -1))
+    endemic, extinct = np.asarray(endemic_state(epidemic).x), extinct_momenta(epidemic)
+    left = x[-1] - epidemic.disease_free
+    tail = -(extinct * left).sum(axis=0) @ epidemic.sizes
+    action = float(quadrature_weights(times) @ (rate - energy) + tail)
+
+    def size(values: Floats) -> float:
+        return float(np.sqrt((values**2).sum(axis=0) @ epidemic.sizes))
+
+    gap = max(size(p[0]) / size(extinct), size(left) / size(endemic - epidemic.disease_free))
+    checks = PathChecks(gap, np.abs(energy).max() / rate.max(), abs(1 - coarse_action / action))
+    path = Path(times=times, x=x, p=p, action=action, checks=checks, solver="fields")
+    return path.with_states(epidemic, x, p)
