@@ -8,9 +8,9 @@ import numpy as np
 import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 
-from symbolic.hamiltonians.pair import charted_equations
 from symbolic.dynamics.dynamics import Shape
 from symbolic.hamiltonians.compartments import compartment_hamiltonian
+from symbolic.hamiltonians.pair import charted_equations
 from symbolic.hamiltonians.site import site_equations
 from symbolic.hamiltonians.transitions import PAIR, SIS
 from symbolic.solutions.equilibria import equilibria

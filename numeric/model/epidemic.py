@@ -8,9 +8,9 @@ from scipy import sparse
 
 from numeric.arrays import Bools, Floats, Ints
 from numeric.model.sis import SisEpidemic, is_sis
-from numeric.runtime.errors import InputError
 from numeric.networks.coupling import Coupling
 from numeric.networks.spectrum import Spectrum, spectrum
+from numeric.runtime.errors import InputError
 from symbolic.dynamics.built_in import SIS
 from symbolic.dynamics.dynamics import SPONTANEOUS, Dynamics
 

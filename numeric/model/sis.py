@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -11,8 +10,7 @@ from scipy.sparse.linalg import LinearOperator, bicgstab, splu
 from numeric.arrays import Floats
 from numeric.networks.coupling import Coupling
 from numeric.networks.spectrum import Spectrum, spectrum
-from numeric.runtime.errors import ConvergenceError, InputError
-from symbolic.dynamics.built_in import SIS
+from numeric.runtime.errors import ConvergenceError
 from symbolic.dynamics.dynamics import SPONTANEOUS, Dynamics
 from symbolic.kernels import Kernel, site_kernels
 

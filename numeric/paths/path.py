@@ -1,10 +1,11 @@
 """A checked path to extinction."""
 
 from dataclasses import dataclass, replace
+
 import numpy as np
-from numeric.model.epidemic import Epidemic
 
 from numeric.arrays import Floats
+from numeric.model.epidemic import Epidemic
 from numeric.paths.checks import PathChecks
 
 # Rounding and the truncated tails leave about this much, however fine the mesh.

@@ -25,7 +25,7 @@ def leading_mode_model(epidemic: SisEpidemic) -> Epidemic:
     bin_of = _binned(traits, coupling.sizes * felt * modes.left, MOST_COORDINATES)
     sizes, (felt, given, rates) = _means(bin_of, coupling.sizes, np.array([felt, given, recovery]))
     contacts = _rank_one(felt, given, sizes, coupling.symmetric)
-    gain = (contacts.pool @ (contacts.matrix.data / rates))[0]  # type: ignore[operator]
+    gain = (contacts.pool @ (contacts.matrix.data / rates))[0]
     return Epidemic.from_sis(SisEpidemic(contacts.scaled(epidemic.r0 / gain), rates))
 
 

@@ -90,7 +90,7 @@ def find_routes(
     def path_of(component: Epidemic) -> Path:
         if not is_stable(component):
             raise NoPathError("the endemic state is unstable, and the infection comes in waves")
-        guide = near and (near.component, near.path)
+        guide = (near.component, near.path) if near else None
         return solve_path(component, near=guide, jobs=jobs, progress=progress)
 
     if not epidemic.transmitting.component_of.any():

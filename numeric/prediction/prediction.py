@@ -154,7 +154,9 @@ def _with_route(
 ) -> Prediction:
     model, notes = found.model, list(found.notes)
     epidemic = model.sis
-    routes = find_routes(model.epidemic, near=near.route if near else None, jobs=jobs, progress=progress)
+    routes = find_routes(
+        model.epidemic, near=near.route if near else None, jobs=jobs, progress=progress
+    )
     if routes[0].epidemic.coupling.sizes.sum() < model.nodes - 0.5:
         notes.append(
             "The network is not strongly connected, and its components die out one by one. "

@@ -83,7 +83,7 @@ def _endemic_parts(setting: Setting) -> list[list[Ints]]:
     if not setting.epidemic.coupling.component_of.any():
         return [[setting.sites]]
     kinds: dict[bytes, list[Ints]] = {}
-    for _, sites, part in components.candidates(setting.epidemic):
+    for _, sites, part in components.candidates(setting.model.epidemic.among(setting.sites)):
         key = components.fingerprint(part)
         if key in kinds or part.r0 > THRESHOLD:
             kinds.setdefault(key, []).append(setting.sites[sites])

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.integrate import solve_bvp
 
 from numeric import build_model, load_network, predict
+from numeric.model.epidemic import Epidemic
 from numeric.model.sis import SisEpidemic
 from numeric.paths.routes import find_routes
 from numeric.paths.site_system import SiteSystem, solve_sites_by_iamm
@@ -14,7 +15,7 @@ POWER_LAW = "powerlaw:n=600,gamma=2.5,kmin=10,kmax=64"
 
 def by_solve_bvp(epidemic, tolerance):
     """With exact Jacobians, and the same logistic first guess as the whole-network solver."""
-    system, sites = SiteSystem(epidemic), epidemic.coupling.sites
+    system, sites = SiteSystem(Epidemic.from_sis(epidemic)), epidemic.coupling.sites
     x_start, p_end = epidemic.endemic_x, epidemic.extinct_p
     rate = epidemic.slowest_relaxation[0]
     times = 2 / rate * np.sinh(np.linspace(-1, 1, 41) * np.arcsinh(5))
@@ -41,7 +42,7 @@ def fresh_epidemic(population):
 
 def main():
     classes = load_network(POWER_LAW)
-    exact = solve_sites_by_iamm(fresh_epidemic(classes), tolerance=1e-9).action
+    exact = solve_sites_by_iamm(Epidemic.from_sis(fresh_epidemic(classes)), tolerance=1e-9).action
     ours, route = best_time(lambda: find_routes(fresh_epidemic(classes))[0], 10)
     peer, action = best_time(lambda: by_solve_bvp(fresh_epidemic(classes), 1e-3))
     errors = abs(route.path.action / exact - 1), abs(action / exact - 1)

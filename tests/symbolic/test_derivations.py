@@ -14,6 +14,7 @@ from numeric import build_model, predict
 from numeric.jobs.formula_numbers import KIND_OF, symbol_values
 from numeric.jobs.formulas import choose_formulas
 from numeric.jobs.requests import ModelRequest
+from numeric.model.epidemic import Epidemic
 from numeric.paths.modes import linear_modes
 from numeric.paths.pair import end_points
 from numeric.paths.site_system import SiteSystem
@@ -104,7 +105,7 @@ def test_dynamics_ends_and_modes_match_the_solver(name, treated):
     printed = Printed(name, treated=treated)
     prediction = predict(printed.model, modes=True)
     epidemic, (out, into) = prediction.route.epidemic, prediction.modes
-    system, sites = SiteSystem(epidemic), epidemic.coupling.sites
+    system, sites = SiteSystem(Epidemic.from_sis(epidemic)), epidemic.coupling.sites
     x, p = np.linspace(0.1, 0.5, sites), np.linspace(-0.2, -0.6, sites)
     state, at = np.concatenate([x, p])[None], {"x": x, "p": p, "h": epidemic.coupling @ x}
     assert printed("hamiltonian", **at) == pytest.approx(system.energy(state)[0])

@@ -16,8 +16,8 @@ _FOURTH_ORDER_STATES = 8
 class Response:
     """The map from fields to fields whose fixed point is the optimal path.
 
-    `end_fields` are the endemic forces and the extinct costs. Fields that are these times a function
-    of time form the coarse space, in which an iteration converges most slowly.
+    `end_fields` are the endemic forces and the extinct costs. Fields that are multiples of these at
+    each time form the coarse space, in which an iteration converges most slowly.
     """
 
     def __init__(self, epidemic: Epidemic, times: Floats, over_rows: OverRows) -> None:

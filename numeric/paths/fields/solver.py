@@ -79,7 +79,7 @@ def solve_by_fields(
 
 
 def _mesh(guide: Floats, fineness: float, reach: float) -> Floats:
-    """`fineness` times as dense as `guide` and `reach` times as long, with steps that change slowly."""
+    """`fineness` times as dense as `guide` and `reach` times as long, with smooth steps."""
     middles, steps = (guide[1:] + guide[:-1]) / 2, np.diff(guide)
     tails = np.linspace(1, reach, 30)
     at = np.unique(np.concatenate([guide[0] * tails, guide, middles, guide[-1] * tails]))

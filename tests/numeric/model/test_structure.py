@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from numeric import InputError, build_model, load_network, predict, simulate
+from numeric.model.epidemic import Epidemic
 from numeric.model.structure import build_structure
 from numeric.paths.modes import clearing_times, linear_modes
 from numeric.paths.pair import PairSystem
@@ -75,7 +76,7 @@ def test_the_modes_are_the_slowest_of_the_jacobian():
     rest = np.zeros(120)
     ends = np.array([[*epidemic.endemic_x, *rest], [*rest, *epidemic.extinct_p]])
     for jacobian, mode in zip(
-        SiteSystem(epidemic).jacobian(ends), linear_modes(epidemic), strict=True
+        SiteSystem(Epidemic.from_sis(epidemic)).jacobian(ends), linear_modes(epidemic), strict=True
     ):
         vector = np.concatenate([mode.x, mode.p])
         assert jacobian @ vector == pytest.approx(mode.rate * vector, abs=1e-7)

@@ -32,7 +32,7 @@ def test_the_gap_to_the_master_equation_falls_as_one_over_n(treatment):
 
 def test_the_reduction_of_many_classes_keeps_the_prefactor():
     prediction = predict(model_of("powerlaw:n=600,gamma=2.5,kmin=10,kmax=50", r0=3))
-    full = site_prefactor(prediction.route.epidemic, prediction.route.path)
+    full = site_prefactor(prediction.route.component, prediction.route.path)
     assert "reduction" in prediction.prefactor
     assert prediction.log_time == pytest.approx(prediction.action + full, abs=3e-3)
 

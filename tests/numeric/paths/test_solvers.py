@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.optimize import brentq
 
 from numeric import ConvergenceError
+from numeric.model.epidemic import Epidemic
 from numeric.model.sis import SisEpidemic
 from numeric.networks.coupling import Coupling
 from numeric.paths import iamm
@@ -18,7 +19,12 @@ from numeric.paths.site_system import SiteSystem, solve_sites_by_iamm
 from tests import problems
 from tests.problems import epidemic_of
 
-SOLVERS = [solve_sites_by_iamm, solve_by_relaxation]
+
+def by_iamm(epidemic, **options):
+    return solve_sites_by_iamm(Epidemic.from_sis(epidemic), **options)
+
+
+SOLVERS = [by_iamm, solve_by_relaxation]
 BIMODAL = "bimodal:n=300,low=5,high=50,fraction=0.1"
 
 
@@ -78,12 +84,12 @@ def test_the_compiled_sweeps_solve_the_symbolic_equations():
     epidemic = replace(epidemic, recovery=np.linspace(0.7, 1.5, 12))
     path = solve_by_relaxation(epidemic, tolerance=1e-9)
     states = np.hstack([path.x, path.p])
-    flow = SiteSystem(epidemic).flow(states)
+    flow = SiteSystem(Epidemic.from_sis(epidemic)).flow(states)
     assert np.abs(np.gradient(states, path.times, axis=0) - flow).max() < 0.01 * np.abs(flow).max()
 
 
 def test_the_jacobian_is_the_slope_of_the_flow():
-    system = SiteSystem(epidemic_of(problems.directed_graph(4), r0=2))
+    system = SiteSystem(Epidemic.from_sis(epidemic_of(problems.directed_graph(4), r0=2)))
     state = np.random.default_rng(0).uniform(0.1, 0.6, (1, 8)) * np.repeat([1, -1], 4)
     steps = 1e-6 * np.eye(8)
     slopes = (system.flow(state + steps) - system.flow(state - steps)).T / 2e-6
