@@ -1,80 +1,152 @@
-"""The states of a class model, in levels of equal total infection, and the rates between them."""
+"""The master equation as a Markov chain, and its general form with a stored matrix of rates."""
 
-import math
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 
 from numeric.arrays import Floats, Ints
-from numeric.runtime.errors import InputError
-from symbolic.kernels import site_kernels
+from numeric.exact.states import StateSpace, composition_numbers
+from symbolic.dynamics.dynamics import SPONTANEOUS
 
-# A level of n states costs n^2 numbers and about n^3 operations.
-MOST_NUMBERS = 1.7e8
-MOST_LEVELS = 200_000
-_DENSE_STATES = 64
 
-Block: TypeAlias = Floats | sparse.csr_array
+class Chain(Protocol):
+    """What the iterative methods need. Index 0 stands for every state with no one infected."""
+
+    @property
+    def space(self) -> StateSpace: ...
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def states(self) -> Ints | slice:
+        """For each index, the number of its state in `space`."""
+
+    @property
+    def fastest_rate(self) -> float:
+        """The largest total rate at which a state is left."""
+
+    @property
+    def exits(self) -> tuple[Ints, Floats]:
+        """The indices from which one jump ends the infection, and the rates of those jumps."""
+
+    def sweep_backward(self, values: Floats, source: float = 0.0) -> None:
+        """One symmetric Gauss-Seidel sweep for -Q values = source, in place; `values[0]` stays."""
+
+    def sweep_forward(self, law: Floats, decay: float) -> None:
+        """One symmetric Gauss-Seidel sweep for -law Q = decay law, in place; `law[0]` is 0."""
+
+    def step(self, law: Floats, following: Floats, rate: float) -> None:
+        """Set `following` to law (1 + Q / rate), where `law[0]` is 0."""
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
-    """`counts[starts[k] : starts[k + 1]]` are the states with k infected.
+class SparseChain:
+    """`rates[a, b]` is the rate of the jump from a to b.
 
-    `up[k]` holds the rates from level k to k + 1, and `down[k]` those to k - 1.
+    The indices `starts[k] : starts[k + 1]` are level k: the states in which k are infected.
     """
 
-    counts: Ints
+    space: StateSpace
+    states: Ints
     starts: Ints
-    up: list[Block]
-    down: list[Block]
+    rates: sparse.csr_array
+
+    @property
+    def size(self) -> int:
+        return len(self.states)
+
+    @cached_property
+    def outflow(self) -> Floats:
+        return self.rates.sum(axis=1)
+
+    @cached_property
+    def fastest_rate(self) -> float:
+        return float(self.outflow.max())
+
+    @cached_property
+    def exits(self) -> tuple[Ints, Floats]:
+        return np.arange(self.starts[2]), self.rates[: self.starts[2], :1].toarray()[:, 0]
+
+    @cached_property
+    def _outgoing(self) -> tuple[np.ndarray, ...]:
+        return _unsigned_parts(self.rates)
+
+    @cached_property
+    def _incoming(self) -> tuple[np.ndarray, ...]:
+        return _unsigned_parts(self.rates.T.tocsr())
+
+    def sweep_backward(self, values: Floats, source: float = 0.0) -> None:
+        from numeric.exact.sparse_kernels import sweep
+
+        sweep(*self._outgoing, self.outflow, values, float(source), 0.0)
+
+    def sweep_forward(self, law: Floats, decay: float) -> None:
+        from numeric.exact.sparse_kernels import sweep
+
+        sweep(*self._incoming, self.outflow, law, 0.0, float(decay))
+
+    def step(self, law: Floats, following: Floats, rate: float) -> None:
+        from numeric.exact.sparse_kernels import step
+
+        step(*self._incoming, self.outflow, law, following, rate)
+
+    def log_step(self, law: Floats, following: Floats, rate: float) -> None:
+        """`step` on the logarithms of both laws, for chances below 1e-308."""
+        from numeric.exact.sparse_kernels import log_step
+
+        log_step(*self._incoming, self.outflow, law, following, rate)
 
 
-def check_size(sizes: Ints) -> None:
-    log_states = float(np.log10(sizes + 1.0).sum())
-    if log_states < 7 and sizes.sum() <= MOST_LEVELS:
-        widths = np.ones(1)
-        for size in sizes:
-            running = np.cumsum(np.pad(widths, (0, size)))
-            widths = running - np.pad(running, (size + 1, 0))[: len(running)]
-        if widths @ widths <= MOST_NUMBERS:
-            return
-    states = f"{10**log_states:,.0f}" if log_states < 9 else f"about 1e{math.floor(log_states)}"
-    raise InputError(
-        f"the master equation has {states} states ({sizes.sum():,} nodes in {len(sizes):,} "
-        "classes), which is too large to solve; use fadeout simulate, or fadeout predict"
-    )
+def sparse_chain(space: StateSpace) -> SparseChain:
+    totals = space.infected_totals()
+    order = np.argsort(totals, kind="stable")
+    extinct = int(np.count_nonzero(totals == 0))
+    states = np.append(0, order[extinct:])
+    index_of = np.zeros(len(order), np.int32)
+    index_of[states] = np.arange(len(states))
+    starts = np.searchsorted(totals[states], np.arange(space.sizes.sum() + 2))
+
+    shape, epidemic = space.epidemic.dynamics.shape, space.epidemic
+    jumps = list(dict.fromkeys(zip(shape.sources, shape.targets, strict=True)))
+    pieces, stride = [], len(order)
+    for number, table in enumerate(space.compositions):
+        stride //= len(table)
+        digit = states // stride % len(table)
+        forces = {by: _force(space, number, by)[states] for by in epidemic.infectious.tolist()}
+        # A node is not its own neighbour, but a class's share I / N counts all its members.
+        itself = space.contacts[number, number] * space.is_graph
+        arrow_rates = epidemic.rates[:, space.representatives[number]]
+        for source, target in jumps:
+            hazard = np.zeros(len(states))
+            for *ends, by, rate in zip(*shape[1:], arrow_rates, strict=True):
+                if ends == [source, target]:
+                    force = 1.0 if by == SPONTANEOUS else forces[by] - itself * (by == source)
+                    hazard += rate * force
+            rates = table[digit, source] * hazard
+            rates[0] = 0
+            rows = np.flatnonzero(rates > 0).astype(np.int32)
+            moved, able = table.copy(), table[:, source] > 0
+            moved[:, source] -= able
+            moved[:, target] += able
+            shift = (composition_numbers(moved) - np.arange(len(table))) * stride
+            pieces.append((rates[rows], rows, index_of[states[rows] + shift[digit[rows]]]))
+    values, rows, columns = (np.concatenate(each) for each in zip(*pieces, strict=True))
+    del pieces
+    matrix = sparse.csr_array((values, (rows, columns)), shape=(len(states),) * 2)
+    return SparseChain(space, states, starts, matrix)
 
 
-def build_chain(sizes: Ints, coupling: Floats, recovery: Floats) -> Chain:
-    """`coupling` is B, so that the force of infection is B times the infected fractions."""
-    grid = np.indices((sizes + 1).tolist()).reshape(len(sizes), -1).T
-    order = np.argsort(grid.sum(axis=1), kind="stable")
-    counts, level = grid[order], grid.sum(axis=1)[order]
-    starts = np.searchsorted(level, np.arange(level[-1] + 2))
-    place = np.empty(len(order), int)  # of each grid point, within its level
-    place[order] = np.arange(len(order)) - starts[level]
-    strides = np.append(np.cumprod((sizes + 1)[:0:-1])[::-1], 1)
+def _force(space: StateSpace, number: int, by: int) -> Floats:
+    """For each state, the weight with which those in compartment `by` reach class `number`."""
+    weights = zip(space.contacts[number], space.compositions, strict=True)
+    return space.summed([weight * table[:, by] for weight, table in weights])
 
-    x, kernels = counts / sizes, site_kernels()
-    arguments = x, x @ coupling.T, recovery
 
-    def blocks(rates: Floats, jump: int) -> list[Block]:
-        states, sites = np.nonzero(rates)
-        targets, values = place[order[states] + jump * strides[sites]], rates[states, sites]
-        cuts, widths = np.searchsorted(states, starts), np.append(np.diff(starts), 0)
-        made: list[Block] = []
-        for k in range(len(starts) - 1):
-            span, shape = slice(cuts[k], cuts[k + 1]), (widths[k], widths[k + jump])
-            where = states[span] - starts[k], targets[span]
-            if max(shape) > _DENSE_STATES:
-                made.append(sparse.csr_array((values[span], where), shape=shape))
-            else:
-                made.append(np.zeros(shape))
-                made[-1][where] = values[span]
-        return made
-
-    up = blocks(sizes * kernels.infection(*arguments), +1)
-    return Chain(counts, starts, up, blocks(sizes * kernels.recovery(*arguments), -1))
+def _unsigned_parts(matrix: sparse.csr_array) -> tuple[np.ndarray, ...]:
+    """Unsigned indices spare a compiled loop its test for negative ones."""
+    indices = matrix.indices.astype(np.int32, copy=False).view(np.uint32)
+    return matrix.indptr.astype(np.uint32), indices, matrix.data

@@ -1,46 +1,92 @@
-"""The exact mean extinction time and quasi-stationary distribution of a small model."""
+"""The exact extinction time, quasi-stationary distribution and chance of extinction by a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import gammaln, xlog1py, xlogy
+from scipy.sparse.csgraph import connected_components
 
 from numeric.arrays import Floats, Ints
-from numeric.exact.chain import build_chain, check_size
-from numeric.exact.elimination import Elimination
-from numeric.exact.twins import rates_between, twin_classes
-from numeric.model.initial_state import InitialState, initial_state, reachable
-from numeric.model.model import Model
-from numeric.model.whole_numbers import in_whole_numbers
-from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.exact.equation import GOOD_ERROR, MasterEquation, QuasiStationary, prepare, solve
+from numeric.exact.methods import Method
+from numeric.exact.states import StateSpace
+from numeric.model.deadline import check_deadline
+from numeric.model.epidemic import Epidemic
+from numeric.model.model import Model, checked_model
+from numeric.runtime.display import Displayable
+from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from numeric.exact.chance import ChanceCurve
+
+_ROWS_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ExactSolution:
-    """Row s of `counts` is a state, with the quasi-stationary chance exp(`log_chances[s]`).
+class ExactSolution(Displayable):
+    """What `solve_exactly` returns. Each `log_` is a natural logarithm.
 
-    Its columns are `classes`: the model's own, or nodes, with twins joined.
+    Row s of `counts` is a state in which someone is infected, and exp(`log_chances[s]`) is its
+    quasi-stationary chance. The columns run over `classes` (the model's own, or nodes, with twins
+    joined), and within each over every compartment but the susceptible one.
     """
+
+    command = "exact"
 
     model: Model
     start: str
+    method: str
     log_time: float
+    log_time_error: float
     classes: Sequence[str]
-    counts: Ints
+    space: StateSpace
+    state_numbers: Ints | range
     log_chances: Floats | None
     log_time_quasi_stationary: float | None
+    by: float | None = None
+    chance_curve: "ChanceCurve | None" = None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def states(self) -> int:
+        """Their number, in which all those with no one infected count as one."""
+        return len(self.state_numbers) + 1
+
+    @cached_property
+    def counts(self) -> Ints:
+        return np.vstack(list(self.counts_in_pieces()))
+
+    def counts_in_pieces(self) -> Iterator[Ints]:
+        for first in range(0, len(self.state_numbers), _ROWS_AT_ONCE):
+            yield self.space.counts(np.asarray(self.state_numbers[first : first + _ROWS_AT_ONCE]))
+
+    @property
+    def log_chance_by(self) -> float | None:
+        return float(self.chance_curve.log_chances[-1]) if self.chance_curve else None
+
+    @property
+    def log_chance_by_error(self) -> float | None:
+        return self.chance_curve.error if self.chance_curve else None
+
     def log_chance_of_total(self) -> Floats:
         """ln of the quasi-stationary chance that 1, 2, ... are infected."""
+        return self._log_chance_of_total
+
+    @cached_property
+    def _log_chance_of_total(self) -> Floats:
         if self.log_chances is None:
             return np.zeros(0)
-        firsts = np.flatnonzero(np.diff(self.counts.sum(axis=1), prepend=0))
-        return np.logaddexp.reduceat(self.log_chances, firsts)
+        numbers, totals = self.state_numbers, self.space.infected_totals()
+        totals = totals[1:] if isinstance(numbers, range) else totals[numbers]
+        largest = np.full(int(totals[-1]) + 1, np.finfo(float).min)
+        np.maximum.at(largest, totals, self.log_chances)
+        with np.errstate(divide="ignore"):
+            sums = np.bincount(totals, np.exp(self.log_chances - largest[totals]))
+            return (largest + np.log(sums))[1:]
 
     @property
     def prevalence(self) -> float | None:
@@ -49,13 +95,22 @@ class ExactSolution:
         return float(mean) if len(chances) else None
 
     def summary(self) -> dict[str, Any]:
-        logs = self.log_chance_of_total()
+        logs, curve = self.log_chance_of_total(), self.chance_curve
         law = {"infected": np.arange(1, len(logs) + 1), "probability": np.exp(logs)}
+        by_deadline = curve and {
+            "by": self.by,
+            "log_chance_by": self.log_chance_by,
+            "log_chance_by_error": self.log_chance_by_error,
+            "chance_curve": {"time": curve.times, "log_chance": curve.log_chances},
+        }
         return {
             **self.model.summary(),
             "start": self.start,
-            "states": len(self.counts) + 1,
+            "states": self.states,
+            "method": self.method,
             "log_time": self.log_time,
+            "log_time_error": self.log_time_error,
+            **(by_deadline or {}),
             "log_time_quasi_stationary": self.log_time_quasi_stationary,
             "prevalence": self.prevalence,
             "quasi_stationary": {**law, "log_probability": logs} if len(logs) else None,
@@ -66,69 +121,106 @@ def solve_exactly(
     model: Model,
     *,
     start: str | None = None,
-    infected: Sequence[str] = (),
+    infected: Any = (),
+    by: float | None = None,
     progress: Progress = silent,
 ) -> ExactSolution:
-    """`start` is "all" (the default), "endemic" or "one"; or `infected` lists labels."""
-    if model.structure.kind == "pair":
-        raise InputError("the pair model's jumps are not whole links, so it has no exact solution")
-    model = in_whole_numbers(model)
-    origin = initial_state(model, start, infected)
-    sites = reachable(model, origin)
-    coupling, recovery = model.coupling.among(sites), model.recovery[sites]
-    notes, warnings = list(model.notes), list(model.warnings)
-    is_graph = model.is_graph
-    class_of = twin_classes(coupling.matrix, recovery) if is_graph else np.arange(len(sites))
-    sizes = np.rint(np.bincount(class_of, coupling.sizes)).astype(int)
-    check_size(sizes)
-    if len(sizes) < len(sites):
-        notes.append(f"Nodes with the same neighbours were lumped, exactly: {len(sizes)} remain.")
-    first = np.unique(class_of, return_index=True)[1]
-    matrix = rates_between(coupling.matrix, class_of) * sizes if is_graph else coupling.dense
+    """Solve the master equation of a small model, with any dynamics.
 
-    chain = build_chain(sizes, matrix, recovery[first])
-    counts, elimination = chain.counts[1:], Elimination(chain, progress)
-    log_start = _log_start(origin, counts, sites, class_of, sizes)
-    log_times = elimination.log_times()
-    log_time = float(np.logaddexp.reduce(log_start + log_times))
-    if not np.isfinite(log_time):
-        raise ConvergenceError(
-            "the rates span too many orders of magnitude for the master equation"
-        )
-    log_chances = log_time_settled = None
-    try:
-        log_chances = elimination.log_quasi_stationary()
-        log_time_settled = float(np.logaddexp.reduce(log_chances + log_times))
-    except ConvergenceError as error:
-        warnings.append(f"The time stands, but no quasi-stationary distribution is given: {error}.")
-    twins = np.bincount(class_of) - 1
+    Parameters
+    ----------
+    model : Model
+        From `build_model`. A graph may have 24 nodes with SIS, and 13 with three compartments.
+    start : {"all", "endemic", "one"}, optional
+        Who is infected at time 0. The default is everyone.
+    infected : label or labels, optional
+        Or these nodes are. A class's label may be repeated, for more of its members.
+    by : float, optional
+        A time, in the unit of the rates. The chance of extinction by then is found as well.
+    progress : callable, optional
+        Is told each stage, and the share done if that is known.
+
+    Returns
+    -------
+    ExactSolution
+        With `log_time`, ln of the mean time to extinction, and `log_time_error`; the
+        quasi-stationary distribution; and for `by`, `log_chance_by` and `chance_curve`.
+
+    Examples
+    --------
+    >>> from numeric import build_model
+    >>> solution = solve_exactly(build_model("mixed:n=50", r0=2), by=1000)
+    >>> round(solution.log_time, 5), round(solution.log_chance_by, 5)
+    (9.41109, -2.54931)
+    """
+    by = check_deadline(by)
+    model, origin, methods = prepare(checked_model(model), start, infected)
+    equation, settled = solve(methods, origin, progress), None
+    elimination = next((each for each in methods if each.name == "elimination"), None)
+    notes, warnings = list(model.notes), list(model.warnings)
+    if _burns_out(equation.chain.space.epidemic):
+        notes.append("Immunity is for good, so there is no quasi-stationary distribution.")
+    else:
+        try:
+            equation, settled = _with_quasi_stationary(equation, elimination)
+        except ConvergenceError as error:
+            warnings.append(
+                f"The time stands, but no quasi-stationary distribution is given: {error}."
+            )
+    curve = None
+    if by is not None:
+        from numeric.exact.chance import chance_curve
+
+        curve = chance_curve(equation, settled, by, elimination)
+    for name, error_of in {
+        "mean time": equation.log_time_error,
+        "chance": curve.error if curve else 0,
+    }.items():
+        if error_of > 10 * GOOD_ERROR:
+            warnings.append(f"The {name} is certain only to a share of {error_of:.1g}.")
+
+    chain, space = equation.chain, equation.chain.space
+    if len(space.sizes) < len(space.sites):
+        left = len(space.sizes)
+        notes.append(f"Nodes with the same neighbours were lumped, exactly: {left} remain.")
+    twins = zip(space.sites[space.representatives], np.bincount(space.class_of) - 1, strict=True)
     return ExactSolution(
         model=model,
         start=origin.name,
-        log_time=log_time,
+        method=equation.method.name,
+        log_time=equation.log_time,
+        log_time_error=equation.log_time_error,
         classes=[
             model.structure.labels[site] + f" and {more} alike" * int(more > 0)
-            for site, more in zip(sites[first], twins, strict=True)
+            for site, more in twins
         ],
-        counts=counts,
-        log_chances=log_chances,
-        log_time_quasi_stationary=log_time_settled,
+        space=space,
+        state_numbers=range(1, chain.size) if isinstance(chain.states, slice) else chain.states[1:],
+        log_chances=settled.log_law[1:] if settled else None,
+        log_time_quasi_stationary=settled.log_time if settled else None,
+        by=by,
+        chance_curve=curve,
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
 
 
-def _log_start(
-    start: InitialState, counts: Ints, sites: Ints, class_of: Ints, sizes: Ints
-) -> Floats:
-    """ln of the chance of each state at time 0."""
-    with np.errstate(divide="ignore"):
-        if start.counts is not None:
-            logs = np.log(1.0 * (counts == np.bincount(class_of, start.counts[sites])).all(axis=1))
-        elif start.chances is None:
-            logs = np.log((counts @ sizes) * (counts.sum(axis=1) == 1))
-        else:
-            chances = start.chances[1, sites][np.unique(class_of, return_index=True)[1]]
-            ways = gammaln(sizes + 1) - gammaln(counts + 1) - gammaln(sizes - counts + 1)
-            logs = (ways + xlogy(counts, chances) + xlog1py(sizes - counts, -chances)).sum(axis=1)
-    return logs - np.logaddexp.reduce(logs)
+def _with_quasi_stationary(
+    equation: MasterEquation, elimination: Method | None
+) -> tuple[MasterEquation, QuasiStationary]:
+    """The equation is solved again by elimination, if iteration cannot find the distribution."""
+    try:
+        return equation, equation.quasi_stationary()
+    except ConvergenceError:
+        if elimination in (None, equation.method):
+            raise
+    assert elimination is not None
+    equation = MasterEquation(elimination, equation.start, equation.progress)
+    return equation, equation.quasi_stationary()
+
+
+def _burns_out(epidemic: Epidemic) -> bool:
+    """Whether no one who has recovered can be infected again."""
+    possible = epidemic.moves(np.ones((len(epidemic.infectious), 1))).max(axis=2) > 0
+    cycle_of = connected_components(possible, connection="strong")[1]
+    return not np.isin(cycle_of[epidemic.infected], cycle_of[~epidemic.infected]).any()

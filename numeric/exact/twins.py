@@ -1,4 +1,4 @@
-"""Lump nodes that have the same neighbours. The count infected among them is a Markov chain."""
+"""Lump twins: nodes with the same neighbours and rates. Their counts form a Markov chain."""
 
 import numpy as np
 from scipy import sparse
@@ -7,11 +7,11 @@ from scipy.sparse.csgraph import connected_components
 from numeric.arrays import Floats, Ints
 
 
-def twin_classes(matrix: sparse.csr_array, recovery: Floats) -> Ints:
+def twin_classes(matrix: sparse.csr_array, rates: Floats) -> Ints:
     """For each node, the number of its class. Swapping two twins leaves every rate as it is.
 
-    Rows and columns are compared by 64-bit sums of random codes; a chance match is too rare
-    ever to be seen.
+    `rates` has the shape (arrows, nodes). Rows and columns are compared by 64-bit sums of random
+    codes; a chance match is too rare ever to be seen.
     """
     nodes, links = matrix.shape[0], matrix.tocoo()
     rng = np.random.default_rng(0)
@@ -24,7 +24,7 @@ def twin_classes(matrix: sparse.csr_array, recovery: Floats) -> Ints:
         return codes(len(distinct))[which]
 
     as_source, as_target, weight = codes(nodes), codes(nodes), coded(links.data)
-    signature = coded(recovery)
+    signature = np.sum([coded(row) for row in rates], axis=0)
     np.add.at(signature, links.row, weight * as_source[links.col])
     np.add.at(signature, links.col, weight * as_target[links.row])
 
@@ -43,9 +43,9 @@ def twin_classes(matrix: sparse.csr_array, recovery: Floats) -> Ints:
     return connected_components(same, directed=False)[1]
 
 
-def rates_between(matrix: sparse.csr_array, class_of: Ints) -> Floats:
-    """The rate at which one member of class j infects another individual, in class i."""
+def contacts_between(matrix: sparse.csr_array, class_of: Ints) -> Floats:
+    """[c, d] is the weight of the edge from a member of class d to another node, in class c."""
     links, classes = matrix.tocoo(), class_of.max() + 1
-    rates = np.zeros((classes, classes))
-    rates[class_of[links.row], class_of[links.col]] = links.data
-    return rates
+    weights = np.zeros((classes, classes))
+    weights[class_of[links.row], class_of[links.col]] = links.data
+    return weights

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from numeric.jobs.requests import StartRequest
 from numeric.jobs.sources import Context
+from numeric.model.deadline import check_deadline
 
 if TYPE_CHECKING:
     from numeric.exact.solution import ExactSolution
@@ -17,7 +18,9 @@ class ExactRequest(StartRequest):
     command = "exact"
 
     def run(self, context: Context) -> ExactSolution:
+        check_deadline(self.by)
         model = self.build(context)
         from numeric.exact.solution import solve_exactly
 
-        return solve_exactly(model, **self.values("start", "infected"), progress=context.progress)
+        question = self.values("start", "infected", "by")
+        return solve_exactly(model, **question, progress=context.progress)

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from numeric.model.model import Model
 from numeric.networks.coupling import Coupling
+from numeric.runtime.errors import InputError
 
 
 def in_whole_numbers(model: Model) -> Model:
@@ -28,7 +29,12 @@ def in_whole_numbers(model: Model) -> Model:
     rounded = replace(
         structure, contacts=contacts, labels=[structure.labels[n] for n in kept.tolist()]
     )
-    change = rounded.spectrum.first / structure.spectrum.first
+    if structure.spectrum.first and not rounded.spectrum.first:
+        raise InputError(
+            f"in whole nodes, {structure.population.name} has no one left with any contacts: "
+            "its linked classes hold less than one node; raise n"
+        )
+    change = rounded.spectrum.first / structure.spectrum.first if structure.spectrum.first else 1
     effect = "beta was set anew for R0" if model.set_by_r0 else "R0 changes with it"
     note = (
         f"Class sizes were rounded to whole nodes, which leaves {len(kept)} of {len(sizes)} "

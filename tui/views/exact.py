@@ -1,40 +1,54 @@
 """A solution of the master equation as a report."""
 
 import math
-from typing import Literal
+from collections.abc import Iterator
+from typing import Any, Literal
 
 import numpy as np
 
 from numeric.exact.solution import ExactSolution
 from tui.views.model import model_facts, model_title, time_fact
-from tui.views.numbers import percent
+from tui.views.numbers import from_log, number, percent
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows
 
+_MOST_PLACES = 9
+_WIDE_RANGE = math.log(1e3)  # chances that span more than this are drawn on a log axis
+
 
 def exact_report(solution: ExactSolution) -> Report:
+    places = _certain_places(solution.log_time_error)
+    accuracy = f"exact to {number(solution.log_time_error, 1)}"
     facts = [
         *model_facts(solution.model),
         Fact("Start", solution.start),
-        Fact("States", f"{len(solution.counts) + 1:,}"),
-        time_fact("Mean extinction time", solution.log_time, "exact", digits=7, places=9),
+        Fact("States", f"{solution.states:,}", f"solved by {solution.method}"),
+        time_fact("Mean extinction time", solution.log_time, accuracy, min(places, 7), places),
     ]
     plots = []
+    if curve := solution.chance_curve:
+        places, log_chance = _certain_places(curve.error), curve.log_chances[-1]
+        facts.append(
+            Fact(
+                f"Chance gone by {number(solution.by)}",
+                from_log(log_chance, min(places, 7)),
+                f"ln = {log_chance:.{places}f}, exact to {number(curve.error, 1)}",
+            )
+        )
+        in_logs = log_chance < -_WIDE_RANGE
+        chances = curve.log_chances / math.log(10) if in_logs else np.exp(curve.log_chances)
+        plots.append(
+            Plot(
+                title="Chance of extinction by each time",
+                x_label="time",
+                y_label="chance",
+                series=(Series("exact", curve.times, chances),),
+                y_log10=in_logs,
+            )
+        )
     if solution.prevalence is not None:
         facts.append(Fact("Prevalence", percent(solution.prevalence), "quasi-stationary mean"))
-        logs = solution.log_chance_of_total()
-        style: Literal["line", "points"] = "line" if len(logs) > 40 else "points"
-        for in_logs in (False, True):
-            chances = logs / math.log(10) if in_logs else np.exp(logs)
-            plots.append(
-                Plot(
-                    title="Quasi-stationary distribution",
-                    x_label="infected nodes",
-                    y_label="probability",
-                    series=(Series("exact", np.arange(1.0, len(logs) + 1), chances, style),),
-                    y_log10=in_logs,
-                )
-            )
+        plots += [_distribution_plot(solution, in_logs) for in_logs in (False, True)]
     return Report(
         title=model_title("Master equation", solution.model),
         facts=facts,
@@ -43,9 +57,36 @@ def exact_report(solution: ExactSolution) -> Report:
     )
 
 
+def _certain_places(error: float) -> int:
+    return int(np.clip(-math.log10(max(error, 1e-300)), 1, _MOST_PLACES))
+
+
+def _distribution_plot(solution: ExactSolution, in_logs: bool) -> Plot:
+    logs = solution.log_chance_of_total()
+    style: Literal["line", "points"] = "line" if len(logs) > 40 else "points"
+    chances = logs / math.log(10) if in_logs else np.exp(logs)
+    return Plot(
+        title="Quasi-stationary distribution",
+        x_label="infected nodes",
+        y_label="probability",
+        series=(Series("exact", np.arange(1.0, len(logs) + 1), chances, style),),
+        y_log10=in_logs,
+    )
+
+
 def _rows(solution: ExactSolution) -> Rows:
-    header = [*(f"infected_{name}" for name in solution.classes), "probability", "log_probability"]
-    if solution.log_chances is None:
-        return header, []
-    states = zip(solution.counts.tolist(), solution.log_chances.tolist(), strict=True)
-    return header, ([*counts, math.exp(log), log] for counts, log in states)
+    """The curve of chances if one was asked for, and else the quasi-stationary distribution."""
+    if curve := solution.chance_curve:
+        points = zip(curve.times.tolist(), curve.log_chances.tolist(), strict=True)
+        return ["time", "chance", "log_chance"], ([t, math.exp(log), log] for t, log in points)
+    compartments = solution.model.dynamics.states[1:]
+    names = compartments if len(compartments) > 1 else ("infected",)
+    header = [f"{name}_{label}" for label in solution.classes for name in names]
+    return [*header, "probability", "log_probability"], _state_rows(solution)
+
+
+def _state_rows(solution: ExactSolution) -> Iterator[list[Any]]:
+    if solution.log_chances is not None:
+        counts = (row for piece in solution.counts_in_pieces() for row in piece.tolist())
+        for row, log in zip(counts, map(float, solution.log_chances), strict=True):
+            yield [*row, math.exp(log), log]

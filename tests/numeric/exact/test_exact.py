@@ -75,7 +75,7 @@ def test_only_true_twins_are_lumped():
     graph = nx.complete_graph(4, nx.DiGraph)
     graph.edges[0, 1]["weight"] = 2
     model = model_of(graph, beta=1)
-    classes = twin_classes(model.coupling.matrix, model.recovery)
+    classes = twin_classes(model.epidemic.contacts.matrix, model.epidemic.rates)
     assert classes[2] == classes[3]
     assert len(set(classes)) == 3
 
@@ -94,5 +94,10 @@ def test_fractional_classes_are_rounded_and_r0_is_kept():
 
 
 def test_too_large_a_problem_is_refused_with_the_way_out():
-    with pytest.raises(InputError, match=r"1,048,576 states.*fadeout simulate"):
-        solve_exactly(model_of(nx.cycle_graph(20), r0=2))
+    with pytest.raises(InputError, match=r"33,554,432 states.*fadeout simulate"):
+        solve_exactly(model_of(nx.cycle_graph(25), r0=2))
+
+
+def test_a_distribution_that_rounds_to_no_contacts_is_bad_input():
+    with pytest.raises(InputError, match="no one left with any contacts"):
+        solve_exactly(model_of("bimodal:n=10,low=0,high=5,fraction=0.01", r0=2))
