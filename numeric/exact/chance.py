@@ -81,7 +81,8 @@ def _by_stages(equation: MasterEquation, deadline: float) -> ChanceCurve:
     """Neville's extrapolation in 1 / n. Its last change estimates the error."""
     states, rates = equation.chain.exits
     exits, log_rates = states[rates > 0] - 1, np.log(rates[rates > 0])
-    times, table = deadline * np.linspace(0, 1, _STAGES[0] + 1)[1:], []
+    times = deadline * np.linspace(0, 1, _STAGES[0] + 1)[1:]
+    table: list[Floats] = []
     for done, stages in enumerate(_STAGES):
         elimination = Elimination(equation.levels, equation.progress, stages / deadline)
         law, ended = equation.log_start()[1:], []

@@ -115,7 +115,8 @@ class StateSpace:
 
 def state_space(model: Model, sites: Ints, *, lump_twins: bool = True) -> StateSpace:
     """The states of `sites` alone. The model's classes must hold whole numbers."""
-    epidemic, class_of = model.epidemic.among(sites), np.arange(len(sites))
+    epidemic = model.epidemic.among(sites)
+    class_of: Ints = np.arange(len(sites))
     if model.is_graph and lump_twins:
         class_of = twin_classes(epidemic.contacts.matrix, epidemic.rates)
     return StateSpace(epidemic, sites, class_of, model.is_graph)
