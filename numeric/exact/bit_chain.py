@@ -11,7 +11,6 @@ import numpy as np
 
 from numeric.arrays import Floats, Ints
 from numeric.exact.states import StateSpace
-from numeric.model.sis import as_sis
 from numeric.runtime.compiling import cached, inline
 
 _LOW_BITS = 6
@@ -26,7 +25,7 @@ class BitChain:
     states = slice(None)
 
     def __init__(self, space: StateSpace) -> None:
-        sis, nodes = as_sis(space.epidemic), len(space.sizes)
+        sis, nodes = space.epidemic.sis, len(space.sizes)
         self.space, self.size = space, 1 << nodes
         # The last class is the lowest bit.
         coupling, recovery = sis.coupling.dense[::-1, ::-1], sis.recovery[::-1].copy()

@@ -13,7 +13,6 @@ from numeric.arrays import Ints
 from numeric.exact.chain import Chain, sparse_chain
 from numeric.exact.states import StateSpace, state_space
 from numeric.model.model import Model
-from numeric.model.sis import is_sis
 from numeric.runtime.errors import InputError
 
 # Each limit keeps its method within about 2 to 3 GB.
@@ -65,7 +64,7 @@ def feasible_methods(model: Model, sites: Ints) -> list[Method]:
             methods.append(Method("elimination", space, work, step))
         if jumps <= _MOST_STORED_JUMPS and 2 * sweeps * step <= _MOST_ITERATION_WORK:
             methods.append(Method("iteration", space, building + 2 * sweeps * step, step))
-    if model.is_graph and is_sis(model.dynamics) and _FEWEST_BITS <= people <= _MOST_BITS:
+    if model.is_graph and model.epidemic.is_sis and _FEWEST_BITS <= people <= _MOST_BITS:
         step, nodes = 0.05 * people * 2**people, state_space(model, sites, lump_twins=False)
         methods.append(Method("iteration", nodes, 2 * sweeps * step, step, as_bits=True))
 
