@@ -1,8 +1,9 @@
 """The master equation of SIS on a graph, with no stored matrix.
 
 A state is a bit mask of the infected nodes. States that differ only in their lowest bits form a
-block. The force on a node is a sum of three table entries, for the low, middle and high bits, and
-jumps between blocks are added for a whole block at once, in vector instructions.
+block, and blocks that differ only in the middle bits form a batch. The force on a node is a sum of
+three table entries, for the low, middle and high bits. Jumps between blocks are added in vector
+instructions, and those between batches for a whole batch at once, so as to read memory in order.
 """
 
 from functools import cached_property
@@ -15,7 +16,8 @@ from numeric.runtime.compiling import cached, inline
 
 _LOW_BITS = 6
 _BLOCK = 1 << _LOW_BITS
-_MIDDLE_BITS = 9
+_BATCH_BITS = 6  # a multiple of three; a batch of blocks fits the fastest cache
+_BATCH = 1 << _BATCH_BITS
 _BACKWARD, _FORWARD, _STEP, _OUTFLOW = range(4)
 
 
@@ -30,7 +32,7 @@ class BitChain:
         # The last class is the lowest bit.
         coupling, recovery = sis.coupling.dense[::-1, ::-1], sis.recovery[::-1].copy()
         self.exits: tuple[Ints, Floats] = 1 << np.arange(nodes), recovery
-        parts = np.split(coupling, [_LOW_BITS, _LOW_BITS + _MIDDLE_BITS], axis=1)
+        parts = np.split(coupling, [_LOW_BITS, _LOW_BITS + _BATCH_BITS], axis=1)
         low, middle, high = (_bits(part.shape[1]) @ part.T for part in parts)
         inner = np.where(_bits(_LOW_BITS), recovery[:_LOW_BITS], low[:, :_LOW_BITS]).sum(axis=1)
         # The last row is no force, for a jump whose rate is the same in the whole block.
@@ -66,6 +68,44 @@ def _plus_neighbours(total: float, rates: Floats, own: Floats, place: np.uint64)
     return total
 
 
+@inline
+def _jump(
+    forces: Floats, recovery: Floats, block: int, node: int, forward: bool
+) -> tuple[float, np.uint64, np.uint64]:
+    """A high node's jump: its rate apart from the low bits' force, the row of that force, and
+    the other block's first state. Past the last node, it is a jump of rate 0."""
+    nodes, first = len(recovery), block << _LOW_BITS
+    if node >= nodes:
+        return 0.0, np.uint64(nodes), np.uint64(first)
+    infects, other = (first >> node & 1 == 1) == forward, np.uint64(first ^ (1 << node))
+    rate = forces[block & (_BATCH - 1), node] if infects else recovery[node]
+    return rate, np.uint64(node if infects else nodes), other
+
+
+@cached(fastmath={"contract"}, _nrt=False, forceinline=True)
+def _add_three_jumps(
+    totals: Floats,
+    values: Floats,
+    low: Floats,
+    forces: Floats,
+    recovery: Floats,
+    block: int,
+    node: int,
+    forward: bool,
+) -> None:
+    rate_a, row_a, a = _jump(forces, recovery, block, node, forward)
+    rate_b, row_b, b = _jump(forces, recovery, block, node + 1, forward)
+    rate_c, row_c, c = _jump(forces, recovery, block, node + 2, forward)
+    slot = np.uint64(block & (_BATCH - 1))
+    for place in range(_BLOCK):
+        at = np.uint64(place)
+        totals[slot, at] += (
+            (rate_a + low[row_a, at]) * values[a + at]
+            + (rate_b + low[row_b, at]) * values[b + at]
+            + (rate_c + low[row_c, at]) * values[c + at]
+        )
+
+
 @cached(fastmath={"contract"})
 def _visit(
     low: Floats,
@@ -86,64 +126,55 @@ def _visit(
     `from_low[i, b]` is the force of low node b on node i.
     """
     nodes, blocks, forward = len(recovery), len(values) >> _LOW_BITS, task != _BACKWARD
-    total, outflow, own = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
-    forces, slopes = np.empty(nodes), np.empty(_LOW_BITS)
-    # The jumps to or from other blocks, padded with jumps of rate 0 to a multiple of three.
-    constants, rows = np.zeros(nodes + 3), np.full(nodes + 3, nodes, np.uint64)
-    others = np.zeros(nodes + 3, np.uint64)
-    # A jump within the block has the rate `fixed + open * force`.
+    totals, forces = np.empty((_BATCH, _BLOCK)), np.empty((_BATCH, nodes))
+    outflow, own, slopes = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_LOW_BITS)
+    # A jump within the block has the rate `fixed + is_open * force`.
     fixed, is_open = np.empty((_LOW_BITS, _BLOCK)), np.empty((_LOW_BITS, _BLOCK))
     within = np.empty((_LOW_BITS, _BLOCK))
-    for place in range(_BLOCK):
-        for node in range(_LOW_BITS):
+    for node in range(_LOW_BITS):
+        for place in range(_BLOCK):
             infects = (place >> node & 1 == 1) == forward
             fixed[node, place] = low[node, place] if infects else recovery[node]
             is_open[node, place] = infects
 
+    batch = min(_BATCH, blocks)
     for visit in range(2 * blocks if task <= _FORWARD else blocks):
         block = visit if visit < blocks else 2 * blocks - 1 - visit
-        first = np.uint64(block << _LOW_BITS)
-        middle_bits, high_bits = block & ((1 << _MIDDLE_BITS) - 1), block >> _MIDDLE_BITS
-        for node in range(nodes):
-            forces[node] = middle[middle_bits, node] + high[high_bits, node]
+        first, slot = np.uint64(block << _LOW_BITS), block & (_BATCH - 1)
+        if visit & (batch - 1) == 0:
+            for each in range(batch):
+                for node in range(nodes):
+                    forces[each, node] = middle[each, node] + high[block >> _BATCH_BITS, node]
+                for place in range(_BLOCK):
+                    totals[each, place] = source
+            for node in range(_LOW_BITS + _BATCH_BITS, nodes, 3):
+                for each in range(block - slot, block - slot + batch):
+                    _add_three_jumps(totals, values, low, forces, recovery, each, node, forward)
+        for node in range(_LOW_BITS, min(_LOW_BITS + _BATCH_BITS, nodes), 3):
+            _add_three_jumps(totals, values, low, forces, recovery, block, node, forward)
 
         # Apart from `inner`, the outflow is linear in the low bits.
         base = 0.0
         for node in range(_LOW_BITS):
-            base += forces[node]
-            slopes[node] = -forces[node]
+            force = forces[slot, node]
+            base += force
+            slopes[node] = -force
+            for place in range(_BLOCK):
+                within[node, place] = fixed[node, place] + is_open[node, place] * force
         for node in range(_LOW_BITS, nodes):
-            infected = block >> (node - _LOW_BITS) & 1 == 1
-            base += recovery[node] if infected else forces[node]
+            susceptible = 1.0 - (block >> (node - _LOW_BITS) & 1)
+            base += susceptible * forces[slot, node] + (1 - susceptible) * recovery[node]
             for bit in range(_LOW_BITS):
-                slopes[bit] += (not infected) * from_low[node, bit]
-            constants[node] = forces[node] if infected == forward else recovery[node]
-            rows[node] = node if infected == forward else nodes
-            others[node] = first ^ np.uint64(1 << node)
+                slopes[bit] += susceptible * from_low[node, bit]
         outflow[0] = base
         for bit in range(_LOW_BITS):
             for place in range(1 << bit):
                 outflow[np.uint64(place + (1 << bit))] = outflow[place] + slopes[bit]
+        total = totals[slot]
         for place in range(_BLOCK):
             outflow[place] += inner[place]
             own[place] = values[first + np.uint64(place)]
-            total[place] = source + rate * own[place]
-        for node in range(_LOW_BITS, nodes, 3):
-            rate_a, rate_b, rate_c = constants[node], constants[node + 1], constants[node + 2]
-            row_a, row_b, row_c = rows[node], rows[node + 1], rows[node + 2]
-            a, b, c = others[node], others[node + 1], others[node + 2]
-            for place in range(_BLOCK):
-                at = np.uint64(place)
-                total[at] += (
-                    (rate_a + low[row_a, at]) * values[a + at]
-                    + (rate_b + low[row_b, at]) * values[b + at]
-                    + (rate_c + low[row_c, at]) * values[c + at]
-                )
-
-        for node in range(_LOW_BITS):
-            force = forces[node]
-            for place in range(_BLOCK):
-                within[node, place] = fixed[node, place] + is_open[node, place] * force
+            total[place] += rate * own[place]
 
         if task == _OUTFLOW:
             for place in range(_BLOCK):
