@@ -59,6 +59,19 @@ def spectrum(coupling: Coupling, recovery: Floats | None = None) -> Spectrum:
     return Spectrum(values[0], values[1] if len(values) > 1 else 0.0, home, right, left)
 
 
+def perron_pair(
+    matrix: sparse.csr_array, divisors: Floats, guess: Floats, *, symmetric: bool
+) -> tuple[float, Floats]:
+    """The leading eigenvalue and eigenvector of an irreducible `matrix` with its rows divided.
+
+    `guess` is a positive vector near the eigenvector.
+    """
+    root = np.sqrt(divisors)
+    balanced = (sparse.diags_array(1 / root) @ matrix @ sparse.diags_array(1 / root)).tocsr()
+    values, vector = _eigenpairs(balanced, symmetric, guess * root)
+    return values[0], vector / root
+
+
 def _leading(coupling: Coupling, recovery: Floats) -> tuple[list[float], Floats]:
     """Up to two leading eigenvalues of one component, and its Perron vector."""
     to_rate = sparse.diags_array(1 / recovery)
@@ -78,7 +91,10 @@ def _leading(coupling: Coupling, recovery: Floats) -> tuple[list[float], Floats]
     return values, vector / norm if norm else np.ones(coupling.sites)
 
 
-def _eigenpairs(matrix: sparse.csr_array, symmetric: bool) -> tuple[list[float], Floats]:
+def _eigenpairs(
+    matrix: sparse.csr_array, symmetric: bool, guess: Floats | None = None
+) -> tuple[list[float], Floats]:
+    """With a `guess` of the Perron vector, only the first eigenvalue is sought."""
     size = matrix.shape[0]
     if size <= _DENSE_SITES:
         return _top_two(*(linalg.eigh if symmetric else linalg.eig)(matrix.toarray()))
@@ -86,12 +102,13 @@ def _eigenpairs(matrix: sparse.csr_array, symmetric: bool) -> tuple[list[float],
     scale = matrix.data.max()
     matrix = matrix / scale
     start = np.random.default_rng(0).uniform(0.5, 1.5, size)
+    start, count = (start, 2) if guess is None else (guess, 1)
     options = {"v0": start, "tol": 1e-12, "maxiter": _RESTARTS}
     try:
         if symmetric:
-            pairs = eigsh(matrix, 2, which="LA", **options)
+            pairs = eigsh(matrix, count, which="LA", **options)
         else:
-            pairs = eigs(matrix, 3, which="LR", ncv=30, **options)
+            pairs = eigs(matrix, 2 * count - 1, which="LR", ncv=30, **options)
         values, vector = _top_two(*pairs)
         settled = float(np.linalg.norm(matrix @ vector - values[0] * vector)) < 1e-6 * values[0]
     except ArpackError:

@@ -1,124 +1,111 @@
-"""Anderson acceleration of a fixed-point iteration on large arrays."""
+"""Anderson acceleration of a fixed-point iteration on large arrays.
+
+The next iterate is the combination of the recent images whose residual is least, as in
+Walker & Ni, SIAM J. Numer. Anal. 49, 1715 (2011).
+"""
 
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.paths.relaxation.kernels import compiled
 from numeric.runtime.cores import OverRows
 
 _HISTORY_BYTES = 500e6
-_DEPTHS = (5, 30)
+_DEPTHS = (3, 30)
+_BLOCK = 16_384  # entries handled at once, so that the temporary arrays stay in the cache
+_REGULARISATION = 1e-11
 
 
 class Anderson:
-    """Keeps recent changes of the residual and of the image, in single precision.
+    """Keeps the recent changes of the residual and of the image, in single precision.
 
     They only steer the extrapolation, so their rounding does not limit the final accuracy.
     """
 
-    def __init__(self, weights: Floats, columns: int, over_rows: OverRows) -> None:
-        """`weights` scale the rows in the norm of the residual."""
-        shape = (len(weights), columns)
-        self.depth = int(np.clip(_HISTORY_BYTES / (8 * shape[0] * shape[1]), *_DEPTHS))
-        self.weights, self.over_rows = weights, over_rows
+    def __init__(
+        self,
+        weights: Floats,
+        shape: tuple[int, int],
+        over_rows: OverRows,
+        *,
+        largest_jump: float | None = None,
+    ) -> None:
+        """`weights` broadcast to `shape`, that of an iterate, and scale it in the residual's norm.
+
+        The extrapolation moves no entry further than `largest_jump` from its image.
+        """
+        self.weights, self.shape = np.broadcast_to(weights, shape), shape
+        self.over_rows, self.largest_jump = over_rows, largest_jump
+        self.depth = history_depth(shape[0] * shape[1])
         self.residual_changes = np.empty((self.depth, *shape), np.float32)
         self.image_changes = np.empty((self.depth, *shape), np.float32)
         self.gram = np.zeros((self.depth, self.depth))
         self.steps = 0
 
-    def forget(self) -> None:
+    def restart(self) -> None:
         self.steps = 0
 
     def advance(self, state: Floats, image: Floats) -> float:
         """Overwrite `state` with the next iterate, and return the norm of `image - state`."""
-        rows, columns = self.residual_changes.shape[1:]
-        state, image = state.reshape(rows, columns), image.reshape(rows, columns)
-        used = min(self.steps, self.depth - 1)
-        slots = (self.steps - 1 - np.arange(used)) % self.depth  # newest first
-        spare = self.steps % self.depth
-        histories = (self.residual_changes, self.image_changes, slots, spare)
+        arrays = state.reshape(self.shape), image.reshape(self.shape)
+        used, rows = min(self.steps, self.depth), self.shape[0]
         work = state.size * (used + 2) // 2
-
-        pieces = self.over_rows(_record, rows, work, state, image, self.weights, *histories)
-        sums = np.sum(pieces, axis=0)
-        mix = np.zeros(used)
-        if used and np.isfinite(sums).all():
-            self.gram[slots[0], slots] = self.gram[slots, slots[0]] = sums[0, :used]
-            gram = self.gram[np.ix_(slots, slots)]
-            norms = np.sqrt(np.diag(gram)) + 1e-300
-            balanced = gram / norms / norms[:, None] + 1e-11 * np.eye(used)
-            mix = np.linalg.solve(balanced, sums[1, :used] / norms) / norms
-        self.over_rows(
-            _extrapolate, rows, work, state, image, mix, self.image_changes, slots, spare
-        )
+        # Slots are filled in turn. The newest holds the last residual and jump until now.
+        newest = (self.steps - 1) % self.depth
+        pieces = self.over_rows(self._record, rows, work, *arrays, used, newest)
+        square, with_newest, with_residual = (np.add.reduce(t) for t in zip(*pieces, strict=True))
+        shares = np.zeros(used)
+        if used and np.isfinite(square + with_newest.sum()):
+            self.gram[newest, :used] = self.gram[:used, newest] = with_newest
+            gram = self.gram[:used, :used]
+            norms = np.sqrt(gram.diagonal()) + 1e-300
+            balanced = gram / norms / norms[:, None] + _REGULARISATION * np.eye(used)
+            shares = np.linalg.solve(balanced, with_residual / norms) / norms
+        self.over_rows(self._extrapolate, rows, work, *arrays, shares, self.steps % self.depth)
         self.steps += 1
-        return float(np.sqrt(sums[0, used]))
+        return float(np.sqrt(square))
+
+    def _blocks(self, first: int, stop: int) -> list[slice]:
+        rows = max(1, _BLOCK // self.shape[1])
+        return [slice(start, min(start + rows, stop)) for start in range(first, stop, rows)]
+
+    def _record(
+        self, state: Floats, image: Floats, used: int, newest: int, first: int, stop: int
+    ) -> tuple[float, Floats, Floats]:
+        """Complete the newest changes.
+
+        Returns the residual's square, and each change's products with the newest change and
+        with the residual.
+        """
+        square, with_newest, with_residual = 0.0, np.zeros(used), np.zeros(used)
+        for block in self._blocks(first, stop):
+            step = image[block] - state[block]
+            residual = (step * self.weights[block]).astype(float, copy=False)
+            square += float(np.vdot(residual, residual))
+            if used:
+                self.image_changes[newest, block] += step
+                change = self.residual_changes[newest, block]
+                np.subtract(residual, change, out=change)
+                changes = self.residual_changes[:used, block].reshape(used, -1).astype(float)
+                with_newest += changes @ changes[newest]
+                with_residual += changes @ residual.ravel()
+        return square, with_newest, with_residual
+
+    def _extrapolate(
+        self, state: Floats, image: Floats, shares: Floats, slot: int, first: int, stop: int
+    ) -> None:
+        """Also leave the residual and the jump in `slot`, for the next step to complete."""
+        used, shares = len(shares), -shares.astype(np.float32)
+        for block in self._blocks(first, stop):
+            target = image[block]
+            jump = shares @ self.image_changes[:used, block].reshape(used, target.size)
+            if self.largest_jump:
+                np.maximum(np.minimum(jump, self.largest_jump), -self.largest_jump, out=jump)
+            jump = jump.reshape(target.shape)
+            self.residual_changes[slot, block] = (target - state[block]) * self.weights[block]
+            self.image_changes[slot, block] = jump
+            np.add(target, jump, out=state[block])
 
 
-@compiled
-def _record(
-    state: Floats,
-    image: Floats,
-    weights: Floats,
-    residual_changes: Floats,
-    image_changes: Floats,
-    slots: np.ndarray,
-    spare: int,
-    first: int,
-    stop: int,
-) -> Floats:
-    """Finish the newest changes, and park this residual in the spare slot.
-
-    Returns the products of the newest change (row 0) and of the residual (row 1) with each
-    change, and in the last column of row 0 the residual's square.
-    """
-    used, columns = len(slots), state.shape[1]
-    sums = np.zeros((2, used + 1))
-    for row in range(first, stop):
-        residual = residual_changes[spare, row]
-        square = 0.0
-        for column in range(columns):
-            value = weights[row] * (image[row, column] - state[row, column])
-            residual[column] = value
-            square += value * value
-        sums[0, used] += square
-        if not used:
-            continue
-        newest, newest_image = residual_changes[slots[0], row], image_changes[slots[0], row]
-        for column in range(columns):
-            newest[column] = residual[column] - newest[column]
-            newest_image[column] += image[row, column] - state[row, column]
-        for index in range(used):
-            change = residual_changes[slots[index], row]
-            with_newest = with_residual = 0.0
-            for column in range(columns):
-                with_newest += np.float64(change[column]) * newest[column]
-                with_residual += np.float64(change[column]) * residual[column]
-            sums[0, index] += with_newest
-            sums[1, index] += with_residual
-    return sums
-
-
-@compiled
-def _extrapolate(
-    state: Floats,
-    image: Floats,
-    mix: Floats,
-    image_changes: Floats,
-    slots: np.ndarray,
-    spare: int,
-    first: int,
-    stop: int,
-) -> None:
-    """The jump from this image is parked in the spare slot; the next residual completes it."""
-    columns = state.shape[1]
-    jump = np.empty(columns)
-    for row in range(first, stop):
-        jump[:] = 0
-        for index in range(len(slots)):
-            change, share = image_changes[slots[index], row], mix[index]
-            for column in range(columns):
-                jump[column] -= share * change[column]
-        for column in range(columns):
-            image_changes[spare, row, column] = jump[column]
-            state[row, column] = image[row, column] + jump[column]
+def history_depth(entries: int) -> int:
+    """How many earlier iterates of this size are kept. Each takes 8 bytes an entry."""
+    return int(np.clip(_HISTORY_BYTES / (8 * entries), *_DEPTHS))

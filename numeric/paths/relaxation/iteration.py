@@ -22,7 +22,7 @@ def accelerate(
     progress: Progress,
 ) -> bool:
     """Extrapolate straight to the fixed point. Say whether the residual reached `goal`."""
-    anderson = Anderson(sweeper.weights.ravel(), sweeper.mesh.points, sweeper.over_rows)
+    anderson = _anderson(sweeper)
     first = best = residual = anderson.advance(state, sweep(state))
     stale = 0
     while residual > goal and stale < _PATIENCE:
@@ -46,11 +46,11 @@ def creep(
     extrapolation cannot do. The plain iteration is monotone and gets there, but slowly; an
     implicit Euler step in its pseudo-time does `stride` of its sweeps for the price of few.
     """
-    anderson = Anderson(sweeper.weights.ravel(), sweeper.mesh.points, sweeper.over_rows)
+    anderson = _anderson(sweeper)
     stride = 30.0
     for _ in range(_STAGES):
         anchor = state.copy()
-        anderson.forget()
+        anderson.restart()
         first = residual = np.inf
         for count in range(_STAGE_SWEEPS):
             progress(f"Letting the fronts slide on {sweeper.mesh.points} time points", None)
@@ -69,3 +69,8 @@ def creep(
             if not residual < first:
                 state[:] = anchor
     return False
+
+
+def _anderson(sweeper: Sweeper) -> Anderson:
+    weights = sweeper.weights.reshape(-1, 1)
+    return Anderson(weights, (len(weights), sweeper.mesh.points), sweeper.over_rows)

@@ -164,23 +164,3 @@ def action_terms(
     for point in range(reach):
         totals[2, 0] += kinetic[point] + kinetic[-1 - point]
     return totals
-
-
-@compiled
-def resample(rows: Floats, positions: Floats) -> Floats:
-    """Each row's local quintic, at fractional indices."""
-    firsts, weights = np.empty(len(positions), np.int64), np.ones((len(positions), 6))
-    for point, position in enumerate(positions):
-        firsts[point] = first = min(max(int(position) - 2, 0), rows.shape[1] - 6)
-        for own in range(6):
-            for other in range(6):
-                if other != own:
-                    weights[point, own] *= (position - first - other) / (own - other)
-    out = np.empty((len(rows), len(positions)))
-    for row in range(len(rows)):
-        for point in range(len(positions)):
-            total = 0.0
-            for near in range(6):
-                total += weights[point, near] * rows[row, firsts[point] + near]
-            out[row, point] = total
-    return out

@@ -1,17 +1,18 @@
 """A time mesh that is fine at the front, around time 0, and coarse in the tails."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from numeric.arrays import Floats
 from numeric.paths.interpolation import LocalPolynomial
-from numeric.paths.relaxation.kernels import resample
 
 # Backward differences, newest point first. They damp stiff sites and cost one quadratic a step.
 # The fifth order amplifies the waves that run round long directed cycles; the third does not.
 _BACKWARD = {3: (3.0, -3 / 2, 1 / 3, 0.0, 0.0), 5: (5.0, -5.0, 10 / 3, -5 / 4, 1 / 5)}
+# Eighth order: the weights of f(s + k) - f(s - k) for k from 1.
+CENTRAL_DIFFERENCES = (4 / 5, -1 / 5, 4 / 105, -1 / 280)
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,16 @@ class Mesh:
         fronts = np.minimum(self.front * 2.0 ** np.linspace(-2, 2, 9), self.reach)
         return min((replace(self, front=front) for front in fronts), key=error)
 
+    def interpolation(self, times: Floats) -> Floats:
+        """The matrix that takes values on this mesh to values at `times`, by local quintics."""
+        positions = np.arcsinh(times / self.front) / self._step + self.half
+        return _interpolant(self.points)(positions)
+
     def resample(self, values: Floats, times: Floats) -> Floats:
         """Interpolate along the last axis, from this mesh to `times`."""
-        positions = np.arcsinh(times / self.front) / self._step + self.half
-        rows = resample(values.reshape(-1, self.points), np.clip(positions, 0, self.points - 1))
-        return rows.reshape(*values.shape[:-1], len(times))
+        return values @ self.interpolation(times).T.astype(values.dtype)
+
+
+@lru_cache(maxsize=1)
+def _interpolant(points: int) -> LocalPolynomial:
+    return LocalPolynomial(np.arange(float(points)), np.eye(points))
