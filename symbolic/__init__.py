@@ -1,16 +1,23 @@
-"""Models stated as transitions, and what SymPy derives from them."""
+"""A disease stated as arrows between states, and the formulas that SymPy derives from it."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from symbolic.derivations.catalogue import derive
+    from symbolic.dynamics.dynamics import Dynamics
 
-__all__ = ["derive"]
+__all__ = ["Dynamics", "derive"]
+
+# Loaded on first use, since SymPy takes a third of a second to import.
+_MODULES = {"Dynamics": "symbolic.dynamics.dynamics", "derive": "symbolic.derivations.catalogue"}
 
 
 def __getattr__(name: str) -> Any:
-    if name != "derive":
+    if name not in _MODULES:
         raise AttributeError(f"module 'symbolic' has no attribute {name!r}")
-    from symbolic.derivations.catalogue import derive
+    return getattr(import_module(_MODULES[name]), name)
 
-    return derive
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

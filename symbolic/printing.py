@@ -1,18 +1,20 @@
 """Write formulas as Unicode, ASCII, LaTeX or Python."""
 
 import keyword
+import re
 import textwrap
 from typing import Any
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter
+from sympy.printing.latex import LatexPrinter, translate
 from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.pretty.pretty import PrettyPrinter
-from sympy.printing.pretty.pretty_symbology import pretty_use_unicode
+from sympy.printing.pretty.pretty_symbology import greek_unicode, pretty_use_unicode
 from sympy.printing.pretty.stringpict import prettyForm
 from sympy.printing.str import StrPrinter
 
 from symbolic.derivations.formula import Formula
+from symbolic.errors import InputError
 from symbolic.symbols import Mean
 
 FORMATS = ("unicode", "ascii", "latex", "python")
@@ -20,10 +22,33 @@ PYTHON_PREAMBLE = "import numpy"
 
 _SUBSCRIPTS = str.maketrans("ij0123456789+-", "ᵢⱼ₀₁₂₃₄₅₆₇₈₉₊₋")
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_NAME = re.compile(r"([A-Za-z]+)([0-9]*)(?:_(\w+))?")  # letters, a number, and a subscript
 
 
-class _Unicode(PrettyPrinter):
+def _positive_first(total: sp.Expr) -> list[sp.Expr]:
+    """The terms in the order in which a physicist writes them: e^-p - 1, and 1 - x."""
+    terms = total.as_ordered_terms()
+    return sorted(terms, key=lambda term: bool(term.as_coeff_Mul()[0].is_negative))
+
+
+class _Ordered:
+    """Gives one of SymPy's printers that order."""
+
+    def _as_ordered_terms(self, total: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        return _positive_first(total)
+
+
+class _Unicode(_Ordered, PrettyPrinter):
     """SymPy's two-dimensional layout, with short sums and subscripts."""
+
+    def _print_Symbol(self, symbol: sp.Symbol, bold_name: bool = False) -> Any:
+        # SymPy would read the end of a name such as "local" or "uptake_dot" as an accent.
+        parts = _NAME.fullmatch(symbol.name)
+        if parts is None:
+            return prettyForm(symbol.name)
+        letters, number, subscript = parts.groups()
+        name = greek_unicode.get(letters, letters) + number.translate(_SUBSCRIPTS)
+        return prettyForm(f"{name}_{subscript}" if subscript else name)
 
     def _print_Pow(self, power: sp.Pow) -> Any:
         if not (power.exp.is_Integer and power.exp > 0):
@@ -59,7 +84,7 @@ class _Unicode(PrettyPrinter):
         return prettyForm(f"∂({top})/∂{bottom}")
 
 
-class _Ascii(StrPrinter):
+class _Ascii(_Ordered, StrPrinter):
     """One line a formula."""
 
     printmethod = "_unused"  # or SymPy's objects would print themselves
@@ -83,7 +108,20 @@ class _Ascii(StrPrinter):
         return f"d({self._print(slope.expr)})/d{self._print(slope.variables[0])}"
 
 
-class _Latex(LatexPrinter):
+class _Latex(_Ordered, LatexPrinter):
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        def word(text: str) -> str:
+            if text in greek_unicode:
+                return str(translate(text))
+            return text if len(text) == 1 or text.isdigit() else rf"\mathrm{{{text}}}"
+
+        parts = _NAME.fullmatch(symbol.name)
+        if parts is None:
+            return word(re.sub("[^A-Za-z0-9]", "", symbol.name))
+        letters, number, subscript = parts.groups()
+        below = ",".join(map(word, filter(None, (number, *(subscript or "").split("_")))))
+        return f"{word(letters)}_{{{below}}}" if below else word(letters)
+
     def _print_Mean(self, mean: Mean, exp: str | None = None) -> str:
         body = rf"\left\langle {self._print(mean.args[0])} \right\rangle"
         return body if exp is None else f"{body}^{{{exp}}}"
@@ -105,7 +143,7 @@ class _Latex(LatexPrinter):
         return rf"\frac{{\partial {top}}}{{\partial {bottom}}}"
 
 
-class _Python(NumPyPrinter):
+class _Python(_Ordered, NumPyPrinter):
     """Sites are numbered from 0."""
 
     def __init__(self, shares: str | None) -> None:
@@ -142,7 +180,7 @@ def write(formula: Formula, style: str, *, shares: str | None = None, width: int
     if style == "ascii":
         return f"{one_line(formula.left)} = {one_line(formula.right)}"
     if style != "unicode":
-        raise ValueError(f"unknown format {style!r}; choose from {', '.join(FORMATS)}")
+        raise InputError(f"unknown format {style!r}; choose from {', '.join(FORMATS)}")
     return _laid_out(formula, width)
 
 
@@ -158,15 +196,8 @@ def _laid_out(formula: Formula, width: int) -> str:
         left = prettyForm(*printer._print(formula.left).right(" ="))
         whole = prettyForm(*left.right(" ", printer._print(formula.right)))
         rows = [whole]
-        if whole.width() > width and formula.right.is_Add:
-            rows = [left]
-            for number, term in enumerate(formula.right.as_ordered_terms()):
-                negative = term.could_extract_minus_sign()
-                sign = " - " if negative else " + " if number else " "
-                piece = prettyForm(*printer._print(-term if negative else term).left(sign))
-                if number and rows[-1].width() + piece.width() > width:
-                    rows.append(prettyForm("   "))
-                rows[-1] = prettyForm(*rows[-1].right(piece))
+        if whole.width() > width:
+            rows = _broken(printer, left, formula.right, width)
         text = "\n\n".join(row.render(wrap_line=False, num_columns=None) for row in rows)
     finally:
         pretty_use_unicode(previous)
@@ -174,6 +205,33 @@ def _laid_out(formula: Formula, width: int) -> str:
     if max(map(len, lines)) > width:
         return "\n".join(textwrap.wrap(write(formula, "ascii"), width, subsequent_indent="    "))
     return "\n".join(lines)
+
+
+def _broken(printer: _Unicode, left: prettyForm, right: sp.Expr, width: int) -> list[prettyForm]:
+    """Rows of whole terms: those of `right`, or of the sum that is its longest factor."""
+    *outside, inside = sorted(sp.Mul.make_args(right), key=sp.count_ops)
+    opening, closing = "", ""
+    if isinstance(inside, sp.Sum):
+        opening = f"Σ{inside.variables[0]} ".translate(_SUBSCRIPTS)
+        *factors, inside = sorted(sp.Mul.make_args(inside.function), key=sp.count_ops)
+        opening += f"{printer._print(sp.Mul(*factors))}⋅" * bool(factors)
+    if not inside.is_Add or "\n" in opening:
+        return [prettyForm(*left.right(" ", printer._print(right)))]
+    if outside:
+        left = prettyForm(*left.right(" ", printer._print(sp.Mul(*outside))))
+    if outside or opening:
+        left, closing = prettyForm(*left.right(f"{'⋅' if outside else ' '}{opening}[")), " ]"
+    rows = [left]
+    for number, term in enumerate(_positive_first(inside)):
+        negative = term.as_coeff_Mul()[0].is_negative
+        sign = " - " if negative else " + " if number else " "
+        size = printer._print(-term if negative else term)
+        size = prettyForm(*size.parens()) if negative and (-term).is_Add else size
+        piece = prettyForm(*size.left(sign))
+        if rows[-1].width() + piece.width() + len(closing) > width:
+            rows.append(prettyForm("   "))
+        rows[-1] = prettyForm(*rows[-1].right(piece))
+    return [*rows[:-1], prettyForm(*rows[-1].right(closing))]
 
 
 def _function(formula: Formula, shares: str | None) -> str:

@@ -10,8 +10,11 @@ from symbolic.lambdified import ArrayPrinter, sizes
 from symbolic.symbols import Mean, SiteSymbol
 
 
-def with_numbers(expression: sp.Expr, values: Mapping[str, Any], weights: Any) -> sp.Expr:
-    """Replace the constants, and the averages, that `values` fixes. `weights` weigh the sites."""
+def with_numbers(expression: sp.Expr, values: Mapping[str, Any], weights: Any) -> sp.Expr | None:
+    """Replace the constants, and the averages, that `values` fixes. `weights` weigh the sites.
+
+    None if the formula has no real value there, as when it divides by a rate that is 0.
+    """
     known = {}
     for mean in expression.atoms(Mean):
         symbols = list(mean.free_symbols)
@@ -23,11 +26,17 @@ def with_numbers(expression: sp.Expr, values: Mapping[str, Any], weights: Any) -
         value = values.get(str(symbol))
         if isinstance(value, int | float) and not isinstance(symbol, SiteSymbol):
             known[symbol] = sp.Integer(value) if isinstance(value, int) else sp.Float(value)
-    return expression.xreplace(known)
+    result = expression.xreplace(known)
+    return None if result.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I) else result
 
 
 def rounded(expression: sp.Expr, digits: int = 6) -> sp.Expr:
-    if expression.is_polynomial() and len(expression.free_symbols) <= 3:
+    is_small = len(expression.free_symbols) <= 3 and sp.count_ops(expression) <= 40
+    if is_small and expression.is_polynomial():
         expression = sp.expand(expression)
     short = {each: f"{float(each):.{digits}g}" for each in expression.atoms(sp.Float)}
-    return expression.xreplace({each: sp.sympify(text) for each, text in short.items()})
+    return expression.xreplace({each: _number(text) for each, text in short.items()})
+
+
+def _number(text: str) -> sp.Expr:
+    return sp.Integer(text) if text.lstrip("-").isdigit() else sp.Float(text)

@@ -6,6 +6,10 @@ import sympy as sp
 class SiteSymbol(sp.Symbol):
     """A quantity that differs from site to site, so it cannot leave an average."""
 
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        return 2, 1, cls.__name__  # in a product it is printed after the constants
+
 
 x = SiteSymbol("x", real=True)  # infected fraction
 p = SiteSymbol("p", real=True)  # its momentum

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from numeric.arrays import Floats
+from numeric.jobs.requests import ModelRequest
+from numeric.jobs.sources import Context
 from numeric.model.epidemic import THRESHOLD
 from numeric.model.model import Model
-from numeric.model.sis import SisEpidemic
+from numeric.model.sis import SisEpidemic, is_sis
 from numeric.networks.network import DegreeDistribution, Network, Population, WellMixed
 from numeric.paths.modes import linear_modes
 from numeric.prediction.prediction import pair_system
+from numeric.runtime.errors import InputError
 
 KIND_OF = {"adjacency": "nodes", "centrality": "centrality", "pair": "pair"}  # else "degree"
 
@@ -46,9 +49,20 @@ def as_seen_by(model: str, population: Population) -> Population:
     )
 
 
+def model_for(name: str, request: ModelRequest) -> Model:
+    """The request's model, with the sites that the formulas of the model `name` have."""
+    population = as_seen_by(name, request.population())
+    model = replace(request, model=KIND_OF.get(name, "degree")).build(
+        Context(population=population)
+    )
+    if not model.structure.spectrum.first:
+        raise InputError(f"{request.network} has no cycle, so it has no leading eigenvector")
+    return model
+
+
 def symbol_values(name: str, model: Model) -> tuple[dict[str, Any], Floats]:
-    """The values by symbol, and the sites' weights in an average. Treatment is left open."""
-    values: dict[str, Any] = {"N": model.nodes, "beta": model.beta, "alpha": model.alpha}
+    """The values by symbol, and the sites' weights in an average, but for the parameters."""
+    values: dict[str, Any] = {"N": model.nodes}
     endemic, modes, sizes = model.r0 > THRESHOLD, model.spectrum, model.sizes
     if endemic:
         values |= {"R0": model.r0, "delta": model.r0 - 1}
@@ -58,10 +72,13 @@ def symbol_values(name: str, model: Model) -> tuple[dict[str, Any], Floats]:
     eigenvalue = model.structure.spectrum.first
     right, left = np.zeros((2, len(sizes)))
     right[modes.sites], left[modes.sites] = modes.right, modes.left
-    values |= {"lambda": eigenvalue, "beta_c": model.alpha / eigenvalue, "v": right}
+    values |= {"lambda": eigenvalue, "v": right}
     values |= {"eta": right / np.sqrt(sizes @ right**2), "zeta": left / np.sqrt(sizes @ left**2)}
     if name == "degree":
         values["k"] = model.structure.contacts @ np.ones(len(sizes))
+    if not is_sis(model.dynamics) or model.site_values:
+        return values, sizes
+    values["beta_c"] = float(model.recovery[0]) / eigenvalue
     if endemic and name in ("degree", "centrality"):
         epidemic = SisEpidemic(model.coupling, model.recovery, model.spectrum)
         pool = sizes * (values["k"] / (sizes @ values["k"]) if name == "degree" else values["eta"])

@@ -1,24 +1,32 @@
-"""A model's derived formulas, chosen and written as a user asked, with a network's numbers."""
+"""The `derive` command's job: choose a model's formulas, and put a network's numbers into them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from numeric.io.dynamics_file import load_dynamics
 from numeric.jobs.requests import ModelRequest
 from numeric.runtime.errors import InputError
-from symbolic.derivations.catalogue import MODELS, derive
+from symbolic.derivations.catalogue import derive, model_named
 from symbolic.derivations.formula import Derivation, Formula
+from symbolic.derivations.notation import dependents
+from symbolic.dynamics.dynamics import Dynamics
+from symbolic.errors import nearest_name
 from symbolic.printing import FORMATS, write
 from symbolic.substitution import rounded, with_numbers
 
-_ALIASES = {"nodes": "adjacency", "well-mixed": "mixed", "correlated-degree": "correlated"}
-_NEAR_EXCESS = 0.2
-_ANY_RATE = "N", "lambda", "beta_c", "m", "epsilon", "k", "v", "eta", "zeta"
-_ANY_TREATMENT = "N", "beta", "alpha", "m", "epsilon", "k"
+_SERIES_REACH = 0.2  # the R0 - 1 up to which the series near threshold are fair
+_FREE_OF_RATES = "N", "lambda", "beta_c", "m", "epsilon", "k", "v", "eta", "zeta"
+_FREE_OF_TREATMENT = "N", "m", "epsilon", "k"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Formulas:
-    """`constants` are a network's scalars, and `numeric` the formulas that they change."""
+    """A derivation, to be written in `style`.
+
+    `constants` are the symbols whose values are known, and `numeric` holds, by name, the formulas
+    that change when those are put in.
+    """
 
     derivation: Derivation
     style: str
@@ -39,17 +47,14 @@ class Formulas:
         formulas, numeric = self.derivation.formulas, self.numeric
         return {
             "model": self.derivation.model,
+            "legend": self.derivation.legend,
             "formulas": {formula.name: self.written(formula) for formula in formulas},
             "steps": {formula.name: formula.step for formula in formulas},
+            "left_out": self.derivation.left_out,
             "constants": self.constants,
             "with_numbers": {name: self.with_numbers(name) for name in numeric},
             "values": {name: float(f.right) for name, f in numeric.items() if f.right.is_number},
         }
-
-
-def model_named(name: str) -> str | None:
-    model = _ALIASES.get(name.lower(), name.lower())
-    return model if model in MODELS else None
 
 
 def choose_formulas(
@@ -60,64 +65,107 @@ def choose_formulas(
     treated: bool = False,
     request: ModelRequest | None = None,
 ) -> Formulas:
-    """With no `name`, the model is the one that suits the request's network, or "adjacency"."""
+    """The formulas of the model `name` for the request's disease; only `names`, if any are given.
+
+    The request's network may be "". With no `name`, the model is the one that suits the network,
+    or else "adjacency".
+    """
+    request = request or ModelRequest(network="")
     if style not in FORMATS:
         raise InputError(f"unknown format {style!r}; choose from {', '.join(FORMATS)}")
-    if name is None and request:
-        from numeric.jobs.formula_numbers import natural_model
-
-        name = natural_model(request.population())
-    model = model_named(name or "adjacency")
-    if model is None:
-        raise InputError(f"unknown model {name!r}; choose from {', '.join(MODELS)}")
-    derivation = derive(model, treated=treated)
-    by_name = {formula.name: formula for formula in derivation.formulas}
+    if request.network:
+        formulas = _for_network(name, request, style, treated)
+    else:
+        formulas = _without_network(name or "adjacency", request, style, treated)
+    derivation = formulas.derivation
+    known = [formula.name for formula in derivation.formulas]
     for wanted in names:
-        if wanted not in by_name:
+        if wanted not in known:
+            hint = nearest_name(wanted, known) or "."
             raise InputError(
-                f"the {model} model has no formula {wanted!r}; it has {', '.join(by_name)}"
+                f"the {derivation.model} model has no formula {wanted!r}{hint} "
+                + " ".join((f"It has {', '.join(known)}.", *derivation.left_out))
             )
     if names:
-        derivation = replace(derivation, formulas=tuple(by_name[each] for each in names))
-    formulas = Formulas(derivation=derivation, style=style)
-    return _for_network(formulas, request, treated) if request else formulas
-
-
-def _for_network(formulas: Formulas, request: ModelRequest, treated: bool) -> Formulas:
-    from numeric.jobs.formula_numbers import KIND_OF, as_seen_by, symbol_values
-    from numeric.model.building import build_model
-
-    name, rated = formulas.derivation.model, (request.r0, request.beta) != (None, None)
-    model = build_model(
-        as_seen_by(name, request.population()),
-        kind=KIND_OF.get(name, "degree"),
-        **(request.values("r0", "beta") if rated else {"r0": 1}),
-        **request.values("alpha", "bins", "locality", "seed"),
-    )
-    if not model.structure.spectrum.first:
-        raise InputError(f"{request.network} has no cycle, so it has no leading eigenvector")
-    values, weights = symbol_values(name, model)
-    for kept in [_ANY_RATE] * (not rated) + [_ANY_TREATMENT] * treated:
-        values = {symbol: value for symbol, value in values.items() if symbol in kept}
-
-    numeric, used = {}, set()
-    for formula in formulas.derivation.formulas:
-        # In the master equation P is a probability, not the pooled exp(p).
-        known = {**values, "P": None} if formula.name == "master_equation" else values
-        right = with_numbers(formula.right, known, weights)
-        if right != formula.right:
-            numeric[formula.name] = replace(formula, right=right)
-            used |= set(map(str, formula.right.free_symbols))
-    excess = model.r0 - 1
+        derivation = replace(derivation, formulas=tuple(derivation[each] for each in names))
+    numeric = {key: each for key, each in formulas.numeric.items() if key in (names or known)}
+    used = {str(symbol) for key in numeric for symbol in derivation[key].right.free_symbols}
+    has_series = any(key.endswith(("series", "weak")) for key in numeric)
+    excess = formulas.constants.get("delta", 0)
     far = f"At R0 - 1 = {excess:.3g} the near-threshold series do not approximate the action."
-    has_series = (
-        rated and not treated and any(each.endswith(("series", "weak")) for each in numeric)
-    )
     return replace(
         formulas,
-        network=model.structure.population.name,
-        constants={s: v for s, v in values.items() if s in used and isinstance(v, int | float)},
+        derivation=derivation,
         numeric=numeric,
-        notes=model.notes,
-        warnings=model.warnings + (far,) * (has_series and excess > _NEAR_EXCESS),
+        constants={symbol: value for symbol, value in formulas.constants.items() if symbol in used},
+        notes=formulas.notes + derivation.left_out * (not names),
+        warnings=formulas.warnings + (far,) * (has_series and excess > _SERIES_REACH),
     )
+
+
+def _without_network(name: str, request: ModelRequest, style: str, treated: bool) -> Formulas:
+    """Only the values of `--set` are put in."""
+    if (request.r0, request.beta) != (None, None):
+        raise InputError("rates need a network, as in: fadeout derive mixed mixed:n=200 --r0 2")
+    if request.node_values:
+        raise InputError("--node-values needs the network to which its labels belong")
+    dynamics, given = load_dynamics(request.dynamics, request.stages), request.parameters()
+    derivation = derive(name, dynamics=dynamics, treated=treated)
+    for each in given:
+        if each not in dynamics.parameters[2:]:
+            hint = nearest_name(each, dynamics.parameters[2:])
+            raise InputError(f"--set: {dynamics.name} has no parameter {each!r} to set{hint}")
+    values = {symbol: given[own] for symbol, own in derivation.parameters.items() if own in given}
+    return _substituted(Formulas(derivation=derivation, style=style), values, None)
+
+
+def _for_network(name: str | None, request: ModelRequest, style: str, treated: bool) -> Formulas:
+    from numeric.jobs.formula_numbers import model_for, natural_model, symbol_values
+
+    name = name or natural_model(request.population())
+    name = model_named(name) or derive(name).model  # which refuses an unknown one
+    has_rates = (request.r0, request.beta) != (None, None)
+    model = model_for(name, request if has_rates else replace(request, r0=1))
+    derivation = derive(name, dynamics=model.dynamics, treated=treated, varying=model.site_values)
+    values, weights = symbol_values(name, model)
+    for kept in [_FREE_OF_RATES] * (not has_rates) + [_FREE_OF_TREATMENT] * treated:
+        values = {symbol: value for symbol, value in values.items() if symbol in kept}
+    unknown = _open_parameters(model.dynamics, has_rates, treated) | set(model.site_values)
+    resolved = model.dynamics.resolve(model.values)
+    for symbol, own in derivation.parameters.items():
+        values.pop(symbol, None)  # a parameter may be called what another model calls its own
+        if own in resolved and own not in unknown and not getattr(resolved[own], "ndim", 0):
+            values[symbol] = float(resolved[own])
+    formulas = Formulas(
+        derivation=derivation,
+        style=style,
+        network=model.structure.population.name,
+        notes=model.notes,
+        warnings=model.warnings,
+    )
+    formulas = _substituted(formulas, values, weights)
+    if has_rates and not treated and model.r0 <= 1:
+        numeric = {key: each for key, each in formulas.numeric.items() if "endemic" not in key}
+        return replace(formulas, numeric=numeric)
+    return formulas
+
+
+def _open_parameters(dynamics: Dynamics, has_rates: bool, treated: bool) -> set[str]:
+    """Those whose values are not known: without a rate of infection, or under a free treatment."""
+    if not has_rates:
+        return set(dependents(dynamics, ["beta", "alpha"]))
+    return set(dependents(dynamics, ["alpha"])[1:] if treated else ())
+
+
+def _substituted(formulas: Formulas, values: Mapping[str, Any], weights: Any) -> Formulas:
+    values, numeric = dict(values), {}
+    for formula in formulas.derivation.formulas if values else ():
+        # In the master equation P is a probability, not the weighted mean of exp(p).
+        known = {**values, "P": None} if formula.name == "master_equation" else values
+        right = with_numbers(formula.right, known, weights)
+        if right is not None and right != formula.right:
+            numeric[formula.name] = replace(formula, right=right)
+            if formula.name == "endemic_force" and right.is_number:
+                values[str(formula.left)] = float(right)
+    scalars = {name: value for name, value in values.items() if isinstance(value, int | float)}
+    return replace(formulas, constants=scalars, numeric=numeric)

@@ -1,89 +1,99 @@
-"""Which formulas each model has, with and without treatment."""
+"""The models that have formulas, and `derive`, which gives those of any disease in one of them."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import cache
+from collections.abc import Collection
+from functools import lru_cache
 
-import sympy as sp
-
-from symbolic.derivations import pair
-from symbolic.derivations.closed_forms import closed_forms
-from symbolic.derivations.contacts import CONTACTS, Contacts, at, i, j
-from symbolic.derivations.distributions import distributions
-from symbolic.derivations.dynamics import dynamics
-from symbolic.derivations.ends import ends, linear_modes, strong_limit
-from symbolic.derivations.formula import Derivation, Formula
-from symbolic.derivations.threshold import threshold
-from symbolic.hamiltonians.site import site_equations
-from symbolic.hamiltonians.transitions import SIS
-from symbolic.symbols import SiteSymbol, alpha, alpha0
+from symbolic.derivations.compartments import compartment_derivation
+from symbolic.derivations.contacts import CONTACTS
+from symbolic.derivations.formula import Derivation
+from symbolic.derivations.sis import has_sis_formulas, sis_derivation
+from symbolic.dynamics.built_in import BUILT_IN, built_in
+from symbolic.dynamics.dynamics import Dynamics
+from symbolic.dynamics.text import ARROW_SIGN
+from symbolic.errors import InputError, nearest_name
 
 MODELS = (*CONTACTS, "pair")
-
-_gamma, _w = sp.Symbol("gamma", positive=True), SiteSymbol("w", nonnegative=True)
-_TREATED = (
-    " Treatment raises a site's recovery rate to r; the eigenvectors are then those of the"
-    " contacts over r."
-)
+_OTHER_NAMES = {"nodes": "adjacency", "well-mixed": "mixed", "correlated-degree": "correlated"}
 
 
-@cache
-def derive(model: str = "adjacency", *, treated: bool = False) -> Derivation:
-    """Derive the formulas of one of `MODELS`."""
-    if model not in MODELS:
-        raise ValueError(f"unknown model {model!r}; choose from {', '.join(MODELS)}")
-    contacts = CONTACTS.get(model)
-    if contacts is None:
-        derivation = Derivation(model, pair.LEGEND, tuple(pair.pair_formulas()))
-    else:
-        formulas = tuple(_site_formulas(model, contacts, treated))
-        derivation = Derivation(model, contacts.legend, formulas, contacts.shares)
+def derive(
+    model: str = "adjacency",
+    *,
+    dynamics: str | Dynamics = "sis",
+    treated: bool = False,
+    varying: Collection[str] = (),
+) -> Derivation:
+    """Derive a disease's formulas, from its Hamiltonian to its action near threshold.
 
-    if contacts is None or contacts.one_site:
-        rate = alpha0 + _gamma if treated else alpha0
-        recovery, addition = {alpha: rate, alpha0: rate}, " Treatment adds gamma to alpha."
-    else:
-        rate = SiteSymbol("r", positive=True) if treated else alpha0
-        recovery = {at(alpha, n): contacts.on_site(rate, n) for n in (i, j)} | {alpha: rate}
-        addition = _TREATED
-    return replace(
-        derivation,
-        legend=derivation.legend + addition * treated,
-        formulas=tuple(
-            each if each.name == "recovery" else replace(each, right=each.right.xreplace(recovery))
-            for each in derivation.formulas
-        ),
-    )
+    Parameters
+    ----------
+    model : str
+        Who meets whom: "mixed", "degree", "correlated", "centrality", or "nodes" (also called
+        "adjacency"). For SIS there is also "pair".
+    dynamics : str or Dynamics
+        A built-in name such as "sirs", or arrows as `Dynamics` takes them.
+    treated : bool
+        Whether a budget gamma of extra recovery rate is added to the sites' alpha.
+    varying : collection of str
+        The parameters that have a value of their own at each site.
+
+    Returns
+    -------
+    Derivation
+        Its `formulas` have SymPy expressions as `left` and `right`, and can be looked up by name.
+        `left_out` names those that have no closed form, or would be too large.
+
+    Raises
+    ------
+    InputError
+        For an unknown model, disease or parameter, or a mistake in the arrows.
+
+    Examples
+    --------
+    >>> derive("nodes")["r0"].right
+    beta*lambda/alpha
+    >>> derive("mixed", dynamics="sirs")["action_weak"].right
+    N*delta**2*waning/(2*(alpha + waning))
+    """
+    name = model_named(model) if isinstance(model, str) else None
+    if name is None:
+        known = ", ".join((*MODELS, "nodes"))
+        raise InputError(f"unknown model {model!r}; choose from {known}")
+    disease = _as_dynamics(dynamics)
+    varying = (varying,) if isinstance(varying, str) else tuple(varying)
+    for each in varying:
+        if each not in disease.parameters:
+            hint = nearest_name(str(each), disease.parameters)
+            raise InputError(f"{disease.name} has no parameter {each!r}{hint}")
+    if varying and name in ("mixed", "pair"):
+        raise InputError(f"in the {name} model everyone has the same rates; try the model nodes")
+    return _derive(name, disease, disease.name, treated, varying)
 
 
-def _site_formulas(model: str, contacts: Contacts, treated: bool) -> Iterator[Formula]:
-    if treated and not contacts.one_site:
-        yield from _treatment(contacts)
-    yield from dynamics(SIS, contacts)
-    yield from ends(SIS, contacts)
-    if contacts.one_site:
-        yield from closed_forms(SIS)
-    yield from threshold(SIS, contacts, treated=treated and not contacts.one_site)
-    if model == "degree" and not treated:
-        yield from distributions(SIS)
-    yield from linear_modes(SIS, contacts)
-    if contacts.gain:
-        yield from strong_limit(SIS, contacts)
+def model_named(name: str) -> str | None:
+    """The one of `MODELS` that goes by this name, if any does."""
+    model = _OTHER_NAMES.get(name.lower(), name.lower())
+    return model if model in MODELS else None
 
 
-def _treatment(contacts: Contacts) -> Iterator[Formula]:
-    rate, on_site = alpha0 + _gamma * _w, contacts.on_site
-    yield Formula(
-        "recovery",
-        "Recovery rate under treatment",
-        on_site(SiteSymbol("r")),
-        on_site(rate),
-        "The budget gamma is shared out in the parts w, which sum to 1.",
-    )
-    yield Formula(
-        "treatment_gradient",
-        "Rate whose integral along the path is the action's derivative by w",
-        on_site(SiteSymbol("G")),
-        -contacts.size * on_site(site_equations(SIS).energy.subs(alpha, rate).diff(_w)),
-        "The action is stationary, so only H's direct dependence on w counts: G = -dH/dw.",
-    )
+def _as_dynamics(dynamics: str | Dynamics) -> Dynamics:
+    if isinstance(dynamics, Dynamics):
+        return dynamics
+    if isinstance(dynamics, str) and dynamics.lower() in BUILT_IN:
+        return built_in(dynamics.lower())
+    if isinstance(dynamics, str) and not ARROW_SIGN.search(dynamics):
+        known = ", ".join(BUILT_IN)
+        raise InputError(f"unknown dynamics {dynamics[:60]!r}; give one of {known}, or arrows")
+    return Dynamics(dynamics)
+
+
+@lru_cache(maxsize=32)
+def _derive(
+    model: str, dynamics: Dynamics, name: str, treated: bool, varying: tuple[str, ...]
+) -> Derivation:
+    """`name` is part of the cache's key, since equal dynamics can have different names."""
+    if has_sis_formulas(dynamics, treated) and not varying:
+        return sis_derivation(model, dynamics, treated)
+    if model not in CONTACTS:
+        raise InputError(f"the {model} model is derived only for SIS, not for {name}")
+    return compartment_derivation(model, CONTACTS[model], dynamics, treated, varying)

@@ -18,7 +18,7 @@ def closed_forms(model: SiteModel) -> Iterator[Formula]:
     yield Formula("path", "Optimal path", p, solved.path_p, "The root of H = 0 that is not p = 0.")
     yield Formula(
         "path_rate",
-        "Pace along the path",
+        "Rate of change along the path",
         Rate(x),
         solved.path_rate,
         "Hamilton's equation on the path: the deterministic growth, run backwards.",

@@ -17,9 +17,11 @@ def at(symbol: sp.Symbol | str, *indices: sp.Symbol) -> sp.Expr:
 
 @dataclass(frozen=True)
 class Contacts:
-    """`entry` is B_ij and `size` is n_i. `shares` names the array that weighs an average.
+    """`entry` is B_ij, the rate at which site j infects a member of i, and `size` is n_i.
 
-    `mode` is the leading eigenvector if B is its own adjoint. `gain` is set if B has rank one.
+    `shares` names the array that weighs an average over individuals. `mode` is the leading
+    eigenvector, if B is its own adjoint. If B has rank one, then
+    B u = `gain` `mode` <`mode` u> `pool_factor`.
     """
 
     entry: sp.Expr
@@ -39,6 +41,7 @@ class Contacts:
         return expression.xreplace(kept | {s: at(s, index) for s in expression.atoms(SiteSymbol)})
 
     def total(self, term: sp.Expr, index: sp.Symbol) -> sp.Expr:
+        """The sum over the sites, with the constant factors outside it."""
         if self.one_site:
             return term
         factors = sp.Mul.make_args(term)

@@ -1,8 +1,24 @@
 """A derived formula, and the set of them that belongs to one model."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
 
 import sympy as sp
+
+
+class Topic(StrEnum):
+    """The headings under which formulas are listed."""
+
+    TREATMENT = "Treatment"
+    HAMILTONIAN = "Hamiltonian and its equations"
+    JACOBIAN = "Jacobian"
+    EQUILIBRIA = "Equilibria"
+    SOLUTION = "Well-mixed solution"
+    THRESHOLD = "R0 and the weak limit"
+    DISTRIBUTIONS = "Named degree distributions"
+    MODES = "Linear modes"
+    STRONG_LIMIT = "Strong limit"
 
 
 @dataclass(frozen=True)
@@ -14,13 +30,29 @@ class Formula:
     left: sp.Expr
     right: sp.Expr
     step: str
+    topic: Topic = Topic.HAMILTONIAN
 
 
 @dataclass(frozen=True)
 class Derivation:
-    """`shares` names the array that weighs the averages, if sites differ in size."""
+    """The formulas of one disease in one model. `derivation[name]` is one of them.
+
+    `legend` explains the symbols, and `shares` names the array that weighs the averages, if sites
+    differ in size. `parameters` maps a symbol's name to that of the parameter it stands for.
+    `left_out` says which formulas are missing, and why.
+    """
 
     model: str
     legend: str
     formulas: tuple[Formula, ...]
     shares: str | None = None
+    disease: str = "SIS"
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    left_out: tuple[str, ...] = ()
+
+    def __getitem__(self, name: str) -> Formula:
+        return {formula.name: formula for formula in self.formulas}[name]
+
+
+def under(topic: Topic, formulas: Iterable[Formula]) -> Iterator[Formula]:
+    return (replace(formula, topic=topic) for formula in formulas)

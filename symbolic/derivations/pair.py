@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symbolic.derivations.contacts import M, at, i
-from symbolic.derivations.formula import Formula
+from symbolic.derivations.formula import Formula, Topic, under
 from symbolic.hamiltonians.pair import charted_equations
 from symbolic.hamiltonians.site import hamiltonian
 from symbolic.hamiltonians.transitions import PAIR, SIS
@@ -63,7 +63,8 @@ def pair_formulas() -> Iterator[Formula]:
             rate,
             "Differentiate H, and change to x, a and b, in which x = 0 is a regular point.",
         )
-    yield from _endemic_state()
+    yield from under(Topic.EQUILIBRIA, _endemic_state())
+    yield from under(Topic.SOLUTION, _well_mixed_limit())
 
 
 def _endemic_state() -> Iterator[Formula]:
@@ -92,6 +93,9 @@ def _endemic_state() -> Iterator[Formula]:
         beta / critical,
         "beta over its value when the endemic state reaches x = 0. Epsilon drops out.",
     )
+
+
+def _well_mixed_limit() -> Iterator[Formula]:
     solved = well_mixed(SIS)
     for name, right in {"action": solved.action, "prefactor": solved.prefactor}.items():
         yield Formula(

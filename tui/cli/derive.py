@@ -8,12 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from numeric.jobs.requests import ModelRequest
-from numeric.runtime.errors import InputError
 from tui.cli.options import filled, optional_argument, parameters
 from tui.cli.output import Output
 from tui.saving import as_json
 
-_MODELS = "mixed, degree, correlated, centrality, adjacency (default) or pair."
+_MODELS = "mixed, degree, correlated, centrality, nodes (or adjacency; the default) or pair."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,22 +39,24 @@ FLAGS = [
 
 
 def run(values: dict[str, Any]) -> None:
-    from numeric.jobs.formulas import choose_formulas, model_named
+    from numeric.jobs.formulas import choose_formulas
+    from symbolic.derivations.catalogue import model_named
     from tui.views.formulas import formulas_page
 
     choice, output = filled(_Choice, values), filled(Output, values)
     model, network = values["theory"], values["net"] or values["network"]
     if model and not network and not model_named(model) and _is_network(model):
         model, network = None, model
-    if not network and (values["r0"], values["beta"]) != (None, None):
-        raise InputError("rates need a network, as in: fadeout derive mixed mixed:n=200 --r0 2")
-    request = filled(ModelRequest, values | {"network": network}) if network else None
+    request = filled(ModelRequest, values | {"network": network or ""})
     style = "ascii" if choice.format == "unicode" and output.ascii_only else choice.format
     formulas = choose_formulas(
         model, style=style, names=choice.formula, treated=choice.treated, request=request
     )
     if output.json:
-        inputs = {**(asdict(request) if request else {}), "model": model, **asdict(choice)}
+        given = request.inputs()
+        if not network:
+            given = {name: given[name] for name in ("dynamics", "set", "stages")}
+        inputs = {**given, "model": model, **asdict(choice)}
         print(as_json("derive", inputs, formulas))
     else:
         print(formulas_page(formulas, steps=choice.steps, width=shutil.get_terminal_size().columns))

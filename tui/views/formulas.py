@@ -24,14 +24,13 @@ _LATEX_OPENING = r"""\documentclass{article}
 
 def formulas_page(formulas: Formulas, *, steps: bool, width: int) -> str:
     derivation = formulas.derivation
-    heading = f"SIS in the {derivation.model} model. {derivation.legend}"
-    if formulas.network:
-        constants = ", ".join(
-            f"{name}={number(value)}" for name, value in formulas.constants.items()
-        )
-        network = plain_label(formulas.network, ascii_only=formulas.style != "unicode")
-        heading += f" Under each formula are the numbers for {network}"
-        heading += f": {constants}." if constants else "."
+    disease = derivation.disease.replace("the dynamics", "The dynamics")
+    heading = f"{disease} in the {derivation.model} model. {derivation.legend}"
+    constants = ", ".join(f"{name}={number(value)}" for name, value in formulas.constants.items())
+    if formulas.network or constants:
+        subject = ": ".join(filter(None, (formulas.network, constants)))
+        heading += f" Under each formula are the numbers for {subject}."
+    heading = plain_label(heading, ascii_only=formulas.style != "unicode")
     if formulas.style == "python":
         return _module(formulas, heading, steps)
     if formulas.style == "latex":

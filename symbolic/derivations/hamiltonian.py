@@ -11,7 +11,7 @@ from symbolic.hamiltonians.transitions import SiteModel
 from symbolic.symbols import Rate, SiteSymbol, h, p, q, x
 
 
-def dynamics(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
+def hamiltonian_formulas(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
     site, on_site = site_equations(model), contacts.on_site
     fields = {on_site(h): contacts.field(x), on_site(q): contacts.field(site.cost, adjoint=True)}
 
@@ -56,7 +56,6 @@ def dynamics(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
         in_full(site.p_rate),
         "-dH/dx of a site, over the site's size. x also acts on other sites, through their h.",
     )
-    yield from _jacobian(model, contacts)
 
 
 def _master_equation(model: SiteModel, contacts: Contacts) -> Formula:
@@ -79,7 +78,7 @@ def _master_equation(model: SiteModel, contacts: Contacts) -> Formula:
     )
 
 
-def _jacobian(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
+def jacobian(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
     site, on_site = site_equations(model), contacts.on_site
     same = 1 if contacts.one_site else sp.KroneckerDelta(i, j)
     forward, back = contacts.entry, contacts.adjoint_entry

@@ -16,7 +16,10 @@ epsilon, mu = SiteSymbol("epsilon", real=True), SiteSymbol("mu", real=True)
 
 
 def pooled_fields(model: SiteModel, contacts: Contacts) -> tuple[sp.Symbol, sp.Expr, sp.Expr]:
-    """For rank one: the symbol of the pooled infection, then h and q at the two ends."""
+    """If B has rank one, all sites feel one weighted mean of x, and one of exp(p).
+
+    Returns the symbol of the first, h at the endemic state, and q at the extinct state.
+    """
     level = sp.Symbol("Y" if contacts.shares == "g" else "X", positive=True)
     cost = site_equations(model).cost.subs({x: 0, h: 0})
     remaining = contacts.pooled(cost) + contacts.pooled(sp.exp(p)) - sp.Symbol("P", positive=True)
@@ -24,7 +27,7 @@ def pooled_fields(model: SiteModel, contacts: Contacts) -> tuple[sp.Symbol, sp.E
     return level, reach * level, reach * sp.expand(remaining)
 
 
-def ends(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
+def endemic_and_extinct_states(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
     states, on_site = equilibria(model), contacts.on_site
     cost = site_equations(model).cost.subs({x: 0, h: 0})
     force, returned = contacts.field(x), contacts.field(cost, adjoint=True)
@@ -88,7 +91,7 @@ def linear_modes(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
         own = on_site(xp) + on_site(ph) * contacts.entry.xreplace({j: i})
         if contacts.gain:
             sign = -1 if end == "out" else 1
-            closed = _at_pooled_ends(model, contacts, ph / (sign * sigma - xp), end)
+            closed = _at_equilibrium(model, contacts, ph / (sign * sigma - xp), end)
             yield Formula(
                 f"mode_{end}_condition",
                 f"Rate of the mode {place}",
@@ -110,13 +113,13 @@ def strong_limit(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
     """Far above threshold, how the steps of two sites compare when both have many contacts."""
     site, mode = site_equations(model), contacts.mode
     felt = contacts.gain * mode
-    mu_out = felt / _at_pooled_ends(model, contacts, -site.h_xp - sigma_out, "out")
-    x_out = _at_pooled_ends(
+    mu_out = felt / _at_equilibrium(model, contacts, -site.h_xp - sigma_out, "out")
+    x_out = _at_equilibrium(
         model, contacts, (site.h_pp * mu_out + site.h_ph * felt) / (sigma_out - site.h_xp), "out"
     )
-    x_in = _at_pooled_ends(model, contacts, site.h_ph * felt / (sigma_in - site.h_xp), "in")
+    x_in = _at_equilibrium(model, contacts, site.h_ph * felt / (sigma_in - site.h_xp), "in")
     pull = felt * (sp.Dummy() + site.h_xh)  # two pooled amplitudes, of any ratio
-    mu_in = _at_pooled_ends(model, contacts, pull / (-site.h_xp - sigma_in), "in")
+    mu_in = _at_equilibrium(model, contacts, pull / (-site.h_xp - sigma_in), "in")
     # In the middle x is still endemic while p is already extinct, and recovery is unopposed.
     states, (_, force, returned) = equilibria(model), pooled_fields(model, contacts)
     middle = site.x_rate.subs(h, 0).subs({x: states.endemic_x, p: states.extinct_p})
@@ -145,7 +148,8 @@ def strong_limit(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
         )
 
 
-def _at_pooled_ends(model: SiteModel, contacts: Contacts, term: sp.Expr, end: str) -> sp.Expr:
+def _at_equilibrium(model: SiteModel, contacts: Contacts, term: sp.Expr, end: str) -> sp.Expr:
+    """`term` at the endemic state, if `end` is "out", or else at the extinct one."""
     states, (_, force, returned) = equilibria(model), pooled_fields(model, contacts)
     if end == "out":
         return term.subs({p: 0, x: states.endemic_x}).subs(h, force).together()
