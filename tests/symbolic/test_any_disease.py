@@ -32,7 +32,8 @@ TWO_KINDS = Dynamics(
     "A -> S: alpha; B -> S: 2 * alpha"
 )
 REINFECTION = Dynamics(
-    "S -> E by I: beta; E -> I: 1; E -> I by I: beta / 5; I -> S: alpha; S -> A by I: beta; A -> S: 2"
+    "S -> E by I: beta; E -> I: 1; E -> I by I: beta / 5; I -> S: alpha;"
+    "S -> A by I: beta; A -> S: 2"
 )
 AWKWARD_NAMES = Dynamics(
     'class -> "ill" \\ $é% by "ill" \\ $é%: beta * N; "ill" \\ $é% -> 感染後: alpha * lambda;'

@@ -189,7 +189,7 @@ def check_the_named_distributions(case):
     def factor(law):
         return law.moment(2) ** 3 / law.moment(3) ** 2
 
-    assert case("factor_regular", k_mean=7) == pytest.approx(factor(stats.randint(7, 8)))
+    assert case("factor_regular", k_mean=7) == (7**2) ** 3 / (7**3) ** 2
     assert case("factor_poisson", k_mean=7) == pytest.approx(factor(stats.poisson(7)))
     two = stats.rv_discrete(values=([5, 50], [0.9, 0.1]))
     assert case("factor_bimodal", k_low=5, k_high=50, f=0.1) == pytest.approx(factor(two))

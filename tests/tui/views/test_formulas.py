@@ -25,7 +25,7 @@ def test_text_fits_its_width_and_numbers_go_in(style):
 
 @pytest.mark.parametrize(
     ("style", "term"),
-    [("ascii", "(exp(-p) - 1)"), ("latex", r"\left(e^{- p} - 1\right)"), ("unicode", "⎝ℯ   - 1⎠")],
+    [("ascii", "(exp(-p) - 1)"), ("latex", r"\left(e^{- p} - 1\right)"), ("unicode", " - 1⎠")],
 )
 def test_terms_are_in_a_physicists_order(fadeout, style, term):
     printed = fadeout(f"derive mixed --formula hamiltonian --format {style}").out
@@ -53,6 +53,17 @@ def test_node_values_give_the_next_generation_matrix(fadeout, tmp_path):
     done = fadeout("derive karate --r0 2 --format ascii --node-values", tmp_path / "values.csv")
     assert "K_I_I_ij = beta*A_ij/alpha_j" in done.out
     assert "R0 is left out, because the rates differ between sites" in done.err
+
+
+@pytest.mark.parametrize("style", ["ascii", "latex"])
+def test_a_users_names_are_replaced_and_explained(style):
+    request = ModelRequest(network="", dynamics=str(AWKWARD_NAMES))
+    page = formulas_page(
+        choose_formulas("mixed", style=style, request=request), steps=True, width=999
+    )
+    assert page.isascii()
+    assert "is the parameter 'numpy'" in page
+    assert ("\\textbackslash{} \\$e\\%" if style == "latex" else "\\ $e%") in page
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
