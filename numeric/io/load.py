@@ -2,11 +2,14 @@
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from numeric.io.readers import read_network
 from numeric.io.readers.options import ReadOptions
+from numeric.io.readers.text import normalised
 from numeric.networks.network import Network, Population
 from numeric.networks.specs import SPECS, Spec, did_you_mean, parse_spec
 from numeric.runtime import arguments
@@ -27,6 +30,9 @@ def load_network(
     weight: str | None = None,
     read_as: str | None = None,
     nodes: int | None = None,
+    ignore_node: Any = (),
+    encoding: str | None = None,
+    sheet: str | None = None,
 ) -> Population:
     """Read a network file, or generate the population of a spec.
 
@@ -48,13 +54,20 @@ def load_network(
     weight : str, optional
         The column or attribute of the weights. They multiply the infection rate, in any unit.
     read_as : str, optional
-        What a table holds: "edges", "matrix", "distribution", "sequence" or "correlations".
+        What the file holds: "edges", "matrix", "groups", "distribution", "sequence",
+        "correlations", "adjacency-list", "sif", "tgf", "lgl" or "graph6".
     nodes : int, optional
-        The number of people, for a table of degree fractions.
+        The number of people, for a table of fractions.
+    ignore_node : label or list of labels
+        Nodes to drop, such as the -1 with which a scan says that it found no one.
+    encoding : str, optional
+        The text's encoding, such as "cp1250". By default it is detected.
+    sheet : str, optional
+        The sheet of a workbook.
 
     Returns
     -------
-    Network, DegreeDistribution or WellMixed
+    Network, DegreeDistribution, ContactGroups or WellMixed
         Its `notes` say how it was read, and its `warnings` where that may be wrong.
 
     Examples
@@ -74,13 +87,17 @@ def load_network(
         weight=weight,
         read_as=read_as,
         nodes=arguments.optional_whole("nodes", nodes),
+        ignore_node=_labels(ignore_node),
+        encoding=encoding,
+        sheet=sheet,
     )
     spec = as_spec(source)
     if spec is None:
         return read_network(Path("-") if source == "-" else _existing_file(source), options)
     if directed:
         raise InputError(f"--directed is for files; the spec {spec.kind.name} is undirected")
-    options.refuse(f"the spec {spec.kind.name}", "columns", "weight", "read_as", "nodes")
+    for_files = "columns", "weight", "read_as", "nodes", "ignore_node", "encoding", "sheet"
+    options.refuse(f"the spec {spec.kind.name}", *for_files)
     population = spec.build(seed=seed)
     if os.path.isfile(source):  # noqa: PTH113 (Path.is_file raises on a name too long)
         warning = f"Took {source} as a spec; write ./{source} to read the file of that name."
@@ -89,6 +106,12 @@ def load_network(
         population.adjacency.data[:] = 1
         population = replace(population, notes=(*population.notes, "Set every weight to 1."))
     return population
+
+
+def _labels(given: Any) -> tuple[str, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        given = [] if given is None else [given]
+    return tuple(normalised(str(label)).strip() for label in given)
 
 
 def as_spec(source: str | os.PathLike[str]) -> Spec | None:

@@ -14,7 +14,7 @@ from numeric.io.files import check_writable, replacing
 from numeric.io.readers.excerpts import quoted
 from numeric.io.saved_format import LONGEST_CELL, banner, label_to_cell
 from numeric.networks import limits
-from numeric.networks.network import DegreeDistribution, Network, Population
+from numeric.networks.network import ContactGroups, DegreeDistribution, Network, Population
 from numeric.runtime.errors import InputError
 
 _ROWS_AT_ONCE = 100_000
@@ -69,6 +69,8 @@ def _csv(population: Population, path: Path) -> Iterator[str]:
         yield from _graph_csv(population, path)
     elif isinstance(population, DegreeDistribution):
         yield from _distribution_csv(population)
+    elif isinstance(population, ContactGroups):
+        yield from _groups_csv(population)
     else:
         yield f"{banner('mixed')}\n# nodes {population.nodes}\n"
 
@@ -96,6 +98,14 @@ def _distribution_csv(distribution: DegreeDistribution) -> Iterator[str]:
     yield ",".join(header) + "\n"
     for row in np.column_stack(columns):
         yield ",".join(repr(value).removesuffix(".0") for value in row.tolist()) + "\n"
+
+
+def _groups_csv(groups: ContactGroups) -> Iterator[str]:
+    """The table that a user would write, which needs no banner."""
+    cells = list(map(label_to_cell, groups.labels))
+    yield ",".join(["group", *cells, "population"]) + "\n"
+    for cell, row in zip(cells, np.column_stack([groups.contacts, groups.sizes]), strict=True):
+        yield ",".join([cell, *(repr(value).removesuffix(".0") for value in row.tolist())]) + "\n"
 
 
 def _graphml(network: Population, path: Path) -> Iterator[str]:

@@ -8,10 +8,17 @@ import numpy as np
 from numeric.arrays import Floats
 from numeric.jobs.requests import ModelRequest
 from numeric.jobs.sources import Context
+from numeric.model.description import degree_counts
 from numeric.model.epidemic import THRESHOLD
 from numeric.model.model import Model
 from numeric.model.sis import SisEpidemic, is_sis
-from numeric.networks.network import DegreeDistribution, Network, Population, WellMixed
+from numeric.networks.network import (
+    ContactGroups,
+    DegreeDistribution,
+    Network,
+    Population,
+    WellMixed,
+)
 from numeric.paths.modes import linear_modes
 from numeric.prediction.prediction import pair_system
 from numeric.runtime.errors import InputError
@@ -27,6 +34,8 @@ def natural_model(population: Population, kind: str | None = None) -> str:
         return "adjacency" if kind == "nodes" else "correlated"
     if isinstance(population, DegreeDistribution):
         return "degree" if population.correlations is None else "correlated"
+    if isinstance(population, ContactGroups):
+        return "correlated"
     return "adjacency" if isinstance(population, Network) else "mixed"
 
 
@@ -39,13 +48,13 @@ def as_seen_by(model: str, population: Population) -> Population:
         return population
     if isinstance(population, DegreeDistribution):
         return replace(population, correlations=None)
-    degrees, counts = np.unique(np.diff(population.adjacency.indptr), return_counts=True)
+    degrees, counts = degree_counts(population)
     return DegreeDistribution(
         name=population.name,
         nodes=population.nodes,
-        degrees=degrees.astype(float),
-        fractions=counts / population.nodes,
-        notes=(*notes, "Only the graph's degrees enter: no weights, direction or correlations."),
+        degrees=degrees,
+        fractions=counts / counts.sum(),
+        notes=(*notes, "Only the degrees enter: no weights, direction or correlations."),
     )
 
 

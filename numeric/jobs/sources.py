@@ -51,6 +51,9 @@ class Source:
     weight: str | None = None
     read_as: str | None = None
     nodes: int | None = None
+    ignore_node: tuple[str, ...] = ()
+    encoding: str | None = None
+    sheet: str | None = None
     seed: int = 0
 
     def values(self, *names: str) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from numeric.arrays import Floats
 from numeric.model.structure import Structure
-from numeric.networks.network import DegreeDistribution, Network
+from numeric.networks.network import ContactGroups, DegreeDistribution, Network, Population
 from numeric.networks.spectrum import Spectrum
 
 
@@ -67,25 +67,37 @@ class Description:
         }
 
 
+def degree_counts(population: Population) -> tuple[Floats, Floats]:
+    """The distinct (out-)degrees in increasing order, and the number of nodes with each.
+
+    The degree of a group is its members' number of contacts. A well-mixed population has none.
+    """
+    if isinstance(population, DegreeDistribution):
+        return population.degrees, population.nodes * population.fractions
+    if isinstance(population, ContactGroups):
+        degrees, degree_of = np.unique(population.contacts.sum(axis=1), return_inverse=True)
+        return degrees, np.bincount(degree_of, population.sizes).astype(float)
+    if isinstance(population, Network):
+        distinct, counts = np.unique(np.diff(population.adjacency.indptr), return_counts=True)
+        return distinct.astype(float), counts.astype(float)
+    return np.zeros(0), np.zeros(0)
+
+
 def describe(structure: Structure) -> Description:
     population = structure.population
+    degrees, counts = degree_counts(population)
     common: dict[str, Any] = {"structure": structure, "spectrum": structure.spectrum}
-    if isinstance(population, DegreeDistribution):
-        counts = population.nodes * population.fractions
-        edges = float(f"{counts @ population.degrees / 2:.12g}")
-        return Description(**common, degrees=population.degrees, counts=counts, edges=edges)
+    common |= {"degrees": degrees, "counts": counts}
     if not isinstance(population, Network):
-        return Description(**common, degrees=np.zeros(0), counts=np.zeros(0))
+        edges = float(f"{counts @ degrees / 2:.12g}") if len(counts) else None
+        return Description(**common, edges=edges)
     adjacency = population.adjacency
-    degrees, tally = np.unique(np.diff(adjacency.indptr), return_counts=True)
     components, component_of = connected_components(adjacency, connection="weak")
     strong = (
         connected_components(adjacency, connection="strong")[0] if population.directed else None
     )
     return Description(
         **common,
-        degrees=degrees.astype(float),
-        counts=tally.astype(float),
         edges=population.edges,
         directed=population.directed,
         weighted=population.weighted,

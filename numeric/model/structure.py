@@ -1,4 +1,8 @@
-"""How a population enters the equations: its sites, and their contacts per unit of beta."""
+"""The sites of a model, and the contacts between them.
+
+A site is a set of individuals that the equations treat alike: one node, a class of degree or of
+centrality, or a group of a contact matrix.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,11 +18,17 @@ from numeric.io.python_objects import label_text
 from numeric.networks.binning import centrality_bins, degree_bins
 from numeric.networks.configuration import as_graph
 from numeric.networks.coupling import Coupling, lump
-from numeric.networks.network import DegreeDistribution, Network, Population, WellMixed
+from numeric.networks.network import (
+    ContactGroups,
+    DegreeDistribution,
+    Network,
+    Population,
+    WellMixed,
+)
 from numeric.networks.spectrum import Spectrum, spectrum
 from numeric.runtime.errors import InputError
 
-MODEL_KINDS = ("nodes", "degree", "centrality", "pair")
+MODEL_KINDS = ("nodes", "degree", "centrality", "pair", "groups")
 _CENTRALITY_BINS = 30
 _LEAST_GAP = 0.5  # the school's is 0.27, and its 30 bins miss the action by 6%
 _POISSON_SLACK = 0.2
@@ -26,7 +36,11 @@ _POISSON_SLACK = 0.2
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Structure:
-    """`source` is the structure that was binned. The pair model has one site, for its R0."""
+    """A population divided into sites, with their `contacts` per unit of beta.
+
+    `kind` is one of `MODEL_KINDS`. For a binned structure, `source` is the one before binning. The
+    pair model has a single site, which serves only to give R0.
+    """
 
     kind: str
     population: Population
@@ -43,17 +57,21 @@ class Structure:
 
     @property
     def spectral_gap(self) -> float | None:
-        """1 less the second eigenvalue over the first, before any binning."""
+        """1 - lambda_2 / lambda_1 of the contacts, before any binning."""
         modes = (self.source or self).spectrum
         return 1 - modes.second / modes.first if modes.first and self.kind != "pair" else None
 
     @cached_property
     def _site_of_label(self) -> dict[str, int]:
         exact = {label: site for site, label in enumerate(self.labels)}
+        graph = self.population
+        if self.kind == "nodes" and isinstance(graph, Network) and graph.ids:
+            named = zip(graph.ids, graph.labels, strict=True)
+            exact = {node: exact[label] for node, label in named if label in exact} | exact
         return {label_key(label): site for label, site in exact.items()} | exact
 
     def find_site(self, label: Any) -> int | None:
-        """The site with this label, which may be given as a graph's own node object."""
+        """The site with this label or id, which may be given as a graph's own node object."""
         text = label_text(label)
         spellings = str(label), text, label_key(text), label_key(from_cell(text))
         return next((self._site_of_label[s] for s in spellings if s in self._site_of_label), None)
@@ -83,17 +101,32 @@ def build_structure(
     locality: float | None = None,
     seed: int = 0,
 ) -> Structure:
+    """The sites of the model `kind`; by default the nodes of a graph, or else the classes.
+
+    If the model needs a graph and the population has none, one is drawn with `seed`.
+    """
     if kind is None:
         kind = "nodes" if isinstance(population, Network) else "degree"
     _check(kind, bins, locality)
-    if isinstance(population, WellMixed):
+    if isinstance(population, ContactGroups):
+        if kind == "pair" or (kind == "degree" and bins is not None):
+            raise InputError("a table of groups has no degrees, which --model pair and --bins need")
+        if kind in ("degree", "groups"):
+            return _groups(population)
+    elif kind == "groups":
+        raise InputError("--model groups needs a table of groups; see --read-as groups")
+    elif isinstance(population, WellMixed):
         if kind == "degree":
             contacts = _one_site(population, 1)
             return Structure(kind=kind, population=population, labels=("all",), contacts=contacts)
     elif kind == "pair":
         return _pair(population, 1.0 if locality is None else locality)
     elif kind == "degree":
-        classes = _measured(population) if isinstance(population, Network) else _given(population)
+        classes = (
+            _classes_of_graph(population)
+            if isinstance(population, Network)
+            else _classes_of_distribution(population)
+        )
         return classes if bins is None else _binned_degrees(classes, bins)
     nodes = _each_node(as_graph(population, seed=seed))
     return nodes if kind == "nodes" else _binned_centralities(nodes, bins or _CENTRALITY_BINS)
@@ -122,7 +155,13 @@ def _each_node(network: Network) -> Structure:
     return Structure(kind="nodes", population=network, labels=network.labels, contacts=contacts)
 
 
-def _given(distribution: DegreeDistribution) -> Structure:
+def _groups(groups: ContactGroups) -> Structure:
+    contacts = Coupling(sparse.csr_array(groups.contacts), groups.sizes, groups.reciprocal)
+    return Structure(kind="groups", population=groups, labels=groups.labels, contacts=contacts)
+
+
+def _classes_of_distribution(distribution: DegreeDistribution) -> Structure:
+    """A site for each degree k, with the contacts k o(k'|k)."""
     degrees = np.asarray(distribution.degrees, dtype=float)
     sizes, stubs = distribution.nodes * distribution.fractions, degrees * distribution.fractions
     if distribution.correlations is None:
@@ -135,7 +174,8 @@ def _given(distribution: DegreeDistribution) -> Structure:
     return Structure(kind="degree", population=distribution, labels=labels, contacts=contacts)
 
 
-def _measured(network: Network) -> Structure:
+def _classes_of_graph(network: Network) -> Structure:
+    """A site for each degree (in- and out-degree, if directed), with its mean contacts."""
     nodes = _each_node(network).contacts
     degrees = np.column_stack([np.diff(nodes.matrix.indptr), np.diff(network.adjacency.indptr)])
     classes, class_of = np.unique(degrees, axis=0, return_inverse=True)

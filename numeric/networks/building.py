@@ -1,6 +1,7 @@
 """Build a Network from a list of edges, with the rules for loops and repeats of all formats."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Number
 from typing import Any, NamedTuple
 
@@ -67,11 +68,13 @@ def network_from_edges(
 ) -> Network:
     """The network in which `labels[sources[r]]` can infect `labels[targets[r]]`, for each row r.
 
-    Self-loops and rows of weight zero are dropped, and their nodes kept. Repeats of an
-    unweighted pair are one edge, and so is an undirected pair given once each way with one
-    weight, unless the rows are `timed` records; other weighted repeats add up. `unweighted`
-    gives each edge the weight 1. The one note names the `origin`, whose rows are called `unit`,
-    adds the `remarks`, and counts all that was dropped or merged.
+    Self-loops and rows of weight zero are dropped, and their nodes kept. Repeats of an unweighted
+    pair are one edge. So is an undirected pair given once each way with one weight, unless the rows
+    are `timed` records. Other weighted repeats add up. `unweighted` gives every edge the weight 1,
+    even one of negative weight.
+
+    The note names the `origin`, whose rows are called `unit`, adds the `remarks`, and counts all
+    that was dropped or merged.
     """
     check_graph_size(len(labels), len(sources))
     sources, targets = np.asarray(sources, np.int32), np.asarray(targets, np.int32)
@@ -79,11 +82,16 @@ def network_from_edges(
     loops, zeros = int(np.count_nonzero(~keep)), 0
     if weights is not None:
         weights = np.asarray(weights, dtype=np.float64)
+        if unweighted and (negative := int(np.count_nonzero(weights < 0))):
+            remarks = [*remarks, f"kept {counted(negative, unit)} of negative weight"]
+            weights = np.abs(weights)
         for row in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
             raise InputError(
                 f"{name}: the edge from {labels[sources[row]][:40]!r} to "
                 f"{labels[targets[row]][:40]!r} has the weight {weights[row]:g}; "
                 "a weight must be finite and not negative"
+                + ", unless --unweighted is given"
+                * bool(weights[row] < 0)
             )
         zeros = int(np.count_nonzero(keep & (weights == 0)))
         keep &= weights > 0
@@ -203,6 +211,29 @@ def _direction_warnings(edges: _Merged, weighted: bool) -> list[str]:
         f"The list looks directed: it gives {edges.both_ways:,} of {counted(pairs, 'pair')} both "
         f"ways{detail}. It was read as undirected; use --directed if direction matters."
     ]
+
+
+def without_nodes(network: Network, labels: Sequence[str]) -> Network:
+    """The network without the nodes that have these labels or ids."""
+    wanted = set(labels)
+    names = [network.labels, *filter(None, [network.ids])]
+    dropped = {node for each in names for node, label in enumerate(each) if label in wanted}
+    unknown = wanted - {each[node] for each in names for node in dropped}
+    kept = np.setdiff1d(np.arange(network.nodes), list(dropped))
+    adjacency = network.adjacency[kept][:, kept]
+    adjacency.sort_indices()
+    if not adjacency.nnz:
+        raise InputError(f"{network.name} has no edges once the ignored nodes are dropped")
+    note = f"Dropped {counted(len(dropped), 'node')} and their edges, as --ignore-node asks."
+    warnings = [f"--ignore-node: there is no node {label!r}." for label in sorted(unknown)]
+    return replace(
+        network,
+        adjacency=adjacency,
+        labels=tuple(network.labels[node] for node in kept.tolist()),
+        ids=network.ids and tuple(network.ids[node] for node in kept.tolist()),
+        notes=network.notes + (note,) * bool(dropped),
+        warnings=(*network.warnings, *warnings),
+    )
 
 
 def from_networkx(graph: Any, *, weight: str | None = "weight") -> Network:

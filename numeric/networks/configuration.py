@@ -1,4 +1,4 @@
-"""From a degree distribution to whole nodes: class sizes, and a configuration-model graph."""
+"""Draw a graph for a population of classes: by the configuration model, or as a block model."""
 
 from itertools import combinations_with_replacement
 
@@ -9,7 +9,13 @@ from numeric.networks.building import adjacency_matrix, counted
 from numeric.networks.generators import pairs_of_rank, random_generator, sorted_sample
 from numeric.networks.labels import NumberLabels
 from numeric.networks.limits import check_graph_size
-from numeric.networks.network import DegreeDistribution, Network, Population, WellMixed
+from numeric.networks.network import (
+    ContactGroups,
+    DegreeDistribution,
+    Network,
+    Population,
+    WellMixed,
+)
 from numeric.networks.rewiring import simple_edges
 from numeric.runtime.errors import InputError
 
@@ -29,9 +35,11 @@ def quantile_counts(distribution: DegreeDistribution) -> Ints:
 
 
 def as_graph(population: Population, *, seed: int) -> Network:
-    """The graph itself, or one drawn from the distribution."""
+    """The graph itself, or one drawn at random for the distribution or the groups."""
     if isinstance(population, WellMixed):
         raise InputError(f"a well-mixed population has no graph; use complete:n={population.nodes}")
+    if isinstance(population, ContactGroups):
+        return _draw_groups(population, seed)
     return population if isinstance(population, Network) else draw_graph(population, seed=seed)
 
 
@@ -90,14 +98,7 @@ def _draw_correlated(distribution: DegreeDistribution, shares: Floats, seed: int
     present = np.flatnonzero(counts)
     if chances[np.ix_(present, present)].max() > 1:
         raise InputError(f"{name}: a class is too small to hold its links; raise n")
-    firsts, ends = np.cumsum(counts) - counts, []
-    for one, other in combinations_with_replacement(present.tolist(), 2):
-        size = int(counts[one])
-        pairs = size * (size - 1) // 2 if one == other else size * int(counts[other])
-        ranks = sorted_sample(rng, pairs, int(rng.binomial(pairs, chances[one, other])))
-        us, vs = pairs_of_rank(size, ranks) if one == other else np.divmod(ranks, counts[other])
-        ends.append((firsts[one] + us, firsts[other] + vs))
-    sources, targets = np.concatenate(ends, axis=1)
+    sources, targets = _block_model_edges(counts, chances, rng)
     if len(sources) == 0:
         raise InputError(f"{name}: the graph drawn has no edges; raise n or the degrees")
     note = (
@@ -111,6 +112,52 @@ def _draw_correlated(distribution: DegreeDistribution, shares: Floats, seed: int
         notes=(*distribution.notes, note),
         warnings=distribution.warnings,
     )
+
+
+def _draw_groups(groups: ContactGroups, seed: int) -> Network:
+    """A member of j can infect one of i with the chance C_ij / N_j, mutually where possible."""
+    name, rng = groups.name, random_generator(seed)
+    check_graph_size(groups.nodes, round(float(groups.sizes @ groups.contacts.sum(axis=1)) / 2))
+    counts = groups.sizes.astype(np.int64)
+    chances = groups.contacts / groups.sizes
+    if chances.max() > 1:
+        label = groups.labels[int(chances.max(axis=0).argmax())]
+        raise InputError(f"{name}: no graph has more contacts with {label!r} than it has members")
+    either = np.maximum(chances, chances.T)
+    sources, targets = _block_model_edges(counts, either, rng)
+    if not groups.reciprocal:
+        sources, targets = np.r_[sources, targets], np.r_[targets, sources]
+        group_of = np.repeat(np.arange(len(counts)), counts)
+        pairs = group_of[targets], group_of[sources]
+        kept = rng.random(len(sources)) * either[pairs] <= chances[pairs]
+        sources, targets = sources[kept], targets[kept]
+    if len(sources) == 0:
+        raise InputError(f"{name}: the graph drawn has no edges; the groups have too few contacts")
+    note = (
+        f"Drew a graph with seed {seed}, joining each pair with the chance C_ij / N_j of its "
+        "groups. Nodes are numbered from 0, group by group."
+    )
+    return Network(
+        name=name,
+        labels=NumberLabels(groups.nodes),
+        adjacency=adjacency_matrix(groups.nodes, sources, targets, directed=not groups.reciprocal),
+        directed=not groups.reciprocal,
+        notes=(*groups.notes, note),
+        warnings=groups.warnings,
+    )
+
+
+def _block_model_edges(counts: Ints, chances: Floats, rng: np.random.Generator) -> Ints:
+    """Join each pair of nodes with the chance of its two classes; shape (2, edges)."""
+    present = np.flatnonzero(counts)
+    firsts, ends = np.cumsum(counts) - counts, []
+    for one, other in combinations_with_replacement(present.tolist(), 2):
+        size = int(counts[one])
+        pairs = size * (size - 1) // 2 if one == other else size * int(counts[other])
+        ranks = sorted_sample(rng, pairs, int(rng.binomial(pairs, chances[one, other])))
+        us, vs = pairs_of_rank(size, ranks) if one == other else np.divmod(ranks, counts[other])
+        ends.append((firsts[one] + us, firsts[other] + vs))
+    return np.concatenate(ends, axis=1)
 
 
 def _moment_warnings(distribution: DegreeDistribution, degrees: Floats) -> list[str]:

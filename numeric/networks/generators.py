@@ -1,6 +1,8 @@
 """Graphs made from a few numbers."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -66,9 +68,7 @@ def barabasi_albert(n: int, m: int, max_weight: int = 1, *, seed: int) -> Networ
     newcomers[:m], chosen[:m] = np.arange(1, m + 1), 0
     attach = _attach
     if edges >= _EDGES_WORTH_COMPILING:
-        import numba
-
-        attach = numba.njit(cache=True)(_attach)
+        attach = _compiled_attach()
     attach(newcomers, chosen, n, m, rng)
     weights = None
     if max_weight > 1:
@@ -96,6 +96,13 @@ def _numbered(
 ) -> Network:
     adjacency = adjacency_matrix(n, sources, targets, weights)
     return Network(name=name, labels=NumberLabels(n), adjacency=adjacency, notes=notes)
+
+
+@cache
+def _compiled_attach() -> Callable[..., None]:
+    from numeric.runtime.compiling import cached
+
+    return cached()(_attach)
 
 
 def _attach(newcomers: Ints, chosen: Ints, n: int, m: int, rng: np.random.Generator) -> None:

@@ -17,6 +17,7 @@ def power_law_multigraph(n: int, gamma: float, eta: float = 0, *, seed: int) -> 
 
     If it has M edges, eta M more are added, each between two neighbours of a random node.
     """
+    check_graph_size(n, round(n * _mean_degree(n, gamma) / 2 * (1 + eta)))
     rng, possible = random_generator(seed), np.arange(1, n + 1)
     shares = possible**-gamma / (possible**-gamma).sum()
     degrees = rng.choice(possible, n, p=shares)
@@ -38,6 +39,13 @@ def power_law_multigraph(n: int, gamma: float, eta: float = 0, *, seed: int) -> 
         adjacency += _multiplicity_matrix(n, closing)
         note += f"; closed {counted(closing.shape[1], 'triangle')}"
     return Network(name="holme", labels=NumberLabels(n), adjacency=adjacency, notes=(note + ".",))
+
+
+def _mean_degree(n: int, gamma: float) -> float:
+    """The mean of k^-gamma on 1..n, closely and at once: high degrees are summed in bins."""
+    bounds = np.unique(np.geomspace(1, n + 1, 2000).round())
+    middles = (bounds[:-1] + bounds[1:] - 1) / 2
+    return float(np.average(middles, weights=np.diff(bounds) * middles**-gamma))
 
 
 def _multiplicity_matrix(n: int, ends: Ints) -> sparse.csr_array:

@@ -1,9 +1,10 @@
-"""What a spec or a file describes: a graph, a degree distribution or a well-mixed population."""
+"""What a spec or a file describes: a graph, a degree distribution, groups, or one mixed group."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
 from scipy import sparse
 
 from numeric.arrays import Floats
@@ -14,14 +15,16 @@ class Network:
     """A graph. `adjacency[u, v]` is the weight with which u can infect v.
 
     The matrix is canonical CSR of float64, with positive finite entries and an empty diagonal. It
-    is symmetric unless `directed`. `notes` say how the graph was read or drawn, and `warnings`
-    where that may be wrong.
+    is symmetric unless `directed`. If a file gives its nodes both names and ids, the `labels` are
+    the names, and the `ids` are accepted in their place. `notes` say how the graph was read or
+    drawn, and `warnings` where that may be wrong.
     """
 
     name: str
     labels: Sequence[str]
     adjacency: sparse.csr_array
     directed: bool = False
+    ids: Sequence[str] | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -73,7 +76,36 @@ class WellMixed:
     warnings: tuple[str, ...] = ()
 
 
-Population: TypeAlias = Network | DegreeDistribution | WellMixed
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ContactGroups:
+    """Groups such as ages or patches, of `sizes[i]` people each, with a contact matrix.
+
+    `contacts[i, j]` is C_ij, the contacts that one member of i has with group j. A susceptible
+    of i is infected at the rate beta sum_j C_ij I_j / N_j.
+    """
+
+    name: str
+    labels: Sequence[str]
+    sizes: Floats
+    contacts: Floats
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def nodes(self) -> int:
+        return round(float(self.sizes.sum()))
+
+    @property
+    def reciprocal(self) -> bool:
+        """Whether N_i C_ij = N_j C_ji, as when every contact is mutual."""
+        totals = self.sizes[:, None] * self.contacts
+        return bool(np.allclose(totals, totals.T, rtol=1e-12, atol=0))
+
+    def __repr__(self) -> str:
+        return _described(self, f"{len(self.labels):,} groups")
+
+
+Population: TypeAlias = Network | DegreeDistribution | ContactGroups | WellMixed
 
 
 def _described(population: Population, details: str) -> str:

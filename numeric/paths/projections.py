@@ -43,8 +43,9 @@ def low_and_high(model: Model, sites: Ints, centrality: Floats) -> Groups:
     contrast = excess**2 / np.maximum(below * (1 - below), 1e-12)
     high = level_of > (contrast * (below >= min(0.5, below[-1]))).argmax()
     measure = "degree" if model.structure.kind == "degree" else "centrality"
-    if len(sites) == 2 and measure == "degree":
-        names = [f"degree {model.structure.labels[site]}" for site in sites[np.argsort(high)]]
+    if len(sites) == 2 and model.structure.kind in ("degree", "groups"):
+        prefix = "degree " * (measure == "degree")
+        names = [f"{prefix}{model.structure.labels[site]}" for site in sites[np.argsort(high)]]
     else:
         share = sizes[high].sum() / sizes.sum()
         names = [f"low {measure}", f"high {measure} (top {100 * share:.2g}%)"]

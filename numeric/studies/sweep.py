@@ -15,7 +15,7 @@ from numeric.io.readers.text import read_text
 from numeric.jobs.predict import PredictRequest
 from numeric.jobs.requests import ModelRequest, Request
 from numeric.jobs.sources import Context
-from numeric.networks.network import Network, Population
+from numeric.networks.network import ContactGroups, Network, Population
 from numeric.prediction.prediction import Prediction
 from numeric.runtime.cores import core_count
 from numeric.runtime.dask_executor import executor_for
@@ -147,6 +147,9 @@ def _digest(population: Population) -> str:
         matrix = population.adjacency
         digest.update("\0".join(population.labels).encode(errors="replace"))
         arrays = [matrix.indptr, matrix.indices, matrix.data]
+    elif isinstance(population, ContactGroups):
+        digest.update("\0".join(population.labels).encode(errors="replace"))
+        arrays = [population.sizes, population.contacts]
     else:
         arrays = [
             getattr(population, name, None) for name in ("degrees", "fractions", "correlations")

@@ -15,6 +15,7 @@ def model_facts(model: Model) -> list[Fact]:
     grouping = {
         "nodes": "each on its own",
         "degree": f"in {sites:,} degree classes" if sites > 1 else "well mixed",
+        "groups": f"in {counted(sites, 'group')}",
         "centrality": f"in {counted(sites, 'bin')} of centrality",
         "pair": f"with their links, locality {number(model.structure.locality)}",
     }[kind]

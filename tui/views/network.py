@@ -8,12 +8,13 @@ from rich.text import Text
 from numeric.model.description import Description
 from numeric.networks.building import counted
 from numeric.networks.measures import MEASURES
-from numeric.networks.network import Network, Population
+from numeric.networks.network import ContactGroups, Network, Population
 from tui.views.numbers import number
 from tui.views.plot import Plot, Series
-from tui.views.report import Fact, Report, plain
+from tui.views.report import Fact, Report, Table, plain
 
 _PREVIEW_ROWS = 1000
+_MOST_GROUPS = 20
 
 
 def network_report(network: Description) -> Report:
@@ -39,7 +40,7 @@ def network_report(network: Description) -> Report:
         facts.append(Fact("Components", f"{network.components:,}", "; ".join(remarks)))
     facts.append(Fact("Eigenvalues", f"{number(spectrum.first, 7)}, {number(spectrum.second, 7)}"))
     if (gap := network.structure.spectral_gap) is not None:
-        facts.append(Fact("Spectral gap", number(gap, 3), "1 less the second over the first"))
+        facts.append(Fact("Spectral gap", number(gap, 3), "1 - second / first"))
     if network.threshold is None:
         facts.append(Fact("Threshold", "none", "there is no cycle to sustain an infection"))
     else:
@@ -49,6 +50,7 @@ def network_report(network: Description) -> Report:
     return Report(
         title=f"Network {population.name}",
         facts=facts,
+        tables=[_groups_table(population)] if isinstance(population, ContactGroups) else [],
         plots=_plots(network),
         series=lambda: (
             ["degree", "count"],
@@ -58,6 +60,16 @@ def network_report(network: Description) -> Report:
             ),
         ),
     )
+
+
+def _groups_table(groups: ContactGroups) -> Table:
+    totals, own = groups.contacts.sum(axis=1), groups.contacts.diagonal()
+    rows = [
+        (label, f"{groups.sizes[i]:,.0f}", number(totals[i], 4), number(own[i], 4))
+        for i, label in enumerate(groups.labels[:_MOST_GROUPS])
+    ]
+    title = "Groups" if len(rows) == len(totals) else f"The first {len(rows)} groups"
+    return Table(title, ("group", "people", "contacts each", "within the group"), rows)
 
 
 def _plots(network: Description) -> list[Plot]:
@@ -104,5 +116,7 @@ def reading_preview(population: Population) -> Text:
         sample = [
             plain(f"{labels[u]} {link} {labels[v]}, weight {number(w)}", "dim") for u, v, w in edges
         ]
+    elif isinstance(population, ContactGroups):
+        size += f" in {counted(len(population.labels), 'group')}"
     lines = [plain(size, "bold"), *map(plain, population.notes)]
     return Text("\n").join([*lines, *(plain(w, "bold") for w in population.warnings), *sample])

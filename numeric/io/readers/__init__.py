@@ -1,47 +1,76 @@
 """Readers of network files. The format is detected, and an ambiguous file is refused."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
-from numeric.io.readers.options import ReadOptions
+from numeric.io.readers.options import FORMAT_OF_SUFFIX, ReadOptions
 from numeric.io.readers.structured import read_binary, read_structured
-from numeric.io.readers.tables.contents import prepare_reading, split_table
+from numeric.io.readers.tables.contents import prepare_reading
+from numeric.io.readers.tables.parquet import is_arrow_table, read_arrow_table
 from numeric.io.readers.tables.table import ReadLog
 from numeric.io.readers.tables.workbook import is_workbook, read_workbook
 from numeric.io.readers.text import decode, name_of, normalised
 from numeric.io.readers.unpacking import read_bytes
 from numeric.io.readers.unsupported import refuse_unsupported_formats
-from numeric.networks.network import Population
+from numeric.networks.building import without_nodes
+from numeric.networks.network import Network, Population
 
 
 def read_network(path: Path, options: ReadOptions) -> Population:
     """The population in a file; the path "-" is standard input."""
+    population = _read(path, options)
+    if not isinstance(population, Network):
+        options.refuse(f"{population.name}, which is not a graph", "ignore_node")
+    elif ignored := list(filter(None, options.ignore_node)):
+        return without_nodes(population, ignored)
+    return population
+
+
+def _read(path: Path, options: ReadOptions) -> Population:
     name = name_of(path)
     data, compression = read_bytes(path)
-    remarks = [f"unpacked from {compression}"] if compression else []
+    log = ReadLog(name, "", [f"unpacked from {compression}"] * bool(compression))
+    if not is_workbook(data):
+        options.refuse(f"{name}, which is not a workbook", "sheet")
     if is_workbook(data):
-        text, about_sheets = read_workbook(data, name)
-        log, separator = ReadLog(name, "spreadsheet", remarks + about_sheets), "\t"
+        options.refuse("a workbook", "encoding")
+        text, remarks = read_workbook(data, name, options.sheet)
+        log.form, log.separator = "spreadsheet", "\t"
+    elif is_arrow_table(data):
+        options.refuse("a Parquet or Feather file", "encoding")
+        text, remarks = read_arrow_table(data, name)
+        log.form, log.separator = "Parquet" if data.startswith(b"PAR1") else "Feather", ","
+        log.has_header = True
+    elif (network := read_binary(data, name, options)) is not None:
+        return _with_log(network, log)
     else:
-        if (network := read_binary(data, name, options)) is not None:
-            return _with_remarks(network, remarks)
-        text, encoding = decode(data, name)
-        remarks += [f"text in {encoding}"] if encoding else []
-        if (described := read_structured(text, name, options)) is not None:
-            return _with_remarks(described, remarks)
+        text, remarks, log.warnings = decode(data, name, options.encoding)
+        options = _with_format_of_suffix(options, name)
+    log.remarks += remarks
+    if not log.form:
+        if (population := read_structured(text, name, options)) is not None:
+            return _with_log(population, log)
         refuse_unsupported_formats(text, name)
-        log, separator = ReadLog(name, "", remarks), None
-    # Each form of a large file is let go before the next is made.
+    # A large file is held in one form at a time: as bytes, as text, as a table, as a network.
     del data
-    table, roles = split_table(normalised(text), log, options, separator)
+    texts = [normalised(text)]
     del text
-    finish = prepare_reading(table, roles, options)
-    del table
-    return finish()
+    return prepare_reading(texts.pop(), log, options)()
 
 
-def _with_remarks(network: Population, remarks: list[str]) -> Population:
-    if not remarks:
-        return network
-    first, *rest = network.notes or ("Read the file",)
-    return replace(network, notes=("; ".join([first.removesuffix("."), *remarks]) + ".", *rest))
+def _with_format_of_suffix(options: ReadOptions, name: str) -> ReadOptions:
+    suffix = Path(re.sub(r"(\.(gz|bz2|xz|zip|txt))+$", "", name.lower())).suffix
+    if options.read_as or options.columns or suffix not in FORMAT_OF_SUFFIX:
+        return options
+    return replace(options, read_as=FORMAT_OF_SUFFIX[suffix])
+
+
+def _with_log(population: Population, log: ReadLog) -> Population:
+    """The population with the log's remarks added to its first note, and its warnings."""
+    first, *rest = population.notes
+    return replace(
+        population,
+        notes=("; ".join([first.removesuffix("."), *log.remarks]) + ".", *rest),
+        warnings=(*log.warnings, *population.warnings),
+    )

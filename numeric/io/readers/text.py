@@ -4,7 +4,10 @@ import codecs
 import re
 import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 
+from numeric.io.readers.code_pages import character_set, decoded, guess_code_page
+from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.unpacking import read_bytes
 from numeric.runtime.errors import InputError
 
@@ -16,22 +19,22 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16",
     codecs.BOM_UTF8: "UTF-8",
 }
-_CODE_PAGES = [
-    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
-    *("cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r", "cp850", "mac_roman"),
-]
 _SAMPLE = 1 << 16
 # Escape is left out: colour codes do end up in labels.
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
-_WORD = re.compile(rb'[^\s,;"]+')
-_THREE_HIGH_BYTES = re.compile(rb"[\x80-\xff]{3}")
 # Joined files have byte-order marks inside as well.
 _INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2007": " "}
 
 
+class Decoded(NamedTuple):
+    text: str
+    remarks: list[str]
+    warnings: list[str]
+
+
 def read_text(path: Path) -> str:
     """The text of a file, unpacked and decoded; lines end in LF."""
-    return normalised(decode(read_bytes(path)[0], name_of(path))[0])
+    return normalised(decode(read_bytes(path)[0], name_of(path)).text)
 
 
 def name_of(path: Path) -> str:
@@ -41,18 +44,28 @@ def name_of(path: Path) -> str:
     return "".join(each if each.isprintable() else repr(each)[1:-1] for each in path.name)
 
 
-def decode(data: bytes, name: str) -> tuple[str, str]:
-    """The text, with LF line endings, and the name of its encoding for the note ("" for UTF-8)."""
+def decode(data: bytes, name: str, given: str | None = None) -> Decoded:
+    """The text, with LF line endings. A byte-order mark wins over the `given` encoding."""
     marked = next((each for mark, each in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(data) or "UTF-8"
+    encoding = marked or (given and character_set(given)) or _unmarked_utf16(data) or "UTF-8"
     _refuse_binary(data[:_SAMPLE].decode(encoding, errors="replace"), name)
-    words = "" if encoding == "UTF-8" else encoding
+    remarks, warnings = [f"text in {encoding}"] * (encoding != "UTF-8"), []
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        if marked or encoding != "UTF-8" or not (page := _code_page(data, error.start)):
-            raise _undecodable(data, error.start, encoding, name) from None
-        text, words = data.decode(page), f"code page {page}, a guess"
+        guess = None if marked or encoding != "UTF-8" else guess_code_page(data, error.start)
+        if guess is None:
+            raise _undecodable(data, error.start, encoding, name, bool(given)) from None
+        page, word = guess
+        text, remarks = data.decode(page), [f"text in code page {page}, a guess"]
+        if word:
+            warnings.append(
+                f"The text is not UTF-8, and was guessed to be {page}. If {quoted(word)} is "
+                "misspelt, give --encoding: cp1252 is Western, cp1250 Central European, cp1254 "
+                "Turkish and cp1251 Cyrillic."
+            )
+    if given and not (marked or data.isascii()) and decoded(data, "utf-8") not in (None, text):
+        warnings.append(f"The file is valid UTF-8, so --encoding {given} may garble its labels.")
     if "\r" in text:
         # CR CR LF is what Python's csv module writes on Windows.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -60,7 +73,7 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{name}, line {line}: a NUL character, which is not text; remove it")
-    return text.removeprefix("\ufeff"), words
+    return Decoded(text.removeprefix("\ufeff"), remarks, warnings)
 
 
 def normalised(text: str) -> str:
@@ -93,42 +106,11 @@ def _refuse_binary(sample: str, name: str) -> None:
         raise InputError(f"{name} is binary, in no format that is read; export an edge list")
 
 
-def _code_page(data: bytes, first_fault: int) -> str | None:
-    """The likeliest code page; None if none fits, or if some of the text is UTF-8."""
-    start = max(0, first_fault - _SAMPLE)
-    found = _WORD.findall(data, start, first_fault + 16 * _SAMPLE)
-    words = [word for word in dict.fromkeys(found) if not word.isascii()]
-    utf8 = {word.decode() for word in words if _decodes(word, "utf-8")}
-    # A word in a code page is valid UTF-8 by chance only, and seldom.
-    if 4 * len(utf8) >= len(words) or any(word.decode("latin-1") in utf8 for word in words):
-        return None
-    sample = (
-        b" ".join(words)[:_SAMPLE].rpartition(b" ")[0] if len(words) > 999 else b" ".join(words)
-    )
-    # Statistics fail on a few accents among plain letters, where one page is by far the likeliest.
-    letters = len(re.findall(rb"[A-Za-z]", sample))
-    accents = sum(byte > 127 for byte in sample)
-    if letters >= accents and not _THREE_HIGH_BYTES.search(sample) and _decodes(data, "cp1252"):
-        return "cp1252"
-
-    from charset_normalizer import from_bytes
-
-    guesses = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]
-    return next((page for page in [*guesses, *_CODE_PAGES] if _decodes(data, page)), None)
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _undecodable(data: bytes, position: int, encoding: str, name: str) -> InputError:
+def _undecodable(data: bytes, position: int, encoding: str, name: str, given: bool) -> InputError:
     before = data[:position].decode(encoding, errors="replace")
     line = before.count("\n") + before.count("\r") - before.count("\r\n") + 1
+    cause = "--encoding is wrong" if given else "the file is damaged or mixes encodings"
     return InputError(
-        f"{name}, line {line}: bytes that are not {encoding} text, as the rest is; "
-        "the file is damaged or mixes encodings, so save it again as UTF-8"
+        f"{name}, line {line}: bytes that are not {encoding} text; {cause}, "
+        "so save it again as UTF-8 or give the right --encoding"
     )

@@ -9,8 +9,6 @@ _FORMATS = {
     "a web page": _AFTER_COMMENTS + r"<(!doctype html|html)",
     "XML, but neither GraphML nor GEXF": _AFTER_COMMENTS + r"<(\?xml|!)",
     "Graphviz DOT": _AFTER_COMMENTS + r"(strict\s+)?(di)?graph\b[^\n{,;]*+\s*+\{(?![}'])",
-    "JSON": _AFTER_COMMENTS + r"(\{\s*\"|\[\s*[\[{])",
-    "UCINET DL": _AFTER_COMMENTS + r"dl[\s,]+n\s*=",
     "GDF": _AFTER_COMMENTS + r"(node|edge)def>",
     "LEDA": _AFTER_COMMENTS + r"LEDA\.GRAPH",
     "DIMACS": r"\A(c\b[^\n]*+\n)*+p (edge|sp|col|max) \d+ \d+",

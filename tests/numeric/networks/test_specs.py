@@ -93,3 +93,9 @@ def test_powerlaw_and_bimodal_shares():
 def test_an_argument_of_the_wrong_type_is_named(name, value):
     with pytest.raises(InputError, match=f"{name.replace('source', 'network')} must be"):
         load_network(**{"source": "karate", name: value})
+
+
+def test_a_multigraph_that_is_too_large_is_refused_before_it_is_drawn(monkeypatch):
+    monkeypatch.delattr("numeric.networks.multigraph.random_generator")
+    with pytest.raises(InputError, match="edges is above the limit"):
+        load_network("holme:n=5e7,gamma=1.1")

@@ -6,7 +6,14 @@ FLAGS = {
     "undirected": ("", "Read every edge both ways, whatever the file says."),
     "columns": ("ROLES", "The file's columns, such as time,source,target,skip or weight."),
     "weight": ("NAME", "The column or attribute that holds the weights."),
-    "read_as": ("KIND", "edges, matrix, distribution, sequence or correlations."),
-    "nodes": ("N", "The population of a table of degree fractions."),
+    "read_as": (
+        "KIND",
+        "edges, matrix, groups, distribution, sequence, correlations, adjacency-list, sif, tgf, "
+        "lgl or graph6.",
+    ),
+    "nodes": ("N", "The population of a table of fractions."),
     "unweighted": ("", "Give every edge the weight 1."),
+    "ignore_node": ("LABEL", "Drop this node, such as a marker -1 for no one. Can be repeated."),
+    "encoding": ("NAME", "The text's encoding, such as cp1250, if it is guessed wrongly."),
+    "sheet": ("NAME", "The sheet of a workbook."),
 }

@@ -1,4 +1,4 @@
-"""Graph formats that can be recognised by their content. Each reader is imported on demand.
+"""Graph formats that can be recognised by their content.
 
 Some text formats have their own readers because the libraries misread them silently: SciPy takes
 the entry `0,5` for 0, and NetworkX drops a Pajek weight that it cannot parse.
@@ -7,6 +7,9 @@ the entry `0,5` for 0, and NetworkX drops a Pajek weight that it cannot parse.
 import re
 
 from numeric.io.readers.options import ReadOptions
+from numeric.io.readers.structured.graph6 import is_graph6, read_graph6
+from numeric.io.readers.structured.lgl import is_lgl, read_lgl
+from numeric.io.readers.structured.tgf import is_tgf, read_tgf
 from numeric.io.readers.structured.xml_text import is_xml
 from numeric.networks.network import Network, Population
 from numeric.runtime.errors import InputError
@@ -18,9 +21,8 @@ _OTHER_BINARIES = {
     ),
     "a dense NumPy array (.npy)": rb"\x93NUMPY",
     "an HDF5 file": rb"\x89HDF\r\n",
-    "a MATLAB file": rb"MATLAB \d\.\d MAT-file",
-    "a Parquet file": rb"PAR1\x15",
-    "an Arrow or Feather file": rb"ARROW1\0|FEA1\0",
+    "a MATLAB 7.3 file, which is HDF5 (MATLAB's save -v7 is read)": rb"MATLAB 7\.3 MAT-file",
+    "a Feather file of version 1": rb"FEA1\0",
     "an SQLite database": rb"SQLite format 3\0",
     "an R data file": rb"RD[XAB][23]\n[XAB]\n|X\n\0\0\0",
     "a graph-tool file": rb"\xe2\x9b\xbe gt",
@@ -36,10 +38,14 @@ _GML = re.compile(
     r"|^[ \t]*+graph\s*+\[(?=[^{]{0,4096}?\bnode\s*+\[\s*+(?:id|label)\s)",
     re.IGNORECASE | re.MULTILINE,
 )
+_JSON = re.compile(r'\s*+(\{\s*+"|\[\s*+[\[{])')
+_UCINET = re.compile(
+    r"(?:\s*+[#%][^\n]*+)*+\s*+dl[\s,;]++((n[rcm]?|format)\s*=|n[rcm]?\s+\d+\s[^:]*:)", re.I
+)
 
 
 def read_binary(data: bytes, name: str, options: ReadOptions) -> Network | None:
-    """The network in a SciPy .npz, GraphML or GEXF file; None for text or a workbook."""
+    """The network in a SciPy .npz, MATLAB, GraphML or GEXF file; None for any other."""
     for description, signature in _OTHER_BINARIES.items():
         if re.match(signature, data, re.DOTALL):
             raise InputError(
@@ -49,7 +55,13 @@ def read_binary(data: bytes, name: str, options: ReadOptions) -> Network | None:
     if data.startswith(b"PK\x03\x04"):
         from numeric.io.readers.structured.npz import read_npz
 
+        options.refuse("a SciPy .npz", "encoding")
         return read_npz(data, name, options)
+    if data.startswith(b"MATLAB 5.0 MAT-file"):
+        from numeric.io.readers.structured.matlab import read_matlab
+
+        options.refuse("a MATLAB file", "encoding")
+        return read_matlab(data, name, options)
     if is_xml(data):
         from numeric.io.readers.structured.xml_graphs import read_xml
 
@@ -58,10 +70,7 @@ def read_binary(data: bytes, name: str, options: ReadOptions) -> Network | None:
 
 
 def read_structured(text: str, name: str, options: ReadOptions) -> Population | None:
-    """What a Matrix Market, Pajek, GML or saved file holds; None for any other text.
-
-    The lines of `text` end in LF. Only its start is looked at to tell the format.
-    """
+    """The population in a text, whose lines end in LF; None if the text is a table."""
     head = text[:_HEAD]
     if banner := _SAVED.search(head):
         from numeric.io.readers.structured.saved import read_saved
@@ -79,6 +88,26 @@ def read_structured(text: str, name: str, options: ReadOptions) -> Population | 
         from numeric.io.readers.structured.pajek import read_pajek
 
         return read_pajek(text, name, options)
+    if _JSON.match(head):
+        from numeric.io.readers.structured.node_link import read_node_link
+
+        return read_node_link(text, name, options)
+    if _UCINET.match(head):
+        from numeric.io.readers.structured.ucinet import read_ucinet
+
+        return read_ucinet(text, name, options)
+    return _read_table_like(text, name, options)
+
+
+def _read_table_like(text: str, name: str, options: ReadOptions) -> Network | None:
+    """graph6, LGL or TGF, which have no banner. --read-as and --columns overrule the content."""
+    kind, detect = options.read_as, options.read_as is None and options.columns is None
+    if kind == "graph6" or (detect and is_graph6(text)):
+        return read_graph6(text, name, options)
+    if kind == "lgl" or (detect and is_lgl(text[:_HEAD] + "\n" * (len(text) < _HEAD), name)):
+        return read_lgl(text, name, options)
+    if kind == "tgf" or (detect and is_tgf(text)):
+        return read_tgf(text, name, options)
     return None
 
 

@@ -3,14 +3,15 @@
 import math
 from array import array
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from numeric.arrays import Floats, Ints
 from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.structured.builder import NetworkBuilder
-from numeric.io.readers.structured.fields import is_weight, line_error, number, weight_problem
+from numeric.io.readers.structured.fields import is_weight, number, weight_problem
 from numeric.io.readers.structured.node_labels import distinct_labels
 from numeric.networks.building import counted
 from numeric.networks.network import Network
@@ -41,12 +42,19 @@ class AttributedGraph:
     """Collects nodes, edges and attributes as a parser meets them, then builds the Network.
 
     The weight is the attribute that --weight names, or else the first of `weight_names` found.
+    `content` is the --read-as that suits the file, and `unit` is what its positions count.
     """
 
     def __init__(
-        self, builder: NetworkBuilder, weight_names: tuple[str, ...] = ("weight",)
+        self,
+        builder: NetworkBuilder,
+        weight_names: tuple[str, ...] = ("weight",),
+        *,
+        content: str = "edges",
+        unit: str = "line",
     ) -> None:
-        builder.refuse_options()
+        builder.refuse_options(content=content)
+        self.unit = unit
         self.builder = builder
         self.weight_names = weight_names
         self.directed: bool | None = None
@@ -60,7 +68,7 @@ class AttributedGraph:
         self._attributes: dict[str, _Attribute] = defaultdict(_Attribute)
 
     def error(self, line: int, problem: str) -> InputError:
-        return line_error(self.builder.name, line, problem)
+        return InputError(f"{self.builder.name}, {self.unit} {line}: {problem}")
 
     def add_node(self, node: str | None, label: str | None, line: int) -> None:
         if node is None:
@@ -70,6 +78,20 @@ class AttributedGraph:
         if label:
             self.names[len(self.ids)] = label
         self.ids[node] = len(self.ids)
+
+    def offer_names(self, names: Sequence[str | None]) -> bool:
+        """Label the nodes by an optional attribute, if it names them rather than classifies them.
+
+        It is not used if one node's name is another's id, as a label would then be ambiguous.
+        """
+        given = {position: name for position, name in enumerate(names) if name}
+        if 2 * len(set(given.values())) <= len(given) or self._is_ambiguous(given.items()):
+            return False
+        self.names = given
+        return True
+
+    def _is_ambiguous(self, labels: Iterable[tuple[int, str]]) -> bool:
+        return any(self.ids.get(label, position) != position for position, label in labels)
 
     def add_edge(
         self, source: str | None, target: str | None, directed: bool | None, line: int
@@ -108,7 +130,10 @@ class AttributedGraph:
         default = self.builder.options.directed if self.directed is None else self.directed
         one_way = None if unstated else np.where(ways < 0, default, ways > 0)
         weights = self._weights() if self._lines else None
-        return self.builder.graph(labels, ends[0::2], ends[1::2], weights, one_way)
+        network = self.builder.graph(labels, ends[0::2], ends[1::2], weights, one_way)
+        if labels == list(self.ids) or self._is_ambiguous(enumerate(labels)):
+            return network
+        return replace(network, ids=tuple(self.ids))
 
     def _positions(self) -> Ints:
         positions = np.array([self.ids.get(node, -1) for node in self._met], dtype=np.int64)
@@ -191,6 +216,6 @@ class AttributedGraph:
             raise self.error(*fault)
         builder.warnings.append(
             f"With --unweighted, edges count even where {quoted(name)} is no valid weight, "
-            f"as on line {fault[0]}."
+            f"as on {self.unit} {fault[0]}."
         )
         return None if attribute.varies else (weights != 0).astype(np.float64)

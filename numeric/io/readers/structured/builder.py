@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from numeric.arrays import Bools, Floats, Ints
+from numeric.io.readers.diagonal import diagonal_warnings
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.structured.fields import check_size
 from numeric.networks.building import counted, network_from_edges
@@ -59,9 +60,22 @@ class NetworkBuilder:
         return self._network(labels, sources, targets, weights, directed)
 
     def matrix(
-        self, labels: Sequence[str], rows: Ints, columns: Ints, values: Floats | None
+        self,
+        labels: Sequence[str],
+        rows: Ints,
+        columns: Ints,
+        values: Floats | None,
+        *,
+        is_list: bool = False,
     ) -> Network:
-        """The network of a whole matrix, which is directed unless the matrix is symmetric."""
+        """The network of a whole matrix, which is directed unless the matrix is symmetric.
+
+        `is_list` says that the file lists the entries as edges, in any order of their ends.
+        """
+        loops = rows == columns
+        diagonal = np.ones(np.count_nonzero(loops)) if values is None else values[loops]
+        if self.options.read_as is None:
+            self.warnings += diagonal_warnings(diagonal, len(labels))
         if self.options.directed or not _is_symmetric(len(labels), rows, columns, values):
             directed = not self.options.undirected
             if directed:
@@ -69,10 +83,11 @@ class NetworkBuilder:
             else:
                 self.remarks.append("the matrix is not symmetric, but --undirected was given")
             one_sided = (rows <= columns).all() or (rows >= columns).all()
-            if directed and one_sided and not self.options.directed:
+            if directed and not self.options.directed and (one_sided or is_list):
+                fact = "The list does not give every pair both ways"
                 self.warnings.append(
-                    "Only one triangle of the matrix is filled, and it was read as directed; "
-                    "use --undirected if it stands for a symmetric matrix."
+                    f"{fact if is_list else 'Only one triangle of the matrix is filled'}, and it "
+                    "was read as directed; use --undirected if it stands for a symmetric matrix."
                 )
             return self._network(labels, rows, columns, values, directed)
         half = rows <= columns

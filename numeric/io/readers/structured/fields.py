@@ -46,14 +46,8 @@ def weight_problem(field: str) -> str:
     if _THOUSANDS.fullmatch(field):
         return f"the weight {quoted(field)} may be decimal or thousands; write it without a comma"
     fault = "not a number" if math.isnan(value) else "negative" if value < 0 else "infinite"
-    return f"the weight {quoted(field)} is {fault}; a weight must be finite and not negative"
-
-
-def weight(field: str, name: str, line: int) -> float:
-    value = number(field)
-    if not is_weight(value):
-        raise line_error(name, line, weight_problem(field))
-    return value
+    remedy = "give --unweighted to keep its edge" if value < 0 else "a weight must be finite"
+    return f"the weight {quoted(field)} is {fault}; {remedy}"
 
 
 def check_size(name: str, nodes: int, edges: int) -> None:
@@ -72,6 +66,7 @@ class Block:
     start: int
     end: int
     first_line: int
+    signed: bool = False  # whether weights may be negative, as with --unweighted
 
     def chunks(self) -> Iterator[str]:
         start = self.start
@@ -100,13 +95,19 @@ class Block:
                 return None
         return values if values.size else None
 
+    def weight(self, field: str, line: int) -> float:
+        value = number(field)
+        if not is_weight(abs(value) if self.signed else value):
+            raise line_error(self.name, line, weight_problem(field))
+        return value
+
     def weights(self) -> Floats:
         """All the fields in reading order, however they are spread over lines."""
         table = self.table()
         if table is not None and are_weights(table):
             return table.ravel()
         fields = ((line, field) for line, row in self.rows() for field in row.split())
-        return np.fromiter((weight(field, self.name, line) for line, field in fields), np.float64)
+        return np.fromiter((self.weight(field, line) for line, field in fields), np.float64)
 
     def edge_table(self, nodes: int) -> Floats | None:
         """Rows of two node numbers and perhaps a weight, if that is all the block holds."""

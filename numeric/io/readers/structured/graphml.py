@@ -16,7 +16,9 @@ _REFUSED = {
     "hyperedge": "a hyperedge joins more than a pair; export the contacts as edges",
     "locator": "part of the graph is in another file, which is not fetched",
 }
-# igraph and yEd make ids of this form, and keep what people call the node in its data.
+# Where the name of a node is, in order of preference: for Gephi, for igraph, and for yEd.
+_NAME_KEYS = ("label", "name", "NodeLabel")
+# igraph makes ids of this form, which mean nothing.
 _GENERATED_ID = re.compile(r"n\d+")
 
 
@@ -26,7 +28,7 @@ class GraphmlReader:
         self._keys: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._key = ""
         self._started = False
-        self._node_names: dict[int, str] = {}
+        self._node_names: dict[str, dict[int, str]] = {key: {} for key in _NAME_KEYS}
 
     def start(self, tag: str, path: list[str], attributes: dict[str, str], line: int) -> None:
         graph = self.graph
@@ -52,6 +54,8 @@ class GraphmlReader:
             raise graph.error(line, _REFUSED[tag])
 
     def end(self, tag: str, path: list[str], text: str, line: int) -> None:
+        if tag == "NodeLabel" and "node" in path:
+            self._add_name("NodeLabel", text)
         if "data" in path or "default" in path:
             return
         owner = (tag, path[-1])
@@ -59,14 +63,24 @@ class GraphmlReader:
             self.graph.add_value(self._keys["edge"].get(self._key, self._key), text, line)
         elif owner == ("default", "key") and self._key in self._keys["edge"]:
             self.graph.set_default(self._keys["edge"][self._key], text.strip(), line)
-        elif owner == ("data", "node") and self._keys["node"].get(self._key) == "name" and text:
-            self._node_names[len(self.graph.ids) - 1] = text
+        elif owner == ("data", "node"):
+            self._add_name(self._keys["node"].get(self._key, "").lower(), text)
 
     def network(self) -> Network:
-        if self._node_names and all(map(_GENERATED_ID.fullmatch, self.graph.ids)):
-            self.graph.names = self._node_names
-            self.graph.builder.remarks.append("the labels are the attribute 'name'")
-        return self.graph.network()
+        graph, names = self.graph, self._node_names
+        if names["name"] and all(map(_GENERATED_ID.fullmatch, graph.ids)):
+            graph.names, chosen = names["name"], "name"
+        else:
+            offers = ((key, list(map(names[key].get, range(len(graph.ids))))) for key in names)
+            chosen = next((key for key, offer in offers if graph.offer_names(offer)), "")
+        if chosen:
+            graph.builder.remarks.append(f"the labels are the attribute {chosen!r}")
+        return graph.network()
+
+    def _add_name(self, key: str, text: str) -> None:
+        if key in self._node_names and text.strip():
+            name = text if key == "name" else " ".join(text.split())
+            self._node_names[key].setdefault(len(self.graph.ids) - 1, name)
 
     def _declare(self, attributes: dict[str, str], line: int) -> None:
         if self._started:

@@ -9,7 +9,7 @@ from numeric.arrays import Floats, Ints
 from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.structured.builder import NetworkBuilder
-from numeric.io.readers.structured.fields import Block, check_size, line_error, weight
+from numeric.io.readers.structured.fields import Block, check_size, line_error
 from numeric.io.readers.structured.node_labels import LabelsFromOne
 from numeric.networks.building import counted
 from numeric.networks.network import Network
@@ -36,7 +36,7 @@ def read_matrix_market(text: str, start: int, name: str, options: ReadOptions) -
     assert header is not None
     layout, kind, symmetry = _banner(header[1], name, text.count("\n", 0, start) + 1)
     line, fields = text.count("\n", 0, header.end()) + 1, header[3].split()
-    body = Block(name, text, header.end(), len(text), line)
+    body = Block(name, text, header.end(), len(text), line, signed=options.unweighted)
     expected = "rows columns entries" if layout == "coordinate" else "rows columns"
     if len(fields) != len(expected.split()):
         raise line_error(name, line, f"expected the sizes ({expected}), not {quoted(header[3])}")
@@ -87,7 +87,7 @@ def _coordinates(body: Block, nodes: int, width: int) -> _Entries:
                 problem = f"{counted(len(fields), 'field')} where the banner calls for {width}"
                 raise line_error(body.name, line, problem)
             numbers.extend(body.node(field, line, nodes) + 1 for field in fields[:2])
-            numbers.extend(weight(field, body.name, line) for field in fields[2:])
+            numbers.extend(body.weight(field, line) for field in fields[2:])
         table = np.array(numbers).reshape(-1, width)
     rows, columns = (table[:, side].astype(np.int64) - 1 for side in (0, 1))
     return rows, columns, table[:, 2].copy() if width == 3 else None

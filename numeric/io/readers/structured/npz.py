@@ -55,10 +55,12 @@ def read_npz(data: bytes, name: str, options: ReadOptions) -> Network | None:
         raise InputError(f"{name} is cut short or damaged; save the matrix again") from None
     with np.errstate(over="ignore", invalid="ignore"):
         weights = values.astype(np.float64)
-    for entry in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
+    for entry in np.flatnonzero(~(np.isfinite(weights) & ((weights >= 0) | options.unweighted)))[
+        :1
+    ]:
         raise InputError(
             f"{name}: the entry [{rows[entry]}, {columns[entry]}] is {weights[entry]:g}; "
-            "a weight must be finite and not negative"
+            "a weight must be finite, and may be negative only with --unweighted"
         )
     if values.dtype.kind == "b":
         return builder.matrix(NumberLabels(nodes), rows[values], columns[values], None)

@@ -12,7 +12,7 @@ from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.structured.attributed_graph import SEVERAL_GRAPHS
 from numeric.io.readers.structured.builder import NetworkBuilder
-from numeric.io.readers.structured.fields import Block, check_size, line_error, weight
+from numeric.io.readers.structured.fields import Block, check_size, line_error
 from numeric.io.readers.structured.node_labels import LabelsFromOne, distinct_labels
 from numeric.networks.building import counted
 from numeric.networks.network import Network
@@ -82,7 +82,7 @@ def read_pajek(text: str, name: str, options: ReadOptions) -> Network:
     return builder.graph(labels, sources, targets, weights, one_way)
 
 
-def _sections(text: str, name: str) -> Iterator[_Section]:
+def _sections(text: str, name: str, signed: bool) -> Iterator[_Section]:
     headings = list(_HEADING.finditer(text))
     for line, _ in Block(name, text, 0, headings[0].start(), 1).rows():
         raise line_error(name, line, "only comments (%) may come before *Vertices")
@@ -92,14 +92,14 @@ def _sections(text: str, name: str) -> Iterator[_Section]:
         line += text.count("\n", counted_to, heading.start())
         counted_to = heading.start()
         argument = heading[2].partition("%")[0]
-        body = Block(name, text, heading.end(), end, line)
+        body = Block(name, text, heading.end(), end, line, signed)
         yield _Section(heading[1].lower(), argument, line, body)
 
 
 def _network_sections(text: str, builder: NetworkBuilder) -> tuple[_Section, list[_Section]]:
     name, vertices, links, previous = builder.name, None, [], ""
     skipped: dict[str, None] = {}
-    for section in _sections(text, name):
+    for section in _sections(text, name, builder.options.unweighted):
         if section.kind in _EXTRAS or (section.kind == "vertices" and previous in _EXTRAS):
             skipped[section.kind if section.kind in _EXTRAS else previous] = None
         elif section.kind in ("network", "vertices") and vertices is not None:
@@ -188,7 +188,7 @@ def _rows(section: _Section, nodes: int, builder: NetworkBuilder) -> Floats:
             del fields[2:]
         if len(fields) < 2 or (len(fields) > 3 and re.match(r"[-+.]?\d", fields[3])):
             raise line_error(body.name, line, "expected two vertex numbers and at most one weight")
-        value = weight(fields[2], body.name, line) if len(fields) > 2 else np.nan
+        value = body.weight(fields[2], line) if len(fields) > 2 else np.nan
         numbers.extend((source, body.node(fields[1], line, nodes) + 1, value))
     return np.array(numbers).reshape(-1, 3)
 

@@ -16,7 +16,6 @@ from numeric.io.readers.structured.fields import (
     are_weights,
     check_size,
     line_error,
-    weight,
 )
 from numeric.io.saved_format import FORMAT, label_from_cell
 from numeric.networks.building import counted
@@ -45,13 +44,13 @@ def read_saved(text: str, start: int, name: str, options: ReadOptions) -> Popula
     # A spreadsheet may have saved the file again with its own separator.
     separator = next((mark for mark in ",;\t" if mark in head[3]), ",")
     header = [word.strip(' "').lower() for word in head[3].rstrip(separator).split(separator)]
-    body = Block(name, text, head.end(), len(text), lines[2] + 1)
+    body = Block(name, text, head.end(), len(text), lines[2] + 1, signed=options.unweighted)
     if kind in ("directed", "undirected"):
         if header not in (["source", "target"], ["source", "target", "weight"]):
             raise line_error(name, lines[2], "expected the header source,target,weight")
         builder = NetworkBuilder(name, "a saved network", options)
         builder.refuse_options(*() if options.weight in header[2:] else ("weight",))
-        return _graph(builder, _columns(body, separator, len(header)), nodes, rows, kind)
+        return _graph(builder, body, _columns(body, separator, len(header)), nodes, rows, kind)
 
     subject = f"{name}, a saved {'distribution' if rows else 'well-mixed population'}"
     options.refuse(subject, "directed", "unweighted", "columns", "weight")
@@ -117,7 +116,7 @@ def _fields(row: str, separator: str, width: int, name: str, line: int) -> list[
     return fields[:width] + [""] * (width - len(fields))
 
 
-def _numbers(name: str, fields: list[str], lines: Ints) -> Floats:
+def _numbers(body: Block, fields: list[str], lines: Ints) -> Floats:
     try:
         values = np.fromiter(map(float, fields), np.float64, len(fields))
         if are_weights(values) and "_" not in "".join(fields):
@@ -125,7 +124,7 @@ def _numbers(name: str, fields: list[str], lines: Ints) -> Floats:
     except ValueError:
         pass
     pairs = zip(fields, lines.tolist(), strict=True)
-    return np.array([weight(field, name, line) for field, line in pairs])
+    return np.array([body.weight(field, line) for field, line in pairs])
 
 
 def _check_count(name: str, found: int, declared: int, noun: str) -> None:
@@ -136,7 +135,9 @@ def _check_count(name: str, found: int, declared: int, noun: str) -> None:
         )
 
 
-def _graph(builder: NetworkBuilder, chunks: _Chunks, nodes: int, edges: int, kind: str) -> Network:
+def _graph(
+    builder: NetworkBuilder, body: Block, chunks: _Chunks, nodes: int, edges: int, kind: str
+) -> Network:
     """The saved graph. A row with only a source declares a node, and precedes its edges."""
     name = builder.name
     check_size(name, nodes, edges)
@@ -156,7 +157,7 @@ def _graph(builder: NetworkBuilder, chunks: _Chunks, nodes: int, edges: int, kin
             for row in np.flatnonzero(ends[-1] < 0)[:1].tolist():
                 problem = f"the node {quoted(cells[row])} has no row of its own above"
                 raise line_error(name, lines[row], problem)
-        weights += [_numbers(name, column, lines) for column in columns[2:]]
+        weights += [_numbers(body, column, lines) for column in columns[2:]]
     _check_count(name, len(position), nodes, "node")
     _check_count(name, sum(map(len, sources)), edges, "edge")
     labels = list(map(label_from_cell, position))
@@ -177,7 +178,7 @@ def _distribution(
     name, parts = body.name, []
     for lines, columns in chunks:
         filled = list(map(any, zip(*columns, strict=True)))
-        numbers = [_numbers(name, list(compress(c, filled)), lines[filled]) for c in columns]
+        numbers = [_numbers(body, list(compress(c, filled)), lines[filled]) for c in columns]
         parts.append(np.column_stack(numbers))
     _check_count(name, sum(map(len, parts)), classes, "degree")
     if not classes:

@@ -23,7 +23,7 @@ _WEB_PAGE = "is a web page, not a network; download the raw file"
 
 def read_xml(data: bytes, name: str, options: ReadOptions) -> Network:
     """The network in a GraphML or GEXF file."""
-    text, warnings = xml_text(data, name)
+    text, warnings = xml_text(data, name, options.encoding)
     reader = _XmlParser(text, name, options).run()
     reader.graph.builder.warnings += warnings
     return reader.network()
@@ -62,6 +62,9 @@ class _XmlParser:
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag, line = tag.rpartition(":")[2], self.parser.CurrentLineNumber
+        # yEd puts the elements that place a label after its text.
+        if self.path[-1:] == ["NodeLabel"]:
+            self._pass_text("NodeLabel", self.path[:-1])
         self.characters.clear()
         if len(self.path) > _MAX_DEPTH:
             raise line_error(self.name, line, f"elements are nested more than {_MAX_DEPTH} deep")
@@ -81,6 +84,9 @@ class _XmlParser:
 
     def _end(self, _: str) -> None:
         tag = self.path.pop()
-        if tag in ("data", "default"):
-            self.reader.end(tag, self.path, "".join(self.characters), self.parser.CurrentLineNumber)
+        if tag in ("data", "default", "NodeLabel"):
+            self._pass_text(tag, self.path)
         self.characters.clear()
+
+    def _pass_text(self, tag: str, path: list[str]) -> None:
+        self.reader.end(tag, path, "".join(self.characters), self.parser.CurrentLineNumber)

@@ -5,11 +5,11 @@ degree correlations.
 """
 
 import math
-import re
 
 import numpy as np
 
 from numeric.arrays import Bools, Floats, Ints
+from numeric.io.readers.diagonal import AS_GROUPS
 from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.tables.column import Column
 from numeric.io.readers.tables.column_names import is_default_header
@@ -17,11 +17,8 @@ from numeric.io.readers.tables.endpoints import Endpoints
 from numeric.io.readers.tables.numbers import is_number, number, values_of
 from numeric.io.readers.tables.roles import Roles
 from numeric.io.readers.tables.table import Table
+from numeric.io.readers.tables.timed_contacts import DATE, are_times
 from numeric.runtime.errors import InputError
-
-_UNIX_TIME = re.compile(r"[12]\d{9}(\d{3})?(\.\d+)?|[3-9]\d{8}(\.\d+)?|[1-9]\.\d+e\+?0?9")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./]\d{4}.*|\d\d?:\d\d(:\d\d.*)?")
-_COMPACT_DATE = re.compile(r"(19|20)\d\d(0\d|1[0-2])[0-3]\d(\d{4}|\d{6})?")
 
 
 def check_guessed_roles(table: Table, roles: Roles, ends: Endpoints) -> None:
@@ -31,20 +28,29 @@ def check_guessed_roles(table: Table, roles: Roles, ends: Endpoints) -> None:
     third = None if roles.weight is None or weight_is_named else table.columns[roles.weight]
     if third is not None and (order := _other_order(first, second, third, ends)):
         kind = "a numbered list" if order.startswith("skip") else "a timed contact list"
-        lead = "skip," * roles.source
+        places = roles.source, roles.target, roles.weight or 0
+        flags = (
+            table.columns_flag(dict(zip(places, each.split(","), strict=True)))
+            for each in (order, "source,target,weight")
+        )
         raise InputError(
             f"{table.log.name} may be {kind}, as its values do not look like two nodes "
-            f"and a weight; say which with --columns {lead}{order} or "
-            f"--columns {lead}source,target,weight"
+            f"and a weight; say which with {' or '.join(flags)}"
+        )
+    if third is not None and not table.header and _are_neighbours(third, ends):
+        raise InputError(
+            f"{table.log.name}: the third column holds nodes rather than weights; for rows of a "
+            "node and two neighbours use --read-as adjacency-list, for a node, a relation and a "
+            "node --read-as sif, and otherwise give each column a role with --columns"
         )
     for column in (first, second):
         fields = column.head()
         fractional = all(map(is_number, fields)) and any(number(field) % 1 for field in fields)
-        if (fractional or all(map(_DATE.fullmatch, fields))) and not _in_both_columns(ends).any():
+        if (fractional or all(map(DATE.fullmatch, fields))) and not _in_both_columns(ends).any():
             raise table.error(
                 0,
                 f"values such as {quoted(fields[0])} do not look like nodes; give each column its "
-                "role with --columns, or say what the table is with --read-as",
+                f"role with --columns, or use --read-as. For contacts between groups, {AS_GROUPS}",
             )
     if table.width == 2:
         rows = [f"{u} {v}".split() for u, v in zip(first.head(), second.head(), strict=True)]
@@ -107,11 +113,11 @@ def may_be_correlations(table: Table) -> bool:
 
 def _other_order(first: Column, second: Column, third: Column, ends: Endpoints) -> str | None:
     """The --columns that fit three columns better than source,target,weight; None if none do."""
-    if _are_times(third):
+    if are_times(third):
         return "source,target,time"
-    if _are_times(first) and not _are_times(second):
+    if are_times(first) and not are_times(second):
         return "time,source,target"
-    if _are_times(second) and not _are_times(first):
+    if are_times(second) and not are_times(first):
         return "source,time,target"
     fractional = any(number(field) % 1 > 0 for field in third.head() if is_number(field))
     if not fractional and (order := _nodes_come_last(first, third, ends)):
@@ -164,6 +170,24 @@ def _nodes_come_last(first: Column, third: Column, ends: Endpoints) -> str | Non
     return "time,source,target" if suspect and _has_repeated_pair(ends.targets, codes) else None
 
 
+def _are_neighbours(third: Column, ends: Endpoints) -> bool:
+    """Whether the third column names nodes, as in an adjacency list with two neighbours a node.
+
+    Small whole weights are labels too. So numbers count only if each node has exactly one row,
+    and if they vary as neighbours do, and are never the nodes of their own row.
+    """
+    numeric = any(map(is_number, third.head()))
+    if numeric and not len(third) == len(ends.labels) == _present(ends.sources, ends).sum() > 3:
+        return False
+    distinct, codes = third.factorized
+    node_of = {label: node for node, label in enumerate(ends.labels)}
+    nodes = np.array([node_of.get(field, -1) for field in distinct.texts()])
+    if not numeric:
+        return bool(np.mean(nodes >= 0) >= 0.5)
+    own = (nodes[codes] == ends.sources) | (nodes[codes] == ends.targets)
+    return bool(nodes.min() >= 0 and 2 * len(nodes) >= len(third) and not own.any())
+
+
 def _check_sizes(table: Table, ends: Endpoints) -> None:
     """Refuse a first row whose two numbers equal the counts of the nodes and edges below it."""
     nodes, edges = table.row(0)
@@ -181,11 +205,6 @@ def _check_sizes(table: Table, ends: Endpoints) -> None:
             f"{nodes} and {edges} may count the nodes and edges; if so, put # before the line, "
             "and if they are an edge, say so with --columns source,target",
         )
-
-
-def _are_times(column: Column) -> bool:
-    fields = column.head()
-    return any(all(map(form.fullmatch, fields)) for form in (_UNIX_TIME, _DATE, _COMPACT_DATE))
 
 
 def _occurs_after_first_row(ends: Endpoints, node: int) -> bool:

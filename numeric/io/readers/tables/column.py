@@ -27,6 +27,13 @@ class Column:
     starts: Ints
     lengths: Ints
 
+    @classmethod
+    def of(cls, fields: list[str]) -> "Column":
+        encoded = [field.encode() for field in fields]
+        lengths = np.array(list(map(len, encoded)), dtype=np.int64)
+        buffer = bytearray(b"".join(encoded) + bytes(PADDING))
+        return cls(buffer, np.cumsum(lengths) - lengths, lengths)
+
     def __len__(self) -> int:
         return len(self.starts)
 

@@ -11,7 +11,7 @@ from numeric.runtime.errors import InputError
 _THING = r"(node|vertex|id|person|user|actor|individual|ind|name|label|participant|animal|tag)"
 _MEANINGS = {
     "source": rf"{_THING}?(source|src|from|sender|caller|origin|ego|infector|tail){_THING}{{0,2}}"
-    r"|startnode|quelle|von|origen",
+    r"|startnode|actor|initiator|quelle|von|origen",
     "target": rf"{_THING}?(target|tgt|trg|dst|dest|destination|to|receiver|recipient|callee|alter"
     rf"|infectee|head){_THING}{{0,2}}|endnode|ziel|nach|destino|cible",
     "node": rf"[uvij]|[vxnp][12]|{_THING}(id)?[12abij](id)?|node|vertex",

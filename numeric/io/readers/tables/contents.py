@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from numeric.io.readers.diagonal import AS_GROUPS
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.tables.ambiguity import may_be_correlations, may_be_distribution
 from numeric.io.readers.tables.attributes import without_dicts
@@ -15,16 +16,30 @@ from numeric.io.readers.tables.degrees import is_sequence, read_distribution, re
 from numeric.io.readers.tables.dialect import detect_dialect
 from numeric.io.readers.tables.edge_list import prepare_edge_list
 from numeric.io.readers.tables.fields import SEPARATORS
+from numeric.io.readers.tables.groups import find_group_heading, read_groups
+from numeric.io.readers.tables.heading import Heading, find_heading
 from numeric.io.readers.tables.matrix import read_matrix
+from numeric.io.readers.tables.neighbour_lists import (
+    NETWORKX_BANNER,
+    detect_neighbour_list,
+    neighbour_separator,
+    read_neighbour_list,
+)
 from numeric.io.readers.tables.numbers import is_number, values_of
 from numeric.io.readers.tables.roles import konect_kind
 from numeric.io.readers.tables.rows import split_rows
-from numeric.io.readers.tables.square import find_square, is_matrix, refuse_unequal_labels
+from numeric.io.readers.tables.square import (
+    find_square,
+    is_matrix,
+    refuse_two_mode,
+    refuse_unequal_labels,
+)
 from numeric.io.readers.tables.table import ReadLog, Table, build_table
 from numeric.networks.building import counted
-from numeric.networks.network import DegreeDistribution, Network
+from numeric.networks.network import Population
 from numeric.runtime.errors import InputError
 
+_NEIGHBOUR_LISTS = "adjacency-list", "sif"
 _DEGREE_READERS = {
     "distribution": read_distribution,
     "sequence": read_sequence,
@@ -32,31 +47,51 @@ _DEGREE_READERS = {
 }
 
 
-def split_table(
-    text: str, log: ReadLog, options: ReadOptions, separator: str | None = None
-) -> tuple[Table, tuple[str, ...]]:
-    """The table, and the roles of its columns if the user or the form of the file gives them."""
-    roles = options.roles
-    if options.read_as in (None, "edges") and (plain := without_dicts(text, options, log)):
+def prepare_reading(text: str, log: ReadLog, options: ReadOptions) -> Callable[[], Population]:
+    """A function that builds the population in a table.
+
+    Building a large network needs much memory, so it is left until the table has been dropped.
+    """
+    roles, contents, separator = options.roles, options.read_as, log.separator
+    if contents is None and not roles and NETWORKX_BANNER.match(text):
+        contents = "adjacency-list"
+    if contents in (None, "edges") and (plain := without_dicts(text, options, log)):
         text, separator, roles = plain
+    if contents in _NEIGHBOUR_LISTS:
+        separator = separator or neighbour_separator(text)
     dialect = detect_dialect(text, separator)
     log.form = log.form or f"{SEPARATORS[dialect.separator]}-separated"
     rows = split_rows(text, dialect, log.name)
+    del text
     if not len(rows):
         raise InputError(f"{log.name} has no edges")
-    return build_table(rows, dialect, log), roles
+
+    heading = None
+    if contents in (None, "groups") and not roles:
+        heading = find_group_heading(rows, asked=contents == "groups")
+        contents = "groups" if heading else contents
+    if log.has_header:
+        heading = Heading(0, rows[0], 1, [])
+    elif contents is None and not roles:
+        contents = detect_neighbour_list(rows)
+    if contents in _NEIGHBOUR_LISTS:
+        return partial(read_neighbour_list, rows, contents, log, options)
+    table = build_table(rows, dialect, log, heading or find_heading(rows, dialect.separator))
+    del rows
+    return _reader(
+        table, contents or ("edges" if roles else _detect_contents(table)), roles, options
+    )
 
 
-def prepare_reading(
-    table: Table, roles: tuple[str, ...], options: ReadOptions
-) -> Callable[[], Network | DegreeDistribution]:
-    """A function that builds the population.
-
-    Building a large network needs much memory, so the caller should drop the table first.
-    """
-    contents = options.read_as or ("edges" if roles else _detect_contents(table))
+def _reader(
+    table: Table, contents: str, roles: tuple[str, ...], options: ReadOptions
+) -> Callable[[], Population]:
     if contents == "edges":
         return prepare_edge_list(table, options, roles)
+    if table.lone_field:
+        raise table.lone_field
+    if contents == "groups":
+        return partial(read_groups, table, options)
     if contents == "matrix":
         if (square := find_square(table)) is None:
             raise InputError(
@@ -84,6 +119,8 @@ def _detect_contents(table: Table) -> str:
     if {"source", "target"} <= meanings or table.meanings.count("node") > 1:
         return "edges"
     refuse_unequal_labels(table)
+    if "degree" not in meanings:
+        refuse_two_mode(table)
     if "neighbour" in meanings and table.width > 2:
         return "correlations"
     if is_sequence(table):
@@ -114,4 +151,6 @@ def _ambiguous(table: Table, description: str, contents: str) -> InputError:
     return InputError(
         f"{table.log.name} may be {description} or a list of edges; "
         f"say which with --read-as {contents} or {flag}"
+        + f". For contacts between groups, {AS_GROUPS}"
+        * (contents == "matrix")
     )

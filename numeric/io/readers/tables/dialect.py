@@ -28,7 +28,7 @@ class Dialect:
 
 
 def detect_dialect(text: str, separator: str | None = None) -> Dialect:
-    lines = _sample(text)
+    lines = sample_lines(text)
     lines = [line for line in lines if line.lstrip()[0] not in "#%"] or lines
     hint = _EXCEL_HINT.match(text)
     separator = separator or (hint[1] if hint else _separator(lines))
@@ -43,7 +43,7 @@ def detect_dialect(text: str, separator: str | None = None) -> Dialect:
     )
 
 
-def _sample(text: str) -> list[str]:
+def sample_lines(text: str) -> list[str]:
     """The first lines that are not plainly comments, each with the blank lines after it."""
     lines: list[str] = []
     start = size = 0
@@ -84,7 +84,36 @@ def _separator(lines: list[str]) -> str:
     # Labels seldom hold tabs, but a title above them may hold a comma.
     if "\t" in shares and shares["\t"] >= max(shares.values()) - 2:
         return _tab_or_space(lines)
-    return max(shares, key=shares.__getitem__, default=" ")
+    best = max(shares, key=shares.__getitem__, default=" ")
+    return " " if best != " " and _spaces_separate(lines, best) else best
+
+
+def _spaces_separate(lines: list[str], separator: str) -> bool | None:
+    """Whether rows such as `a;b c` are split at their spaces; None if either split may be meant.
+
+    The right split gives rows of one width, and labels that occur in both of the first columns.
+    """
+    lines = [line.rstrip("\n") for line in lines if len(line) < 4096]
+    spaced = [split_line(line, " ") for line in lines]
+    if len(lines) > 2 and len(spaced[0]) != len(spaced[1]):  # a title
+        lines, spaced = lines[1:], spaced[1:]
+    is_list = len(set(map(len, spaced))) == 1 and all(
+        len(row) == 2 or (len(row) == 3 and is_number(row[2])) for row in spaced
+    )
+    # In "a, b" and in "Ann Lee","Bo", the separator is plainly not inside a label.
+    beside = re.compile(rf'(^|[\s"]){re.escape(separator)}|{re.escape(separator)}([\s"]|$)')
+    if not is_list or any(beside.search(line) for line in lines):
+        return False
+    marked = [split_line(line, separator) for line in lines]
+    if any(map(is_known_header, marked[:3])):
+        return False
+    by_space, by_mark = (
+        len({row[0] for row in rows} & {field for row in rows for field in row[1:2]})
+        for rows in (spaced, marked)
+    )
+    if len(set(map(len, marked[len(marked) > 3 :]))) > 1 or by_space > by_mark:
+        return True
+    return False if by_mark > by_space else None
 
 
 def _separating(line: str, separator: str) -> int:
@@ -96,7 +125,8 @@ def _other_separator(lines: list[str], separator: str) -> str:
     """A second separator that occurs in every line, or "". A comma before a space is none."""
     bare = [_PROTECTED.sub("q", line[:4096]).replace(", ", " ") for line in lines]
     others = "" if separator in "\t " else ";,|".replace(separator, "")
-    return next((each for each in others if all(_separating(line, each) for line in bare)), "")
+    space = " " if others and _spaces_separate(lines, separator) is None else ""
+    return next((each for each in others if all(_separating(line, each) for line in bare)), space)
 
 
 def _commas_are_decimal(lines: list[str]) -> bool:

@@ -7,18 +7,22 @@ from functools import partial
 import numpy as np
 
 from numeric.arrays import Bools, Floats
-from numeric.io.readers.excerpts import quoted
+from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.tables.ambiguity import check_guessed_roles, warn_of_unmarked_header
-from numeric.io.readers.tables.column_names import normalised_name
+from numeric.io.readers.tables.column_names import meaning, normalised_name
 from numeric.io.readers.tables.endpoints import Endpoints, find_endpoints
+from numeric.io.readers.tables.markers import check_markers
 from numeric.io.readers.tables.numbers import values_of
 from numeric.io.readers.tables.roles import Roles, find_roles, konect_kind
 from numeric.io.readers.tables.table import Table
+from numeric.io.readers.tables.timed_contacts import MOST_SUGGESTED
 from numeric.networks.building import counted, network_from_edges
 from numeric.networks.network import Network
 
 _ONE_WAY = {"directed": True, "undirected": False, "mutual": False}
+# Programs give these names to the ends of undirected edges too.
+_NEUTRAL_NAMES = re.compile(r"(source|src|from)(node)?(id)?")
 _STATED_EDGES = re.compile(r"Nodes: \d+ Edges: (\d{1,12})\b")
 
 
@@ -32,18 +36,20 @@ def prepare_edge_list(
     log = table.log
     options.refuse("a list of edges, whose nodes are those that it names", "nodes")
     roles = find_roles(table, options, given)
-    ends = find_endpoints(table, roles, trusted=options.columns is not None)
+    rows = len(table)
+    table, ends = find_endpoints(table, roles, options)
     if roles.guessed:
         check_guessed_roles(table, roles, ends)
     if roles.guessed or options.columns:
         warn_of_unmarked_header(table, roles, ends)
+    check_markers(*ends, log, options)
     weights = _weights(table, roles, options)
     if konect_kind(table) == "bip":
         ends = _label_bipartite_sides(ends)
         log.remarks.append("put L and R before the labels of the two sides")
-    _compare_stated_size(table, ends)
+    _compare_stated_size(table, ends, rows)
 
-    directed, both_ways = _direction(table, ends, options)
+    directed, both_ways = _direction(table, roles, ends, options)
     labels, sources, targets = ends
     if both_ways is not None:
         both_ways &= sources != targets
@@ -72,13 +78,14 @@ def _weights(table: Table, roles: Roles, options: ReadOptions) -> Floats | None:
         return np.ones(len(table)) if roles.timed else None
     column = table.columns[roles.weight]
     if options.unweighted:
-        return (values_of(column) != 0).astype(np.float64)
-    places = {roles.source: "source", roles.target: "target"}
-    others = [
-        "time" if each == "time" else "skip" for each in table.meanings or [None] * table.width
-    ]
-    columns = ",".join(places.get(place, role) for place, role in enumerate(others[:12]))
-    remedy = f"; if the column holds no weights, use --columns {columns}"
+        return np.nan_to_num(values_of(column), nan=1)
+    given = options.roles or table.meanings
+    others = {place: "time" for place, role in enumerate(given) if role == "time"}
+    for source, target in (roles.source, roles.target), *roles.id_parts:
+        others |= {source: "source", target: "target"}
+    remedy = "; --unweighted keeps every edge whatever its sign"
+    if table.width <= MOST_SUGGESTED and options.weight is None:
+        remedy += f", and if the column holds no weights, use {table.columns_flag(others)}"
     return table.nonnegative_numbers(column, "weight", remedy=remedy)
 
 
@@ -90,7 +97,7 @@ def _label_bipartite_sides(ends: Endpoints) -> Endpoints:
     return Endpoints(labels, sources, targets + len(left))
 
 
-def _compare_stated_size(table: Table, ends: Endpoints) -> None:
+def _compare_stated_size(table: Table, ends: Endpoints, rows: int) -> None:
     warnings = table.log.warnings
     if table.stated_nodes not in ("", str(len(ends.labels))):
         warnings.append(
@@ -98,15 +105,17 @@ def _compare_stated_size(table: Table, ends: Endpoints) -> None:
             f"{len(ends.labels):,}; only those were kept."
         )
     for match in filter(None, map(_STATED_EDGES.match, table.comments)):
-        if int(match[1]) > len(table) and int(match[1]) != 2 * len(table):
+        if int(match[1]) > rows and int(match[1]) != 2 * rows:
             warnings.append(
                 f"A comment promises {counted(int(match[1]), 'edge')}, but the file has "
-                f"{counted(len(table), 'row')}; it may be cut short."
+                f"{counted(rows, 'row')}; it may be cut short."
             )
             break
 
 
-def _direction(table: Table, ends: Endpoints, options: ReadOptions) -> tuple[bool, Bools | None]:
+def _direction(
+    table: Table, roles: Roles, ends: Endpoints, options: ReadOptions
+) -> tuple[bool, Bools | None]:
     """Whether the graph is directed, and the rows that go both ways if only some do."""
     log = table.log
     if options.undirected:
@@ -124,11 +133,18 @@ def _direction(table: Table, ends: Endpoints, options: ReadOptions) -> tuple[boo
         return True, None
     # KONECT states direction reliably. SNAP also calls its undirected graphs directed.
     claimed = any(re.match(r"(?i)directed\b", line) for line in table.comments)
-    if claimed and not _is_mirrored(ends):
+    names = [table.header[place] for place in (roles.source, roles.target) if table.header]
+    named = list(map(meaning, names)) == ["source", "target"] and one_way is None and not kind
+    if not (claimed or named) or _is_mirrored(ends):
+        return False, None
+    if claimed or roles.timed or not _NEUTRAL_NAMES.fullmatch(normalised_name(names[0])):
+        sign = "A comment calls the graph" if claimed else f"The names {quoted_list(names)} look"
         log.warnings.append(
-            "A comment calls the graph directed. It was read as undirected; "
-            "use --directed if direction matters."
+            f"{sign} directed. It was read as undirected; use --directed if direction matters, "
+            "and --undirected if not."
         )
+    else:
+        log.remarks.append("--directed would make each row go one way")
     return False, None
 
 

@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arrays import Ints
+from numeric.arrays import Bools, Ints
 from numeric.io.readers.excerpts import quoted
-from numeric.io.readers.tables.column import interleaved
-from numeric.io.readers.tables.numbers import CELL_ERROR
+from numeric.io.readers.options import ReadOptions
+from numeric.io.readers.tables.column import Column, interleaved
 from numeric.io.readers.tables.roles import Roles
 from numeric.io.readers.tables.table import Table
+from numeric.networks.building import counted
 from numeric.networks.limits import check_graph_size
+from numeric.runtime.errors import InputError
 
 # Each pattern is sought in all labels at once, joined by NULs.
 _SEVERAL_NUMBERS = r"[\d.]++(?:[ \t,;]++[\d.]++)++"
@@ -23,9 +25,6 @@ _FAULTS = {
     r"[(\[][^\0()\[\]]*+": "opens a bracket that its field does not close; remove the brackets",
 }
 _SPACED_FAULTS = {r"[^\0]*[,;]": "ends in a separator; use one separator throughout"}
-_MISSING_VALUE = re.compile(
-    rf"\0(?=[-?#<NnIi])(NA|NaN|nan|N/A|n/a|<NA>|NULL|null|None|[Ii]nf|-1|-999|\?|-|{CELL_ERROR})(?=\0)"
-)
 _ODD_NUMBER = re.compile(r"\0(\d++\.0++|\d(?:\.\d++)?[eE]\+\d++|[\uff10-\uff19]++)(?=\0)")
 
 
@@ -40,17 +39,60 @@ class Endpoints(NamedTuple):
     targets: Ints
 
 
-def find_endpoints(table: Table, roles: Roles, *, trusted: bool) -> Endpoints:
-    """Number the nodes: in numerical order if all labels are integers, else as they first appear.
+def find_endpoints(table: Table, roles: Roles, options: ReadOptions) -> tuple[Table, Endpoints]:
+    """The rows that are edges, and their nodes.
 
-    If `trusted`, the user has named the columns, and unusual labels are accepted.
+    A row whose partner is blank or ignored is no edge, but its node is kept.
     """
-    distinct, codes = interleaved(
-        table.columns[roles.source], table.columns[roles.target]
-    ).factorized
+    if table.lone_field and (roles.source or roles.id_parts):
+        raise table.lone_field
+    distinct, codes = _distinct_ids(table, roles)
     check_graph_size(len(distinct), len(table))
-    for label in distinct.rows_with("")[:1]:
-        raise table.error(int(np.argmax(codes == label)) // 2, "a node has no label")
+    labels, sources, targets = _numbered(table, distinct, codes, options)
+    if not options.ignore_node and distinct.lengths.all():
+        return table, Endpoints(labels, sources, targets)
+    dropped = np.array([not label or label in options.ignore_node for label in labels])
+    is_edge = ~(dropped[sources] | dropped[targets])
+    if "" in labels:
+        blank = labels.index("")
+        _warn_of_blanks(table, sources == blank, targets == blank)
+        del labels[blank]
+        sources, targets = sources - (sources > blank), targets - (targets > blank)
+    if not is_edge.any():
+        raise InputError(f"{table.log.name} has no edges: no row has two nodes")
+    return table.take(is_edge), Endpoints(labels, sources[is_edge], targets[is_edge])
+
+
+def _warn_of_blanks(table: Table, no_source: Bools, no_target: Bools) -> None:
+    lines = table.lines[no_source | no_target]
+    table.log.warnings.append(
+        f"Found {counted(len(lines), 'row')} with no partner (first on line {lines[0]}); "
+        "the node of such a row was kept, and no edge was added."
+        + " If a blank source means the one above, fill it in."
+        * bool(no_source[1:].any())
+    )
+
+
+def _distinct_ids(table: Table, roles: Roles) -> tuple[Column, Ints]:
+    """The distinct ids, and for source and target of each row in turn, the index of its id."""
+    parts = [
+        interleaved(table.columns[source], table.columns[target])
+        for source, target in ((roles.source, roles.target), *roles.id_parts)
+    ]
+    if len(parts) == 1:
+        return parts[0].factorized
+    ids = list(zip(*(part.texts() for part in parts), strict=True))
+    for end, each in enumerate(ids):
+        if any(each) and not all(each):
+            raise table.error(end // 2, "a part of a node's id is missing")
+    # The parts are joined by a mark that none of them has, so that ids stay distinct.
+    used = {character for each in set(ids) for part in each for character in part}
+    mark = next((mark for mark in "-:/_+~" if mark not in used), "\x1f")
+    return Column.of([mark.join(filter(None, each)) for each in ids]).factorized
+
+
+def _numbered(table: Table, distinct: Column, codes: Ints, options: ReadOptions) -> Endpoints:
+    """Number the nodes: in numerical order if all labels are integers, else as they appear."""
     width = int(distinct.lengths.max())
     if width <= 16:
         characters = np.ascontiguousarray(distinct.words((width + 7) // 8).T)
@@ -58,10 +100,12 @@ def find_endpoints(table: Table, roles: Roles, *, trusted: bool) -> Endpoints:
             order = np.lexsort([*characters.byteswap().T[::-1], distinct.lengths])
             return _in_order(distinct.take(order).texts(), order, codes)
     labels = distinct.texts()
-    if all(label.isascii() and label.isdigit() for label in labels):
+    kept = [label for label in labels if label and label not in options.ignore_node]
+    if all(label.isascii() and label.isdigit() for label in kept):
         order = np.array(sorted(range(len(labels)), key=lambda i: (len(labels[i]), labels[i])))
         return _in_order([labels[i] for i in order], order, codes)
-    _check_labels(table, labels, codes, trusted)
+    # If the user has named the columns, unusual labels are accepted.
+    _check_labels(table, labels, codes, trusted=options.columns is not None)
     return Endpoints(labels, codes[::2], codes[1::2])
 
 
@@ -84,11 +128,6 @@ def _check_labels(table: Table, labels: list[str], codes: Ints, trusted: bool) -
         label, problem = match[0][1:], faults[(match.lastindex or 1) - 1][1]
         raise table.error(first_row(label), f"the label {quoted(label)} {problem}")
     warnings = table.log.warnings
-    if match := _MISSING_VALUE.search(joined):
-        warnings.append(
-            f"The label {quoted(match[1])} (line {table.lines[first_row(match[1])]}) was read as "
-            "one node; if it marks a missing value, remove its rows."
-        )
     if len(labels) <= _MOST_COMPARED:
         warnings += _similar_label_warnings(labels)
     if odd := set(_ODD_NUMBER.findall(joined)):

@@ -162,6 +162,9 @@ def _is_header(rows: Rows, sample: list[list[str]], row: int, width: int) -> boo
         return False
     if {normalised_name(name) for name in names} >= {"id", "label"}:
         return True
+    known = any(len(name) > 2 and meaning(name) in ("source", "target") for name in names)
+    if known and len(below) > 1 and not any(_recurs(rows, name) for name in names):
+        return True
     numeric = [
         bool(each) and all(cell[0].isdigit() or is_number(cell) for cell in each[:10])
         for each in columns

@@ -9,9 +9,11 @@ from numeric.io.readers.tables.column import Column
 from numeric.io.readers.tables.column_names import choose_weight, is_default_header
 from numeric.io.readers.tables.numbers import MISSING, is_number
 from numeric.io.readers.tables.table import Table
+from numeric.io.readers.tables.timed_contacts import is_timed_contact_list, suggested_roles
 from numeric.networks.building import counted
 from numeric.runtime.errors import InputError
 
+_ENDS = "source", "target"
 _KONECT = re.compile(r"(sym|asym|bip)(\s+\w+)?[\s,;]*")
 
 
@@ -23,6 +25,8 @@ class Roles(NamedTuple):
     weight: int | None = None
     timed: bool = False
     guessed: bool = False  # from the position of the columns alone
+    # Further columns of the source and the target, if an id is split over several.
+    id_parts: tuple[tuple[int, int], ...] = ()
 
 
 def konect_kind(table: Table) -> str | None:
@@ -56,18 +60,22 @@ def _given_roles(table: Table, options: ReadOptions, given: tuple[str, ...]) -> 
         if options.columns is None:
             raise table.error(0, f"{problem}; labels with spaces need quotes or another separator")
         raise table.error(0, f"{problem}, but --columns names {len(given)}; mark others as skip")
-    source, target = given.index("source"), given.index("target")
+    sources, targets = ([i for i, role in enumerate(given) if role == end] for end in _ENDS)
     weight = given.index("weight") if "weight" in given else None
     if options.columns and options.weight is not None:
-        others = [place for place in range(table.width) if place not in (source, target)]
+        others = [place for place in range(table.width) if place not in sources + targets]
         weight = _weight_among(table, others, options)
-    return Roles(source, target, weight, "time" in given)
+    first, *id_parts = zip(sources, targets, strict=True)
+    return Roles(*first, weight, "time" in given, id_parts=tuple(id_parts))
 
 
 def _unnamed_roles(table: Table, options: ReadOptions) -> Roles:
     """Roles by position, for a table without column names."""
     if konect_kind(table) and table.width <= 4:
         return Roles(0, 1, 2 if table.width > 2 else None, timed=table.width == 4)
+    if options.weight is None and is_timed_contact_list(table):
+        table.log.remarks.append("its values show the form of SocioPatterns: time, node, node")
+        return Roles(1, 2, timed=True)
     first = 1 if table.header and not table.header[0] else 0
     if first:
         _check_row_names(table)
@@ -149,17 +157,20 @@ def _check_row_names(table: Table) -> None:
 
 
 def _unknown_columns(table: Table, problem: str) -> InputError:
-    example = ["source", "target"]
-    if table.header and not table.header[0]:
-        example.insert(0, "skip")
-    elif table.width > 3 and not table.header:
-        example.insert(0, "time")
-    example += ["skip"] * (min(table.width, 8) - len(example))
     names = table.header[table.header_is_short :] or table.row(0)
+    advice = (
+        f"give --columns one role for each of the {table.width}: source, target, weight, time or "
+        "skip (source and target may repeat, for an id in several parts)"
+    )
+    if roles := suggested_roles(table):
+        advice = (
+            f"the values suggest {table.columns_flag(roles)} (write weight for a skip if that "
+            "column holds the weights)"
+        )
     return InputError(
         f"{table.log.name} has {counted(table.width, 'column')} ({quoted_list(names)}), {problem}; "
-        "give each a role (source, target, weight, time or skip), as in "
-        f"--columns {','.join(example)}, or use --read-as if this is no list of edges"
+        f"{advice}. If this is no list of edges, use --read-as groups, --read-as adjacency-list "
+        "or another kind"
     )
 
 
@@ -175,12 +186,14 @@ def _describe(table: Table, roles: Roles, options: ReadOptions, given: tuple[str
         )
 
     if table.header or table.width > 2 or given:
-        remarks.append(f"nodes from {called(roles.source)} and {called(roles.target)}")
+        sides = zip((roles.source, roles.target), *roles.id_parts, strict=True)
+        remarks.append("nodes from " + " and ".join(" with ".join(map(called, s)) for s in sides))
     if not options.unweighted and roles.weight is not None:
         remarks.append(f"weights from {called(roles.weight)}")
     elif not options.unweighted and roles.timed:
         remarks.append("the weight of a pair is its number of records")
-    used = (roles.source, roles.target, None if options.unweighted else roles.weight)
+    used = {roles.source, roles.target, None if options.unweighted else roles.weight}
+    used.update(*roles.id_parts)
     if unused := [called(place) for place in range(table.width) if place not in used]:
         more = f" and {len(unused) - 8:,} more" if len(unused) > 8 else ""
         remarks.append(f"no values taken from {', '.join(unused[:8])}{more}")

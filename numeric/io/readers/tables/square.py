@@ -43,7 +43,7 @@ def find_square(table: Table) -> Square | None:
     if rows != width - 1 or rows < 2:
         return None
     labels = table.columns[0].texts()
-    order = _column_order(labels, table.header[1:]) if table.header else np.arange(rows)
+    order = column_order(labels, table.header[1:]) if table.header else np.arange(rows)
     if order is None:
         return None
     cells = table.cells.take((np.arange(rows)[:, None] * width + 1 + order).ravel())
@@ -90,7 +90,7 @@ def is_matrix(table: Table, square: Square) -> bool | None:
     return None if hollow and (symmetric or (binary and square.size == 3)) else False
 
 
-def _column_order(rows: list[str], columns: list[str]) -> Ints | None:
+def column_order(rows: list[str], columns: list[str]) -> Ints | None:
     """For each row label, the index of the matching column; None if the labels do not match."""
     place = {label: index for index, label in enumerate(columns)}
     if set(rows) == set(columns):
@@ -119,6 +119,26 @@ def refuse_unequal_labels(table: Table) -> None:
         raise InputError(
             f"{table.log.name} looks like an adjacency matrix, but {quoted_list(odd)} must label "
             "both a row and a column; if it is a list of edges, use --columns"
+        )
+
+
+def refuse_two_mode(table: Table) -> None:
+    """Name the cause if a table is a matrix whose rows and columns are different things."""
+    if table.width < 3 or len(table) < 2 or is_known_header(table.header):
+        return
+    labels = table.columns[0].head()
+    labelled = len(set(labels)) == len(labels) and not any(map(is_number, labels))
+    entries = {cell for column in table.columns[labelled:50] for cell in column.head()}
+    binary = entries <= {"0", "1", "0.0", "1.0", ""} and (len(table) > 2 or table.width > 3)
+    if table.header and labelled and not table.header[0]:
+        is_matrix = all(is_number(cell) for cell in entries if cell)
+    else:
+        is_matrix = binary and table.width - labelled > 2
+    if is_matrix:
+        raise InputError(
+            f"{table.log.name} looks like a two-mode matrix, whose rows and columns are different "
+            "things, such as people and events; write it as a list of edges, or if it is one, "
+            "give each column a role with --columns"
         )
 
 

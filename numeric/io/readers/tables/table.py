@@ -1,18 +1,19 @@
 """A rectangular table with its header, and the log of how its file was read."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from numeric.arrays import Floats, Ints
+from numeric.arrays import Bools, Floats, Ints
 from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.tables.column import Column
 from numeric.io.readers.tables.column_names import meaning
 from numeric.io.readers.tables.dialect import Dialect
 from numeric.io.readers.tables.fields import split_line
-from numeric.io.readers.tables.heading import Heading, find_heading
+from numeric.io.readers.tables.heading import Heading
 from numeric.io.readers.tables.numbers import is_number, number_problem, read_numbers
 from numeric.io.readers.tables.rows import Rows
 from numeric.networks.building import counted
@@ -30,6 +31,8 @@ class ReadLog:
     form: str  # such as "comma-separated"
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    separator: str | None = None  # if the format fixes it
+    has_header: bool = False  # if the format always has one
 
     def error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {problem}")
@@ -52,6 +55,7 @@ class Table:
     header_is_short: bool = False  # the first name was not in the file
     first_field_is_quoted: bool = False
     stated_nodes: str = ""
+    lone_field: InputError | None = None  # raise it unless a row may be a node with no partner
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -67,6 +71,14 @@ class Table:
 
     def row(self, row: int) -> list[str]:
         return self.cells.take(slice(row * self.width, (row + 1) * self.width)).texts()
+
+    def take(self, rows: Bools) -> "Table":
+        cells = self.cells.take(np.repeat(rows, self.width))
+        return replace(self, cells=cells, lines=self.lines[rows])
+
+    def columns_flag(self, roles: Mapping[int, str]) -> str:
+        """The --columns that gives these columns their roles, and skips all others."""
+        return "--columns " + ",".join(roles.get(place, "skip") for place in range(self.width))
 
     def error(self, row: int, problem: str) -> InputError:
         return self.log.error(self.lines[row], problem)
@@ -96,9 +108,8 @@ class Table:
         return values
 
 
-def build_table(rows: Rows, dialect: Dialect, log: ReadLog) -> Table:
+def build_table(rows: Rows, dialect: Dialect, log: ReadLog, heading: Heading) -> Table:
     """The table below the titles and the header. A row of another width is refused."""
-    heading = find_heading(rows, dialect.separator)
     data = _data_rows(rows, heading, log)
     if not len(data):
         raise InputError(f"{log.name} has no edges, only a header")
@@ -107,8 +118,9 @@ def build_table(rows: Rows, dialect: Dialect, log: ReadLog) -> Table:
     if len(data) > 1 and _TOTAL.fullmatch(last) and len(rows.fields.rows_with(last)) == 1:
         raise log.error(lines[-1], f"{quoted(last)} looks like a row of totals; remove it")
     widths = rows.offsets[1:][data] - offsets
-    places = _filled_columns(rows, offsets, widths, heading.header, lines, log)
-    width = int(widths.min())
+    lone = _lone_labels(rows, offsets, widths)
+    places = _filled_columns(rows, offsets, widths, lone, heading.header, lines, log)
+    width = int(widths[~lone].min())
 
     header = heading.header
     short = len(header) == places[-1] > 0
@@ -117,10 +129,14 @@ def build_table(rows: Rows, dialect: Dialect, log: ReadLog) -> Table:
         raise log.error(lines[0], problem + _ADVICE)
     header = ["", *header] if short else header
     places = sorted({*places, *(place for place, name in enumerate(header) if name)})
-    if len(places) * len(data) == rows.offsets[-1] - offsets[0]:
+    if len(places) * len(data) == rows.offsets[-1] - offsets[0] and not lone.any():
         cells = rows.fields.take(slice(offsets[0], None))
     else:
-        cells = rows.fields.take((offsets[:, None] + np.array(places, dtype=np.int32)).ravel())
+        cells = rows.fields.take(
+            (offsets[:, None] + np.array(places, dtype=np.int32)).ravel() % len(rows.fields)
+        )
+        cells.lengths.reshape(len(data), -1)[lone, 1:] = 0
+    problem = f"1 field where other rows have {width}{_ADVICE}"
     _log_skipped_lines(rows, heading, dialect, len(places), log)
     return Table(
         log=log,
@@ -133,7 +149,19 @@ def build_table(rows: Rows, dialect: Dialect, log: ReadLog) -> Table:
         header_is_short=short,
         first_field_is_quoted=rows.is_quoted(data[0]),
         stated_nodes=heading.sizes[0] if len(heading.sizes) > 1 else "",
+        lone_field=log.error(lines[lone][0], problem) if lone.any() else None,
     )
+
+
+def _lone_labels(rows: Rows, offsets: Ints, widths: Ints) -> Bools:
+    """The rows of one word among longer rows. Each may be a node with no partner."""
+    lone = widths == 1
+    if lone.all() or not lone.any():
+        return np.zeros(len(widths), dtype=bool)
+    numbered = all(map(is_number, rows.fields.take(offsets[~lone]).head()))
+    words = rows.fields.take(offsets[lone]).texts()
+    lone[lone] = [is_number(w) if numbered else not re.search(r"[\s,;|]", w) for w in words]
+    return lone
 
 
 def _data_rows(rows: Rows, heading: Heading, log: ReadLog) -> Ints:
@@ -151,12 +179,18 @@ def _data_rows(rows: Rows, heading: Heading, log: ReadLog) -> Ints:
 
 
 def _filled_columns(
-    rows: Rows, offsets: Ints, widths: Ints, header: list[str], lines: Ints, log: ReadLog
+    rows: Rows,
+    offsets: Ints,
+    widths: Ints,
+    lone: Bools,
+    header: list[str],
+    lines: Ints,
+    log: ReadLog,
 ) -> list[int]:
     """The columns that hold anything. Rows may differ in empty fields at their ends only."""
-    counts = np.bincount(widths[:1000])
-    usual = int(widths[counts[widths[:1000]].argmax()])
-    if header and len(header) in widths[:1000]:
+    sample = widths[~lone][:1000]
+    usual = int(sample[np.bincount(sample)[sample].argmax()])
+    if header and len(header) in sample:
         usual = len(header)
     lengths = rows.fields.lengths[offsets[0] :]
     if lengths.all():
@@ -170,9 +204,10 @@ def _filled_columns(
         places = np.flatnonzero(np.bincount(place[place < usual], minlength=1)).tolist()
         misfits = widths <= max(places, default=0)
         misfits[row[place >= usual]] = True
-    for row in np.flatnonzero(misfits)[:1]:
+    for row in np.flatnonzero(misfits & ~lone)[:1]:
         problem = f"{counted(widths[row], 'field')} where other rows have {usual}"
-        raise log.error(lines[row], problem + _ADVICE)
+        ragged = "; or, for a node and its neighbours in each row, give --read-as adjacency-list"
+        raise log.error(lines[row], problem + _ADVICE + ragged * (not header))
     return places
 
 

@@ -96,7 +96,8 @@ def test_labels_stay_text(read, content, labels):
         ("from,to,weight\n1,2,0,5\n2,3,0,5\n", "--columns"),
         ("1 2\n2 3 4\n3 4\n", "line 2: 3 fields"),
         ("a b\nb c 4\nc a 4\n", "line 1: 2 fields"),
-        ("a,b\nb,\n", "line 2.*no label"),
+        ("source,target\na,\n,c\n", "no row has two nodes"),
+        ("1,2\n2,3\nthe end\n", "line 3: 1 field"),
         ('a,"b\nb,c\n', "line 1.*quote"),
         ('a,"b\nb,c"\n', "line 1.*quote"),
         ("a b\t1\nb c\t2\n", "one separator"),
@@ -110,7 +111,7 @@ def test_labels_stay_text(read, content, labels):
         (",0,1\n0,1,2\n1,2,3\n", "--read-as"),
         ("source,weight\na,1\n", "--columns"),
         ("source target\n1 2 5\n2 3 7\n", "--columns"),
-        ("20 1 2\n40 1 2\n60 2 3\n", "--columns time,source,target"),
+        ("10 1 2\n20 1 2\n30 2 3\n", "--columns time,source,target"),
         ("20 1 2\n40 3 4\n", "--columns time,source,target"),
         ("2020-01-01,1,2\n2020-01-02,3,4\n", "--columns time,source,target"),
         ("1 2 1247658439\n", "--columns source,target,time"),
@@ -125,7 +126,7 @@ def test_labels_stay_text(read, content, labels):
         ("New York Boston {}\n", "line 1.*spaces"),
         ("Source,Target,Type\na,b,Directed\nb,c,Dircted\n", "line 3.*type"),
         ("digraph {\na -> b\n}\n", "DOT"),
-        ('{"nodes": [], "links": []}', "JSON"),
+        ('{"a": ["b"]}', "JSON, but not in node-link form"),
     ],
 )
 def test_refusals(read, content, message):

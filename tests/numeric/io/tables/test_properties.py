@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import io as scipy_io
 from scipy import sparse
 
+from numeric.io.readers.options import CONTENTS
 from numeric.runtime.errors import InputError
 
 pytestmark = pytest.mark.slow
@@ -125,6 +126,16 @@ def valid_files():
         "\ta\tb\tc\na\t0\t1,5\t\nb\t1,5\t0\t1\nc\t\t1\t0\n",
         "degree;count\n1;5\n2;3\n",
         "2\n3\n3\n",
+        "group,a,b,population\na,9,4,40\nb,1.6,5,100\n",
+        "a b c\nb c\nc\n",
+        "a pp b c\nb pp c\nd\n",
+        "1 Ann\n2 Bo\n#\n1 2 0.5\n",
+        "# a\nb 2\n# b\nc 3\n",
+        ":Fa@x^\n",
+        "dl n=2 labels embedded\ndata:\na b\na 0 1\nb 1 0\n",
+        "dl n=3 nm=1 format=edgelist1\nlabels: a,b,c\ndata:\n1 2 3\n2 3\n",
+        '{"directed": 1, "nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 1, "target": 2}]}',
+        "20 1 2 A B\n40 1 2 A B\n60 2 3 B B\n",
         "k,k',o,count\n1,1,0.5,4\n1,2,0.5,4\n2,1,0.5,2\n2,2,0.5,2\n",
         "k,1,2,n\n1,0.5,0.5,4\n2,0.5,0.5,2\n",
     ]
@@ -139,11 +150,13 @@ SPLINTERS = [
 OPTIONS = [
     *({}, {}, {}, {"unweighted": True}, {"undirected": True}, {"weight": "weight"}, {"nodes": 9}),
     *({"columns": "source,target"}, {"columns": "time,source,target,weight"}),
-    *(
-        {"read_as": each}
-        for each in ("edges", "matrix", "distribution", "sequence", "correlations")
-    ),
+    *({"read_as": each} for each in CONTENTS),
+    *({"ignore_node": "a"}, {"encoding": "cp1250"}, {"columns": "source,source,target,target"}),
 ]
+
+
+def sizes_of(classes):
+    return classes.sizes if hasattr(classes, "sizes") else classes.fractions
 
 
 @st.composite
@@ -170,6 +183,6 @@ def test_any_bytes_give_a_network_or_a_clear_error(read, contents, data, options
         messages = [str(error)]
     else:
         messages = [*found.notes, *found.warnings]
-        numbers = found.adjacency.data if hasattr(found, "adjacency") else found.fractions
+        numbers = found.adjacency.data if hasattr(found, "adjacency") else sizes_of(found)
         assert np.all(np.isfinite(numbers) & (numbers > 0))
     assert all(message.isprintable() and len(message) < 2000 for message in messages)

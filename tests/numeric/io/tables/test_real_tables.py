@@ -31,7 +31,8 @@ def test_real_lists_match_networkx(real_networks, name, directed, nodes, edges):
         ("out.sociopatterns-infectious", None, 410, 2765),
         ("asoiaf-book1-edges.csv", None, 187, 684),
         ("GCSPspaceoverlap3.csv", None, 27, 306),
-        ("ht2009_contact_list.dat.gz", "time,source,target", 113, 2196),
+        ("ht2009_contact_list.dat.gz", None, 113, 2196),
+        ("workplace_InVS15_tij.dat.gz", None, 217, 4274),
         ("Kissler_DataS1.csv", "time,source,target,skip", 469, 8277),
     ],
 )
@@ -49,5 +50,11 @@ def test_real_timed_contacts_are_not_taken_for_weights(real_networks, read, orde
         lists.append((real_networks / "Kissler_DataS1.csv").read_text().replace(",", " "))
     for text in lists:
         records = [line.split() for line in text.splitlines()[:rows]]
-        with pytest.raises(InputError, match="timed contact"):
-            read("\n".join(" ".join(record[i] for i in order) for record in records))
+        table = "\n".join(" ".join(record[i] for i in order) for record in records)
+        try:
+            network = read(table)
+        except InputError as error:
+            assert "timed contact" in str(error)
+        else:
+            assert network.adjacency.sum() == 2 * len(records)
+            assert set(network.labels) == {label for record in records for label in record[1:3]}

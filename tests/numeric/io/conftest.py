@@ -5,11 +5,11 @@ from numeric.io.load import load_network
 
 @pytest.fixture(scope="session")
 def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("tables") / "table"
+    folder = tmp_path_factory.mktemp("files")
 
-    def read(content, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_network(path, **options)
+    def read(content, name="table", **options):
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return load_network(folder / name, **options)
 
     return read
 
