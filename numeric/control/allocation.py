@@ -18,7 +18,7 @@ from numeric.model.epidemic import THRESHOLD
 from numeric.model.model import Model, require_cycle
 from numeric.model.sis import SisEpidemic
 from numeric.paths.routes import find_routes
-from numeric.prediction.prediction import RARE_ACTION, community_doubts
+from numeric.prediction.node_level import RARE_ACTION, community_doubts
 from numeric.runtime.errors import ConvergenceError, InputError
 from numeric.runtime.progress import Progress, silent
 

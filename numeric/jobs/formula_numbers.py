@@ -20,7 +20,7 @@ from numeric.networks.network import (
     WellMixed,
 )
 from numeric.paths.modes import linear_modes
-from numeric.prediction.prediction import pair_system
+from numeric.prediction.pair_model import pair_system
 from numeric.runtime.errors import InputError
 
 KIND_OF = {"adjacency": "nodes", "centrality": "centrality", "pair": "pair"}  # else "degree"

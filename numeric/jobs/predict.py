@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from numeric.jobs.requests import TreatedRequest
+from numeric.jobs.requests import StartRequest
 from numeric.jobs.sources import Context
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PredictRequest(TreatedRequest):
+class PredictRequest(StartRequest):
     command = "predict"
 
     theory: str = "auto"
@@ -24,5 +24,5 @@ class PredictRequest(TreatedRequest):
         from numeric.prediction.prediction import predict
 
         return predict(
-            model, **self.values("theory", "modes"), near=context.near, **context.running
+            model, **self.values("theory", "by", "start", "infected", "modes", "seed"), on_update=context.on_update, near=context.near, **context.running
         )

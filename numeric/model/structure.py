@@ -59,7 +59,12 @@ class Structure:
     def spectral_gap(self) -> float | None:
         """1 - lambda_2 / lambda_1 of the contacts, before any binning."""
         modes = (self.source or self).spectrum
-        return 1 - modes.second / modes.first if modes.first and self.kind != "pair" else None
+        return 1 - modes.second / modes.first if modes.first and self.has_sites else None
+
+    @property
+    def has_sites(self) -> bool:
+        """Whether the state is that of the sites alone. The pair model's also counts links."""
+        return self.kind != "pair"
 
     @cached_property
     def _site_of_label(self) -> dict[str, int]:

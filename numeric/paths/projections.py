@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from numeric.arrays import Floats, Ints
+from numeric.model.epidemic import Epidemic
+from numeric.model.equilibria import endemic_state
 from numeric.model.model import Model
 from numeric.model.sis import SisEpidemic
 from symbolic.kernels import site_kernels
@@ -27,6 +29,14 @@ class Groups:
     def means(self, values: Floats) -> Floats:
         """Average (..., sites) over each group's members, to give (..., groups)."""
         return values @ self.shares
+
+
+def exposure(epidemic: Epidemic) -> Floats:
+    """-ln of each site's susceptible share at the endemic state.
+
+    It ranks the sites as their infected share does, without crowding the hubs below 1.
+    """
+    return -np.log(np.maximum(np.asarray(endemic_state(epidemic).x)[0], 1e-300))
 
 
 def low_and_high(model: Model, sites: Ints, centrality: Floats) -> Groups:

@@ -74,6 +74,7 @@ def find_routes(
     epidemic: Epidemic | SisEpidemic,
     *,
     every: bool = False,
+    down_to: float = np.inf,
     near: Route | None = None,
     jobs: int | None = None,
     progress: Progress = silent,
@@ -82,6 +83,7 @@ def find_routes(
 
     Infection never returns to a strongly connected component that has lost it once those
     upstream are clear. So they die out one by one, and the largest action sets the time.
+    Components whose action could exceed `down_to` are solved in any case.
     """
     epidemic = Epidemic.from_sis(epidemic) if isinstance(epidemic, SisEpidemic) else epidemic
     if obstacle := endemic_state(epidemic).obstacle:
@@ -98,7 +100,7 @@ def find_routes(
     routes: dict[bytes, Route] = {}
     best = 0.0
     for bound, sites, part in candidates(epidemic):
-        if bound < best:
+        if bound < min(best, down_to):
             break
         key = sites.tobytes() if every else fingerprint(part)
         if twin := routes.get(key):

@@ -1,45 +1,81 @@
-"""What theory says of a model: its endemic state, its path to extinction and the action."""
+"""The prediction for a model: the time and its range, the endemic state, and the optimal path."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.model.epidemic import THRESHOLD
-from numeric.model.model import Model, require_cycle
-from numeric.paths.components import IN_SERIES, RIVAL_GAP, infects, log_total_time
+from numeric.model.deadline import check_deadline
+from numeric.model.initial_state import initial_state
+from numeric.model.model import Model, checked_model
 from numeric.paths.modes import Mode, linear_modes
-from numeric.paths.pair import PairSystem, end_points, pair_factor, solve_pair
 from numeric.paths.path import Path
-from numeric.paths.prefactor import component_time
-from numeric.paths.routes import Route, find_routes
+from numeric.paths.routes import Route
+from numeric.prediction.deadline import ChanceBy, chance_by
+from numeric.prediction.lifetime import Lifetime, estimate_lifetime
+from numeric.runtime import arguments
 from numeric.runtime.display import Displayable
 from numeric.runtime.errors import ConvergenceError, InputError
 from numeric.runtime.progress import Progress, silent
-from symbolic.kernels import pair_kernels, site_kernels
-
-RARE_ACTION = 3.0  # below this, extinction is not a rare event
-_COMMUNITY_GAP = 0.25  # two cliques joined more firmly than this match the master equation
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Prediction(Displayable):
-    """`path` is None if there is no endemic state. For a model on sites it is that of `route`,
-    the longest-lived component."""
+    """What `predict` returns.
+
+    `log_time` is the best estimate, and `lifetime` says how it was reached. The rest is node-level
+    theory: `endemic_x` is each site's infected share, and `path` is None if there is none. For a
+    model on sites the path is that of `route`, the longest-lived component. `prefactor` says how
+    the node level's was found. A `provisional` prediction is about to be refined.
+    """
 
     command = "predict"
 
     model: Model
+    lifetime: Lifetime
     endemic_x: Floats
     topological_factor: float
     path: Path | None = None
     route: Route | None = None
     modes: tuple[Mode, Mode] | None = None
     log_time: float | None = None
-    prefactor: str | None = None  # how it was found
+    prefactor: str | None = None
+    chance: ChanceBy | None = None
+    provisional: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def log_time_low(self) -> float | None:
+        """None where there is only an upper bound."""
+        return self.lifetime.log_time_low
+
+    @property
+    def log_time_high(self) -> float | None:
+        return self.lifetime.log_time_high
+
+    @property
+    def log_time_basis(self) -> str | None:
+        """One of "node", "edge" and "measured"."""
+        return self.lifetime.basis
+
+    @property
+    def log_time_node(self) -> float | None:
+        return self.lifetime.log_time_node
+
+    @property
+    def action_edge(self) -> float | None:
+        return self.lifetime.action_edge
+
+    @property
+    def log_chance_by(self) -> float | None:
+        return self.chance.log_chance if self.chance else None
+
+    @property
+    def log_chance_by_error(self) -> float | None:
+        return self.chance.error if self.chance else None
 
     @property
     def prevalence(self) -> float:
@@ -47,7 +83,8 @@ class Prediction(Displayable):
 
     @property
     def action(self) -> float:
-        return self.path.action if self.path else 0.0
+        """The node-level action: 0 with no endemic state, and NaN with one but no path."""
+        return self.lifetime.node.action
 
     @property
     def action_error(self) -> float:
@@ -55,19 +92,21 @@ class Prediction(Displayable):
 
     @property
     def action_weak(self) -> float:
-        excess = self.model.r0 - 1 if self.path else 0.0
-        return self.model.nodes * excess**2 * self.topological_factor / 2
+        if not self.path:
+            return self.action
+        return self.model.nodes * (self.model.r0 - 1) ** 2 * self.topological_factor / 2
 
     def summary(self) -> dict[str, Any]:
         path = self.path
         return {
             **self.model.summary(),
+            **self.lifetime.summary(),
+            **(self.chance.summary() if self.chance else {}),
             "prevalence": self.prevalence,
             "action": self.action,
             "action_error": self.action_error,
             "action_weak": self.action_weak,
             "topological_factor": self.topological_factor,
-            "log_time": self.log_time,
             "prefactor": self.prefactor,
             "solver": path and path.solver,
             "checks": path and {"time_points": len(path.times), **vars(path.checks)},
@@ -84,132 +123,114 @@ def predict(
     model: Model,
     *,
     theory: str = "auto",
+    by: float | None = None,
+    start: str | None = None,
+    infected: Any = (),
     modes: bool = False,
+    seed: int | None = 0,
+    effort: float = 1.0,
     near: Prediction | None = None,
     jobs: int | None = None,
     progress: Progress = silent,
+    on_update: Callable[[Prediction], None] | None = None,
 ) -> Prediction:
-    """Find the most probable path to extinction. Raises unless the path passes its checks.
+    """Estimate the mean time to extinction, with a range, and find the likeliest route to it.
 
-    The prediction for a `near` model, such as the one before in a sweep, serves as a first guess.
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    theory : {"auto", "node", "edge"}
+        "auto" is the best estimate that a few seconds of work buy: on a graph, a measurement if
+        that is affordable. "node" is the papers' theory, and "edge" keeps the correlation of
+        neighbours, for SIS on a graph. Neither simulates.
+    by : float, optional
+        A time, in the unit of the rates. The chance of extinction by then is added.
+    start, infected : optional
+        The initial state of that chance, as for `simulate`.
+    modes : bool
+        Also find the slowest linear modes at both ends of the path, for SIS.
+    seed : int or None
+        Decides a measurement, on any machine. None draws a fresh seed.
+    effort : float
+        A factor on the work that "auto" may do.
+    near : Prediction, optional
+        That of a similar model, whose path serves as the first guess.
+    jobs : int, optional
+        The cores to use; all by default. The result is the same.
+    progress : callable, optional
+        Called often with the stage and the share done. It may raise KeyboardInterrupt.
+    on_update : callable, optional
+        Given the node level's prediction at once, if slower work is to follow.
+
+    Returns
+    -------
+    Prediction
+        `log_time` is ln of the mean time, in the unit of the rates. `log_time_low` and
+        `log_time_high` are its range, and `log_time_basis` is what it rests on.
+
+    Examples
+    --------
+    >>> from fadeout import build_model
+    >>> prediction = predict(build_model("mixed:n=200", r0=2))
+    >>> round(prediction.action, 2), round(prediction.log_time, 2), prediction.log_time_basis
+    (38.63, 37.59, 'node')
     """
-    progress("Finding the endemic state", None)
-    require_cycle(model.structure)
-    is_pair = model.structure.kind == "pair"
-    if is_pair and modes:
+    model, deadline = checked_model(model), check_deadline(by)
+    if not 0 <= arguments.real_number("effort", effort) < np.inf:
+        raise InputError(f"effort must be finite and not negative, but it is {effort:g}")
+    if near is not None:
+        arguments.instance_of("near", near, Prediction, "what predict returns")
+    if modes and not model.structure.has_sites:
         raise InputError("--modes compares sites, and the pair model has only one")
-    found = Prediction(
+    origin = initial_state(model, start, infected)
+    if deadline is None and origin.name != initial_state(model).name:
+        raise InputError("in predict, --start and --infected are for the chance that --by gives")
+    running: dict[str, Any] = {
+        "seed": arguments.checked_seed(seed),
+        "jobs": arguments.optional_whole("jobs", jobs),
+        "progress": progress,
+    }
+
+    def update(lifetime: Lifetime) -> None:
+        if on_update:
+            on_update(replace(_prediction(model, lifetime), provisional=True))
+
+    guess = near.route if near else None
+    lifetime = estimate_lifetime(
+        model, theory=theory, effort=effort, near=guess, on_update=update, **running
+    )
+    found = _prediction(model, lifetime)
+    if deadline is not None:
+        chance = chance_by(model, lifetime, deadline, start, infected, **running)
+        notes, warnings = found.notes + chance.notes, found.warnings + chance.warnings
+        found = replace(found, chance=chance, notes=notes, warnings=warnings)
+    return _with_modes(found, progress) if modes else found
+
+
+def _prediction(model: Model, lifetime: Lifetime) -> Prediction:
+    node = lifetime.node
+    return Prediction(
         model=model,
-        endemic_x=np.zeros(len(model.sizes)),
-        topological_factor=pair_factor(pair_system(model))
-        if is_pair
-        else topological_factor(model),
-        notes=model.notes,
-        warnings=model.warnings,
-    )
-    if model.r0 <= THRESHOLD:
-        warning = (
-            f"R0 = {model.r0:.6g} is not above 1, so there is no endemic state: "
-            "the infection dies out quickly by itself."
-        )
-        return replace(found, warnings=(*found.warnings, warning))
-    found = (
-        _with_pair_path(found, progress) if is_pair else _with_route(found, near, jobs, progress)
-    )
-    if modes and found.route:
-        progress("Finding the linear modes", None)
-        try:
-            found = replace(found, modes=linear_modes(found.route.epidemic))
-        except ConvergenceError as error:
-            found = replace(found, warnings=(*found.warnings, f"The path stands, but {error}."))
-    warning = (
-        f"The action is below {RARE_ACTION:g}: extinction is not rare here, "
-        "and the theory is only a guide."
-    )
-    return replace(found, warnings=found.warnings + (warning,) * (found.action < RARE_ACTION))
-
-
-def pair_system(model: Model) -> PairSystem:
-    structure = model.structure
-    return PairSystem(model.nodes, structure.spectrum.first, model.r0, structure.locality or 0)
-
-
-def _with_pair_path(found: Prediction, progress: Progress) -> Prediction:
-    model, system = found.model, pair_system(found.model)
-    path, rate = solve_pair(system, progress), float(model.recovery[0])
-    prefactor = pair_kernels().well_mixed_prefactor(model.r0, model.nodes, rate)
-    note = "The prefactor of the time is the well-mixed one, which is exact only at --locality 0."
-    return replace(
-        found,
-        endemic_x=end_points(system)[0][:1],
-        path=replace(path, times=path.times / rate),
-        log_time=path.action + float(np.log(prefactor)),
-        prefactor="well-mixed formula",
-        notes=(*found.notes, note),
+        lifetime=lifetime,
+        endemic_x=node.endemic_x,
+        topological_factor=node.topological_factor,
+        path=node.path,
+        route=node.routes[0] if node.routes else None,
+        log_time=lifetime.log_time,
+        prefactor=node.prefactor,
+        notes=model.notes + lifetime.notes,
+        warnings=model.warnings + lifetime.warnings,
     )
 
 
-def _with_route(
-    found: Prediction, near: Prediction | None, jobs: int | None, progress: Progress
-) -> Prediction:
-    model, notes = found.model, list(found.notes)
-    epidemic = model.sis
-    routes = find_routes(
-        model.epidemic, near=near.route if near else None, jobs=jobs, progress=progress
-    )
-    if routes[0].epidemic.coupling.sizes.sum() < model.nodes - 0.5:
-        notes.append(
-            "The network is not strongly connected, and its components die out one by one. "
-            "The path and the action are those of the longest-lived, which has "
-            f"{routes[0].epidemic.coupling.sizes.sum():,.0f} of the {model.nodes:,} nodes."
-        )
-    warnings = (*found.warnings, *community_doubts(routes[0]))
-    found = replace(found, endemic_x=epidemic.endemic_x, path=routes[0].path, route=routes[0])
-    progress("Finding the prefactor", None)
+def _with_modes(found: Prediction, progress: Progress) -> Prediction:
+    if not found.route:
+        return found
+    if not found.route.component.is_sis:
+        return replace(found, notes=(*found.notes, "The linear modes are found for SIS only."))
+    progress("Finding the linear modes", None)
     try:
-        return _with_time(replace(found, notes=tuple(notes), warnings=warnings), routes)
+        return replace(found, modes=linear_modes(found.route.epidemic))
     except ConvergenceError as error:
-        warning = f"The action stands, but no time is given: {error}."
-        return replace(found, notes=tuple(notes), warnings=(*warnings, warning))
-
-
-def _with_time(found: Prediction, routes: list[Route]) -> Prediction:
-    # Close to threshold the prefactor diverges, which would make a feeble component the longest.
-    least = max(routes[0].path.action - RIVAL_GAP, RARE_ACTION)
-    rivals = [routes[0], *(route for route in routes[1:] if route.path.action > least)]
-    lives = [component_time(route, classes=not found.model.is_graph) for route in rivals]
-    logs = np.repeat([life.log_time for life in lives], [len(route.copies) for route in rivals])
-    if logs.max() < -np.log(found.model.recovery.max()):
-        raise ConvergenceError("the prefactor would make it shorter than one recovery")
-    chains = infects(found.model.coupling, [site for route in rivals for site in route.copies])
-    method = lives[0].method
-    note = f"The time is mean-field theory. Its prefactor comes from the {method}."
-    return replace(
-        found,
-        log_time=log_total_time(logs, chains),
-        prefactor=method,
-        notes=(*found.notes, note),
-        warnings=found.warnings + (IN_SERIES,) * (chains is not None),
-    )
-
-
-def community_doubts(route: Route) -> tuple[str, ...]:
-    """Theory lets every part reinfect every other at once, so it must clear them all together."""
-    modes = route.epidemic.modes
-    if modes.second <= max(1, (1 - _COMMUNITY_GAP) * modes.first):
-        return ()
-    return (
-        f"Separate parts of the network can each hold the infection (the second mode has R0 = "
-        f"{modes.second:.3g}). Theory clears them together; if they seldom reinfect each other "
-        "they die out in turn, and far sooner. Check by simulation.",
-    )
-
-
-def topological_factor(model: Model) -> float:
-    """The F in S = N (R0 - 1)^2 F / 2 at threshold, with N counting every node."""
-    modes = model.spectrum
-    sizes = model.sizes[modes.sites]
-    factor = site_kernels().topological_factor(
-        modes.right, modes.left, model.recovery[modes.sites], sizes
-    )
-    return float(factor * sizes.sum() / model.nodes)
+        return replace(found, warnings=(*found.warnings, f"The path stands, but {error}."))

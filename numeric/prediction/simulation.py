@@ -101,7 +101,7 @@ def simulate(
         notes.append("Theory is left out for so many nodes; fadeout predict gives it.")
     elif theory and setting.endemic and setting.whole:
         try:
-            prediction = predict(theory_model, jobs=jobs, progress=progress)
+            prediction = predict(theory_model, theory="node", jobs=jobs, progress=progress)
         except FadeoutError as error:
             warnings.append(f"There is no theory to compare with: {error}.")
 

@@ -2,6 +2,7 @@
 
 from numeric.model.model import Model
 from numeric.networks.building import counted
+from symbolic.dynamics.built_in import SIS
 from tui.views.numbers import from_log, number
 from tui.views.report import Fact
 
@@ -20,7 +21,12 @@ def model_facts(model: Model) -> list[Fact]:
         "pair": f"with their links, locality {number(model.structure.locality)}",
     }[kind]
     rates = f"β = {number(model.beta)}, α = {number(model.alpha)}"
+    shared = model.summary()["parameters"] if len(model.dynamics.parameters) > 2 else {}
+    values = [f"{name} = {number(value)}" for name, value in shared.items()]
+    values += [f"{name} by node" for name in model.site_values]
+    disease = [Fact("Disease", model.dynamics.name, ", ".join(values))]
     return [
+        *(disease if values or model.dynamics != SIS else []),
         Fact("Model", counted(model.nodes, "node"), grouping),
         Fact(
             "R0",

@@ -8,7 +8,7 @@ from numeric.arrays import Floats, Ints
 from numeric.model.model import Model
 from numeric.paths.modes import CLEARING_SHARES, Mode, clearing_times
 from numeric.paths.path import Path
-from numeric.paths.projections import low_and_high
+from numeric.paths.projections import exposure, low_and_high
 from numeric.paths.routes import Route
 from tui.views.plot import Plot, Series
 
@@ -17,12 +17,47 @@ _ENDEMIC = "endemic infected fraction"
 
 
 def route_plots(model: Model, route: Route) -> list[Plot]:
-    groups = low_and_high(model, route.sites, route.epidemic.exposure)
+    groups = low_and_high(model, route.sites, exposure(route.component))
     x, p = groups.means(route.path.x), groups.means(route.path.p)
     plots = [_time_course(route.path.times, x, groups.names, "infected fraction")]
-    if len(groups.names) == 2:
-        plots.append(_route(x, *(f"infected, {name}" for name in groups.names)))
+    if route.path.by_state:
+        return _state_plots(model, route) + _group_routes(x, groups.names)
+    plots += _group_routes(x, groups.names)
     return [*plots, _momenta(x, p, groups.names, "infected fraction")]
+
+
+def _group_routes(x: Floats, names: Sequence[str]) -> list[Plot]:
+    return [_route(x, *(f"infected, {name}" for name in names))] if len(names) == 2 else []
+
+
+def _state_plots(model: Model, route: Route) -> list[Plot]:
+    """Every state's share and momentum, averaged over the population."""
+    path, states = route.path, model.dynamics.states
+    weights = route.component.sizes / route.component.sizes.sum()
+    shares, momenta, infected = path.shares @ weights, path.momenta @ weights, path.x @ weights
+    front = _front(np.abs(shares - shares[0]).sum(axis=1), np.abs(shares - shares[-1]).sum(axis=1))
+    times = path.times[front, None]
+    return [
+        Plot(
+            title="Most probable path to extinction",
+            x_label="time",
+            y_label="share of the population",
+            series=_columns(times, shares[front], states),
+        ),
+        _route(np.column_stack([shares[:, 0], infected]), f"share in {states[0]}", "share infected"),
+        Plot(
+            title="Momentum along the path",
+            x_label="time",
+            y_label="momentum p",
+            series=_columns(times, momenta[front, 1:], states[1:]),
+        ),
+    ]
+
+
+def _front(from_start: Floats, to_end: Floats) -> slice:
+    """The points that are away from both ends. The flat tails would leave them a few columns."""
+    moving = np.flatnonzero((from_start > 0.005 * to_end[0]) & (to_end > 0.005 * to_end[0]))
+    return slice(max(moving[0] - 1, 0), moving[-1] + 2)
 
 
 def pair_plots(path: Path) -> list[Plot]:
@@ -42,7 +77,7 @@ def clearing_plot(route: Route) -> Plot:
         x_label=_ENDEMIC,
         y_label="time",
         series=tuple(
-            Series(f"{share:.0%} lost", route.epidemic.endemic_x[shown], when[shown], "points")
+            Series(f"{share:.0%} lost", route.path.x[0][shown], when[shown], "points")
             for share, when in zip(CLEARING_SHARES, times, strict=True)
         ),
     )
@@ -59,7 +94,7 @@ def mode_plots(route: Route, modes: tuple[Mode, Mode]) -> list[Plot]:
             x_label=_ENDEMIC,
             y_label="change, over the largest",
             series=tuple(
-                Series(name, route.epidemic.endemic_x[shown], size[shown] / size.max(), "points")
+                Series(name, route.path.x[0][shown], size[shown] / size.max(), "points")
                 for name, size in (("infection", np.abs(mode.x)), ("momentum", np.abs(mode.p)))
             ),
         )
@@ -68,7 +103,7 @@ def mode_plots(route: Route, modes: tuple[Mode, Mode]) -> list[Plot]:
 
 
 def _sample(route: Route) -> Ints:
-    order = np.argsort(-route.epidemic.endemic_x)
+    order = np.argsort(-route.path.x[0])
     return order[:: len(order) // _MOST_POINTS + 1]
 
 
@@ -78,10 +113,8 @@ def _columns(across: Floats, up: Floats, names: Sequence[str]) -> tuple[Series, 
 
 
 def _time_course(times: Floats, x: Floats, names: Sequence[str], label: str) -> Plot:
-    # The long flat tails would leave the front a few columns.
-    left = x.sum(axis=1) / x[0].sum()
-    moving = np.flatnonzero((np.abs(left - 1) > 0.005) & (left > 0.005))
-    front = slice(max(moving[0] - 1, 0), moving[-1] + 2)
+    left = x.sum(axis=1)
+    front = _front(np.abs(left - left[0]), left)
     series = _columns(times[front, None], x[front], names)
     return Plot(
         title="Most probable path to extinction", x_label="time", y_label=label, series=series

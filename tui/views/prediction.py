@@ -4,31 +4,33 @@ import numpy as np
 
 from numeric.paths.modes import CLEARING_SHARES, clearing_times
 from numeric.paths.routes import Route
+from numeric.prediction.deadline import ChanceBy
 from numeric.prediction.prediction import Prediction
-from tui.views.model import model_facts, model_title, time_fact
-from tui.views.numbers import number, percent
+from tui.views.lifetime import lifetime_facts, theory_facts
+from tui.views.model import model_facts, model_title
+from tui.views.numbers import from_log, number, percent, with_error
 from tui.views.path_plots import clearing_plot, mode_plots, pair_plots, route_plots
-from tui.views.plot import Plot
+from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
 
 
 def prediction_report(prediction: Prediction) -> Report:
     model, path, route = prediction.model, prediction.path, prediction.route
-    facts = [*model_facts(model), Fact("Endemic prevalence", percent(prediction.prevalence))]
+    name = "Mean extinction time" + " (so far)" * prediction.provisional
+    facts = lifetime_facts(prediction.lifetime, name)
     plots: list[Plot] = []
     tables: list[Table] = []
-    if path is None:
-        facts.append(Fact("Action S", "0", "no endemic state"))
-    else:
-        factor = number(prediction.topological_factor, 4)
-        facts += [
-            Fact("Action S", number(prediction.action), f"± {number(prediction.action_error, 1)}"),
-            Fact("Weak limit of S", number(prediction.action_weak), f"topological factor {factor}"),
-        ]
-        plots = route_plots(model, route) if route else pair_plots(path)
-    if prediction.log_time is not None:
-        facts.append(time_fact("Mean extinction time", prediction.log_time, "mean-field theory"))
-    if route and np.ptp(route.epidemic.endemic_x) > 1e-6:
+    if chance := prediction.chance:
+        facts.append(_chance_fact(chance))
+        plots += [_chance_plot(chance)] if len(chance.times) else []
+    facts += [*model_facts(model), Fact("Endemic prevalence", percent(prediction.prevalence))]
+    facts += theory_facts(prediction.lifetime)
+    if path:
+        plots += route_plots(model, route) if route else pair_plots(path)
+    if path and np.isfinite(prediction.topological_factor):
+        factor = f"topological factor {number(prediction.topological_factor, 4)}"
+        facts.append(Fact("Weak limit of S", number(prediction.action_weak), factor))
+    if route and np.ptp(route.path.x[0]) > 1e-6:
         plots.append(clearing_plot(route))
         tables = [clearing_table(prediction, route)] if prediction.modes else []
     if route and prediction.modes:
@@ -42,12 +44,41 @@ def prediction_report(prediction: Prediction) -> Report:
         tables=tables,
         plots=plots,
         main_plots=len(plots) if prediction.modes else 1,
-        series=lambda: _path_rows(prediction),
+        series=lambda: _chance_rows(chance) if chance else _path_rows(prediction),
     )
 
 
+def _chance_fact(chance: ChanceBy) -> Fact:
+    name = f"Chance gone by {number(chance.deadline)}"
+    if chance.log_chance is None:
+        return Fact(name, "not given by theory", "simulate --by measures it")
+    value, remark = from_log(chance.log_chance, 2), f"from {chance.start}"
+    if chance.error is None:
+        return Fact(name, f"at least about {value}", remark)
+    error = max(chance.error, 1e-3)
+    return Fact(name, value, f"ln = {with_error(chance.log_chance, error)}, {remark}")
+
+
+def _chance_plot(chance: ChanceBy) -> Plot:
+    known = np.isfinite(chance.log_chances)
+    times, chances = np.log10(chance.times[known]), chance.log_chances[known] / np.log(10)
+    return Plot(
+        title="Chance of extinction by each time",
+        x_label="time",
+        y_label="chance",
+        series=(Series("predicted", times, chances),),
+        x_log10=True,
+        y_log10=True,
+    )
+
+
+def _chance_rows(chance: ChanceBy) -> Rows:
+    points = zip(chance.times.tolist(), chance.log_chances.tolist(), strict=True)
+    return ["time", "chance", "log_chance"], ([t, np.exp(log), log] for t, log in points)
+
+
 def clearing_table(prediction: Prediction, route: Route) -> Table:
-    times, endemic = clearing_times(route.path), route.epidemic.endemic_x
+    times, endemic = clearing_times(route.path), route.path.x[0]
     ranks = {"starts first": times[0], "falls fastest": times[2] - times[0], "ends last": -times[2]}
     return Table(
         "Who loses the infection when (times at which each share is lost)",
@@ -72,7 +103,11 @@ def _path_rows(prediction: Prediction) -> Rows:
     if route is None:
         header = ["time", "prevalence", "l_si", "l_ii", "p_i", "p_si", "p_ii"]
         return header, np.column_stack([path.times, path.x, path.p]).tolist()
-    header = ["time", "prevalence", *(f"{v}_{labels[site]}" for v in "xp" for site in route.sites)]
-    prevalence = path.x @ route.epidemic.coupling.sizes / prediction.model.nodes
-    rows = zip(path.times.tolist(), prevalence.tolist(), path.x, path.p, strict=True)
+    names, x, p = [labels[site] for site in route.sites], path.x, path.p
+    if path.by_state:
+        names = [f"{state}_{name}" for state in prediction.model.dynamics.states for name in names]
+        x, p = (each.reshape(len(path.times), -1) for each in path.by_state)
+    header = ["time", "prevalence", *(f"{variable}_{name}" for variable in "xp" for name in names)]
+    prevalence = path.x @ route.component.sizes / prediction.model.nodes
+    rows = zip(path.times.tolist(), prevalence.tolist(), x, p, strict=True)
     return header, ([time, share, *x.tolist(), *p.tolist()] for time, share, x, p in rows)

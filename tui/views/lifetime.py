@@ -1,0 +1,47 @@
+"""The best estimate of a mean time in words, with its range and its basis."""
+
+from numeric.prediction.lifetime import MASTER_EQUATION, Lifetime
+from numeric.prediction.node_level import RARE_ACTION
+from tui.views.numbers import from_log, number
+from tui.views.report import Fact
+
+
+def lifetime_facts(lifetime: Lifetime, name: str = "Mean extinction time") -> list[Fact]:
+    log_time, low, high = lifetime.log_time, lifetime.log_time_low, lifetime.log_time_high
+    if log_time is None or high is None:
+        return [Fact(name, "not given by this theory", "simulate measures it")]
+    if lifetime.diverges:
+        return [Fact(name, f"below {from_log(high, 2)}", "too near threshold for this theory")]
+    if lifetime.method == MASTER_EQUATION:
+        basis = Fact("Basis", "exact", "the master equation, from everyone infected")
+        return [Fact(name, from_log(log_time, 4), f"ln T = {log_time:.4f}"), basis]
+    span, kind = f"at most {from_log(high, 2)}", "theory gives only an upper bound here"
+    if low is not None:
+        span, kind = f"{from_log(low, 2)} to {from_log(high, 2)}", f"ln T from {low:.2f} to {high:.2f}"
+    basis = Fact("Basis", str(lifetime.method), "simulate measures the time")
+    if lifetime.basis == "measured":
+        basis = Fact("Basis", f"measured by {lifetime.method}", "the range is a 95% interval")
+    time = Fact(name, from_log(log_time, 2), f"ln T = {log_time:.2f}")
+    return [time, Fact("Range", span, kind), basis]
+
+
+def theory_facts(lifetime: Lifetime) -> list[Fact]:
+    """The action and the time at each level that was solved."""
+    node, edge, facts = lifetime.node, lifetime.edge, []
+
+    def time(log_time: float | None) -> str:
+        return "" if log_time is None else f"; time {from_log(log_time, 2)}, ln T = {log_time:.2f}"
+
+    if node.path:
+        remark = f"± {number(node.path.action_error, 1)}"
+        remark += "" if node.action < RARE_ACTION else time(node.log_time)
+        facts.append(Fact("Action S, node level", number(node.action), remark))
+    else:
+        remark = "no path" if node.action else "no endemic state"
+        facts.append(Fact("Action S", "-" if node.action else "0", remark))
+    if edge and edge.r0:
+        remark = f"± {number(edge.action_error, 1)}{time(edge.log_time)}"
+        facts.append(Fact("Action S, edge level", number(edge.action, 4), remark))
+    elif edge and node.path:
+        facts.append(Fact("Action S, edge level", "0", "no endemic state"))
+    return facts
