@@ -24,5 +24,9 @@ class PredictRequest(StartRequest):
         from numeric.prediction.prediction import predict
 
         return predict(
-            model, **self.values("theory", "by", "start", "infected", "modes", "seed"), on_update=context.on_update, near=context.near, **context.running
+            model,
+            **self.values("theory", "by", "start", "infected", "modes", "seed"),
+            on_update=context.on_update,
+            near=context.near,
+            **context.running,
         )

@@ -62,7 +62,7 @@ def endemic_state(epidemic: Epidemic) -> Endemic:
             return Endemic(None, below)
         return Endemic(np.array([1 - epidemic.sis.endemic_x, epidemic.sis.endemic_x]))
     if state := _lasting_immunity(epidemic):
-        return Endemic(None, f"those in {state} are never infected again, and an outbreak burns out")
+        return Endemic(None, f"those in {state} can never be infected again")
     most = _infectious_shares(epidemic, np.ones((len(epidemic.infectious), len(epidemic.sizes))))
     if most.max() < _NEGLIGIBLE or (epidemic.r0 <= THRESHOLD and most.max() < 1e-6):
         return Endemic(None, below if epidemic.r0 <= THRESHOLD else "no endemic state was found")

@@ -73,7 +73,16 @@ def chance_by(
         delay = _delay(node.path, sizes, model.nodes, from_everyone=origin.chances is None)
     if log_time is None or log_time < np.log(_RARE_DELAYS * delay):
         if lifetime.method == MASTER_EQUATION:
-            return _measured(model, lifetime, known, seed, start=start, infected=infected, jobs=jobs, progress=progress)
+            return _measured(
+                model,
+                lifetime,
+                known,
+                seed,
+                start=start,
+                infected=infected,
+                jobs=jobs,
+                progress=progress,
+            )
         warning = "Extinction is not rare here, so theory gives no chance by a time: "
         return ChanceBy(**known, warnings=(warning + _ELSEWHERE,))
     if origin.widespread and deadline < _DELAYS * delay:
@@ -141,7 +150,11 @@ def _early_extinction(epidemic: Epidemic, origin: InitialState, times: Floats) -
     from scipy.integrate import solve_ivp
 
     moves = epidemic.moves(np.zeros((len(epidemic.infectious), 1)))
-    infected, infectious, adjoint = epidemic.infected, epidemic.infectious, epidemic.contacts.adjoint
+    infected, infectious, adjoint = (
+        epidemic.infected,
+        epidemic.infectious,
+        epidemic.contacts.adjoint,
+    )
     outflow = moves.sum(axis=1)
 
     def slope(_: float, flat: Floats) -> Floats:

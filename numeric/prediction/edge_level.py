@@ -23,7 +23,15 @@ from symbolic.kernels import pair_kernels, site_kernels
 
 # On a large complete graph: R0, and the exact ln T less the edge-level action and the well-mixed
 # prefactor. A test solves such graphs to check it.
-_COMPLETE_GRAPH_SHIFTS = {1.0: 0.25, 1.5: 0.65, 2.0: 0.85, 3.0: 1.05, 6.0: 1.24, 20.0: 1.4, 1e9: 1.5}
+_COMPLETE_GRAPH_SHIFTS = {
+    1.0: 0.25,
+    1.5: 0.65,
+    2.0: 0.85,
+    3.0: 1.05,
+    6.0: 1.24,
+    20.0: 1.4,
+    1e9: 1.5,
+}
 
 _PREFACTOR = (
     "The time is edge-level theory. Its prefactor is not derived at that level: it is the node "

@@ -1,4 +1,4 @@
-"""Whether an epidemic that starts with everyone infected survives the trough after its first wave."""
+"""Whether a run from everyone infected survives the trough after its first wave."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _SAFE_TROUGH = 20  # infected individuals; far fewer die out before the suscepti
 
 
 def first_wave_doubts(route: Route) -> tuple[str, ...]:
-    """Theory's time is counted from the endemic state, which immunity can keep a run from reaching."""
+    """Theory's time is counted from the endemic state, which a run may never reach."""
     if len(route.component.infected) == 2:
         return ()
     fewest = _fewest_infected(route.component, -route.path.times[0])

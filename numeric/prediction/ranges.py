@@ -1,6 +1,5 @@
 """How far the true ln T can lie from a theory's."""
 
-
 from numeric.model.model import Model
 from numeric.prediction.edge_level import EdgeLevel
 from numeric.prediction.node_level import NodeLevel

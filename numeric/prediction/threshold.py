@@ -68,7 +68,7 @@ def _one_site(epidemic: Epidemic) -> Epidemic:
 
 
 def growth_rate(epidemic: Epidemic, r0: float) -> float:
-    """The exponential rate of a small infection at this R0; exact if all sites share their rates."""
+    """The exponential rate of a small infection at this R0; exact if sites share their rates."""
     site = _one_site(epidemic)
     site = site.at_r0(r0) if site.r0 else site
     infected = np.ix_(site.infected, site.infected)

@@ -44,7 +44,10 @@ KINDS = {
     "trees": _tree,
     "lattices": _lattice,
     "small worlds": lambda rng, seed: nx.connected_watts_strogatz_graph(
-        int(rng.integers(80, 300)), int(rng.choice([4, 6, 10])), 10 ** rng.uniform(-1.7, -0.4), seed=seed
+        int(rng.integers(80, 300)),
+        int(rng.choice([4, 6, 10])),
+        10 ** rng.uniform(-1.7, -0.4),
+        seed=seed,
     ),
     "communities": _communities,
     "weighted": lambda rng, seed: weighted(_random(rng, seed, 6, 25), seed, rng.uniform(0.5, 1.5)),

@@ -17,7 +17,10 @@ def lifetime_facts(lifetime: Lifetime, name: str = "Mean extinction time") -> li
         return [Fact(name, from_log(log_time, 4), f"ln T = {log_time:.4f}"), basis]
     span, kind = f"at most {from_log(high, 2)}", "theory gives only an upper bound here"
     if low is not None:
-        span, kind = f"{from_log(low, 2)} to {from_log(high, 2)}", f"ln T from {low:.2f} to {high:.2f}"
+        span, kind = (
+            f"{from_log(low, 2)} to {from_log(high, 2)}",
+            f"ln T from {low:.2f} to {high:.2f}",
+        )
     basis = Fact("Basis", str(lifetime.method), "simulate measures the time")
     if lifetime.basis == "measured":
         basis = Fact("Basis", f"measured by {lifetime.method}", "the range is a 95% interval")

@@ -44,7 +44,9 @@ def _state_plots(model: Model, route: Route) -> list[Plot]:
             y_label="share of the population",
             series=_columns(times, shares[front], states),
         ),
-        _route(np.column_stack([shares[:, 0], infected]), f"share in {states[0]}", "share infected"),
+        _route(
+            np.column_stack([shares[:, 0], infected]), f"share in {states[0]}", "share infected"
+        ),
         Plot(
             title="Momentum along the path",
             x_label="time",
