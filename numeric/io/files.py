@@ -2,6 +2,7 @@
 
 import csv
 import os
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -70,7 +71,7 @@ def _is_stream(path: Path) -> bool:
 
 
 def _draft_of(path: Path) -> Path:
-    return path.resolve().with_name(f".draft-{os.getpid()}{path.suffix}")
+    return path.resolve().with_name(f".draft-{os.getpid()}-{threading.get_ident()}{path.suffix}")
 
 
 @contextmanager

@@ -78,7 +78,7 @@ class _WorkerProcess:
                 **os.environ,
                 "PYTHONPATH": os.pathsep.join(sys.path),
             },
-            start_new_session=True,  # Ctrl-C is the parent's to handle
+            **_own_process_group(),
         )
 
         def load() -> None:
@@ -106,6 +106,13 @@ class _WorkerProcess:
         for pipe in filter(None, (self.process.stdin, self.process.stdout)):
             with suppress(OSError):
                 pipe.close()
+
+
+def _own_process_group() -> dict[str, Any]:
+    """The arguments of Popen that keep Ctrl-C from a child, so that only its parent handles it."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def _serve() -> None:

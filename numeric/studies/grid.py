@@ -34,7 +34,7 @@ def parse_axes(request: Request, texts: tuple[str, ...]) -> tuple[Axis, ...]:
 
 
 def grid(axes: tuple[Axis, ...], draws: int) -> list[dict[str, Any]]:
-    """The first axis runs fastest, and the draws slowest."""
+    """The points, as values by name. The first axis varies fastest, and the draw slowest."""
     if draws < 1 or math.prod(len(axis.values) for axis in axes) * draws > MOST_POINTS:
         raise InputError(f"a sweep needs from 1 to {MOST_POINTS:,} points")
     return [
@@ -45,6 +45,7 @@ def grid(axes: tuple[Axis, ...], draws: int) -> list[dict[str, Any]]:
 
 
 def request_at(request: Request, point: dict[str, Any]) -> Request:
+    """The request of one point: its values replace the request's flags and the keys of its spec."""
     own = {field.name for field in fields(request)}
     changes = {name: value for name, value in point.items() if name in own}
     for given, other in ("r0", "beta"), ("beta", "r0"):  # the one varied replaces the other
@@ -69,10 +70,12 @@ def request_at(request: Request, point: dict[str, Any]) -> Request:
 
 
 def spec_kind(request: Request) -> SpecKind | None:
+    """The kind of the request's spec, or None if its network is a file."""
     return SPECS.get(request.network.partition(":")[0].strip().lower())
 
 
 def _variables(request: Request) -> dict[str, type]:
+    """The names that --vary accepts, and the type of each."""
     numbers = {"float": float, "int": int}
     kinds = {
         field.name: numbers[kind]
@@ -88,7 +91,7 @@ def _variables(request: Request) -> dict[str, type]:
 
 
 def _parameters(request: Request) -> tuple[str, ...]:
-    """Those of the dynamics, apart from beta and alpha, which are flags."""
+    """The parameters of the dynamics, apart from beta and alpha, which are flags."""
     if not isinstance(request, ModelRequest):
         return ()
     return load_dynamics(request.dynamics, request.stages).parameters[2:]
@@ -104,22 +107,33 @@ def _axis(text: str, kinds: dict[str, type]) -> Axis:
         hint = did_you_mean(name, kinds) or f"; choose from {', '.join(kinds)}"
         raise InputError(f"--vary: {name!r} cannot be varied here{hint}")
     in_logs = listed.endswith(":log")
+    is_range = ":" in listed
     try:
-        if ":" in listed:
-            start, stop, count = map(float, listed.removesuffix(":log").split(":"))
-            if count % 1 or not 1 <= count <= MOST_POINTS or (in_logs and min(start, stop) <= 0):
-                raise ValueError
-            with np.errstate(all="ignore"):
-                spaced = (np.geomspace if in_logs else np.linspace)(start, stop, int(count))
-            values = [float(f"{value:.12g}") for value in spaced]
-        else:
-            values = [float(value) for value in listed.split(",")]
-        if not all(map(math.isfinite, values)):
-            raise ValueError
+        values = list(map(float, listed.removesuffix(":log").split(":" if is_range else ",")))
     except ValueError:
-        raise InputError(f"--vary {text}: {_FORMS}") from None
+        values = []
+    if not (values and all(map(math.isfinite, values))) or (is_range and len(values) != 3):
+        raise InputError(f"--vary {text}: {_FORMS}")
+    if is_range:
+        values = _spaced(values, in_logs, text)
     if kinds[name] is int:
-        if ":" not in listed and any(value % 1 for value in values):
+        if not is_range and any(value % 1 for value in values):
             raise InputError(f"--vary {text}: {name} takes whole numbers")
         values = [round(value) for value in values]
     return Axis(name, tuple(dict.fromkeys(values)), in_logs)
+
+
+def _spaced(numbers: list[float], in_logs: bool, text: str) -> list[float]:
+    """The values of FROM:TO:COUNT, to 12 digits."""
+    start, stop, count = numbers
+    if count % 1 or not 1 <= count <= MOST_POINTS:
+        raise InputError(
+            f"--vary {text}: the last number counts the points, and is not a step; "
+            f"it must be whole, and from 1 to {MOST_POINTS:,}"
+        )
+    if in_logs and min(start, stop) <= 0:
+        raise InputError(f"--vary {text}: with :log, both ends must be positive")
+    if not math.isfinite(stop - start):
+        raise InputError(f"--vary {text}: the range is too wide")
+    spaced = (np.geomspace if in_logs else np.linspace)(start, stop, int(count))
+    return [float(f"{value:.12g}") for value in spaced]

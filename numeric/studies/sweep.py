@@ -22,15 +22,14 @@ from numeric.runtime.dask_executor import executor_for
 from numeric.runtime.errors import ConvergenceError, FadeoutError, InputError
 from numeric.runtime.executor import time_left
 from numeric.runtime.process_executor import ProcessExecutor
-from numeric.studies.checkpoint import Checkpoint
+from numeric.studies.checkpoint import OUT_OF_MEMORY, Checkpoint, Row
 from numeric.studies.grid import Axis, grid, parse_axes, request_at, spec_kind
+from numeric.version import __version__
 
-# Neighbours that start from one another. The chains are fixed, so that no result depends on
-# the cores, or on where a sweep was interrupted.
+# Predictions run in chains of this many points, each started from the path of the one before.
+# The chains are fixed, so that no result depends on the cores or on an interruption.
 _CHAIN = 4
-_FEW_WEIGHTS = 8
-
-Row = dict[str, Any]
+_FEW_WEIGHTS = 8  # a plan with more sites gets no column for each
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,7 +66,11 @@ def sweep(
     checkpoint: Path | None = None,
     context: Context,
 ) -> Sweep:
-    """Draw d uses the request's seed plus d. Call `checkpoint.finished()` once it is all saved."""
+    """Run the request at each point of the grid that `vary` gives, resuming from a checkpoint.
+
+    Draw d uses the request's seed plus d. Call the result's `checkpoint.finished()` once its rows
+    have been delivered.
+    """
     request = request.with_arrows() if isinstance(request, ModelRequest) else request
     axes = parse_axes(request, vary)
     if not axes and draws == 1:
@@ -80,39 +83,50 @@ def sweep(
         plan=read_text(Path(treatment)) if treatment else None,
         node_values=read_text(Path(by_node)) if by_node else None,
     )
-    store = Checkpoint(checkpoint, _identity(request, axes, draws, files))
-    resumed, length = len(store.rows), len(axes[0].values) if axes else 1
+    inputs = _identity(request, axes, draws, files)
+    store = Checkpoint(checkpoint, inputs, _as_in_format_1(inputs, files.population))
+    notes = list(files.population.notes if files.population else ())
+    if store.rows:
+        notes.append(f"Resumed {len(store.rows):,} points from {store.path}.")
+    if store.format_version == 1 and getattr(request, "theory", None) == "auto":
+        request = replace(request, theory="node")  # type: ignore[call-arg]
+        notes.append("That checkpoint is from before --theory, so all points use --theory node.")
+    length = len(axes[0].values) if axes else 1
     chain = _CHAIN if isinstance(request, PredictRequest) else 1
     chains = groupby(enumerate(points), lambda each: (each[0] // length, each[0] % length // chain))
     tasks = [task for _, each in chains if not (task := dict(each)).keys() <= store.rows.keys()]
     # With fewer tasks than cores, each uses the cores itself.
-    alone = context.scheduler is None and len(tasks) < core_count(context.jobs)
-    files, started = replace(files, jobs=context.jobs if alone else 1), time.monotonic()
+    serial = context.scheduler is None and len(tasks) < core_count(context.jobs)
+    files, started = replace(files, jobs=context.jobs if serial else 1), time.monotonic()
 
     def status(finished: int) -> tuple[str, float]:
         words = f"Point {len(store.rows):,} of {len(points):,}"
         return words + time_left(started, finished / len(tasks)), len(store.rows) / len(points)
 
-    cores = 1 if alone else context.jobs
+    cores = 1 if serial else context.jobs
     with executor_for(cores, context.progress, context.scheduler, ProcessExecutor) as executor:
         executor.spread(_run_points, (request, files), tasks, status, store.add)
     if len(store.rows) < len(points):
-        raise SweepInterrupted(
-            f"{len(store.rows):,} of {len(points):,} points are saved; the same command resumes."
-        )
+        store.save()
+        saved = f"{len(store.rows) - len(store.unsaved):,} of {len(points):,} points are saved"
+        lost = f"No points are saved: {store.failure}."
+        raise SweepInterrupted(lost if store.failure else f"{saved}; the same command resumes.")
 
     rows = [store.rows[number] for number in range(len(points))]
     failed = [row for row in rows if row["error"]]
     if len(failed) == len(rows):
+        store.unsaved.clear()
         store.finished()
+        if failed[0]["error"].startswith(OUT_OF_MEMORY):
+            raise MemoryError
         kind = InputError if failed[0]["error"].startswith(InputError.title) else ConvergenceError
         raise kind(f"every point failed; the first: {failed[0]['error'].partition(': ')[2]}")
-    notes = list(files.population.notes if files.population else ())
     if varied & {"r0", "beta"} and any(getattr(request, n) is not None for n in ("r0", "beta")):
         notes.append("The infection rate is varied, so the one given is not used.")
-    if resumed:
-        notes.append(f"Resumed {resumed:,} points from {store.path}.")
+    if treatment and "r0" in varied:
+        notes.append("The r0 that is varied is R0 before treatment; r0_treated is R0 with it.")
     warnings = [f"{len(failed):,} of {len(rows):,} points failed."] * bool(failed)
+    warnings += _checkpoint_warnings(store)
     plain = [{k: v for k, v in row.items() if k not in ("draw", "seed")} for row in rows]
     if draws > 1 and plain == plain[: len(plain) // draws] * draws:
         warnings.append("Every draw gave the same result: nothing here is random.")
@@ -129,8 +143,33 @@ def sweep(
     )
 
 
+def _checkpoint_warnings(store: Checkpoint) -> list[str]:
+    warnings = []
+    if store.failure:
+        warnings.append(f"The sweep ran without a checkpoint: {store.failure}.")
+    elif store.unsaved:
+        warnings.append("The same command tries again the points that ran out of memory.")
+    if store.program_version != __version__:
+        warnings.append(
+            f"The checkpoint was begun by fadeout {store.program_version}, and this is "
+            f"{__version__}; delete {store.path} to compute every point with one version."
+        )
+    return warnings
+
+
+def _as_in_format_1(inputs: Row, population: Population | None) -> list[Row]:
+    """Format 1 knew only node-level theory, and labelled the nodes of GraphML by their ids."""
+    forms = [{key: value for key, value in inputs.items() if (key, value) != ("theory", "node")}]
+    if isinstance(population, Network) and population.ids:
+        forms.append(forms[0] | {"network": _digest(replace(population, labels=population.ids))})
+    return forms
+
+
 def _identity(request: Request, axes: tuple[Axis, ...], draws: int, files: Context) -> Row:
-    """Defaults are left out, so that a checkpoint still fits after a flag is added."""
+    """The inputs that a checkpoint must share with this sweep, with files as digests.
+
+    Defaults are left out, so that a checkpoint still fits after a flag is added.
+    """
     given = {f.name: v for f in fields(request) if (v := getattr(request, f.name)) != f.default}
     if files.population:
         given["network"] = _digest(files.population)
@@ -162,11 +201,13 @@ def _digest(population: Population) -> str:
 def _run_points(
     shared: tuple[Request, Context], points: dict[int, Row], stop: Ints
 ) -> dict[int, Row]:
-    def watch(stage: str, done: float | None) -> None:
+    """The rows of one chain of points. After an interrupt, those that were finished."""
+
+    def stop_if_asked(stage: str, done: float | None) -> None:
         if stop[0]:
             raise KeyboardInterrupt
 
-    request, context = shared[0], replace(shared[1], progress=watch)
+    request, context = shared[0], replace(shared[1], progress=stop_if_asked)
     rows: dict[int, Row] = {}
     for number, point in points.items():
         at = request_at(request, point)
@@ -176,19 +217,22 @@ def _run_points(
         except KeyboardInterrupt:
             break
         except (FadeoutError, MemoryError) as error:
-            reason = f"{getattr(error, 'title', 'Out of memory')}: {error}"
+            reason = f"{getattr(error, 'title', OUT_OF_MEMORY)}: {error}"
             rows[number] = row | {"error": reason, "warnings": []}
             continue
         if stop[0]:  # a simulation that was interrupted is only partial
             break
         context = replace(context, near=result if isinstance(result, Prediction) else None)
-        found = {key: value for key, value in _flat(result.summary()).items() if key not in row}
+        summary = _flat(result.summary())
+        if getattr(request, "treatment", None):
+            summary["r0_treated"] = summary["r0"]
+        found = {key: value for key, value in summary.items() if key not in row}
         rows[number] = row | found | {"error": None, "warnings": list(result.warnings)}
     return rows
 
 
 def _flat(summary: dict[str, Any], prefix: str = "") -> Row:
-    """The single values, under dotted keys."""
+    """The scalar values of a summary, with nested keys joined by dots."""
     row: Row = {}
     for key, value in summary.items():
         value = value.tolist() if hasattr(value, "tolist") else value

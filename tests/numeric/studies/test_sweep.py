@@ -9,14 +9,16 @@ import pytest
 
 from numeric import InputError, predict
 from numeric.jobs.control import ControlRequest
+from numeric.jobs.exact import ExactRequest
 from numeric.jobs.predict import PredictRequest
 from numeric.jobs.simulate import SimulateRequest
 from numeric.jobs.sources import Context
 from numeric.studies import checkpoint
 from numeric.studies.sweep import sweep
+from numeric.version import __version__
 from tests.problems import model_of, well_mixed_action
 
-SAMPLE = Path(__file__).parents[2] / "samples" / "checkpoint-1.jsonl"
+SAMPLES = Path(__file__).parents[2] / "samples"
 
 
 def rows_of(request, *vary, jobs=1, **options):
@@ -61,7 +63,7 @@ def test_a_killed_sweep_resumes_to_the_results_of_an_unbroken_one(tmp_path):
         file.write('{"point": 39, "row": {"r0"')
     done = subprocess.run([sys.executable, *words.split()], capture_output=True, check=True)
     resumed = json.loads(done.stdout)
-    assert 8 <= int(resumed["notes"][-1].split()[1]) < 40
+    assert 8 <= int(resumed["notes"][0].split()[1]) < 40
     assert resumed["rows"] == rows_of(request, "r0=1.5:4:40")
 
 
@@ -81,13 +83,79 @@ def test_an_interrupt_keeps_only_whole_points_and_the_same_call_resumes():
     assert resumed.rows == rows_of(request, "r0=2:2.4:10")
 
 
-def test_a_checkpoint_of_format_1_opens_whole(tmp_path, monkeypatch):
-    path = shutil.copy(SAMPLE, tmp_path / "points.jsonl")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_checkpoint_opens_whole(tmp_path, monkeypatch, version):
+    path = shutil.copy(SAMPLES / f"checkpoint-{version}.jsonl", tmp_path / "points.jsonl")
     monkeypatch.delattr(PredictRequest, "run")
     rows = rows_of(PredictRequest(network="mixed:n=100"), "r0=2,3", checkpoint=path)
     assert [row["action"] for row in rows] == pytest.approx(
         [well_mixed_action(100, r) for r in (2, 3)]
     )
+
+
+@pytest.mark.parametrize("theory", ["auto", "node"])
+def test_a_checkpoint_of_format_1_resumes_at_the_node_level(tmp_path, monkeypatch, theory):
+    path, run, theories = tmp_path / "points.jsonl", PredictRequest.run, []
+    path.write_text("".join((SAMPLES / "checkpoint-1.jsonl").read_text().splitlines(True)[:2]))
+    monkeypatch.setattr(PredictRequest, "run", lambda r, c: theories.append(r.theory) or run(r, c))
+    request = PredictRequest(network="mixed:n=100", theory=theory)
+    for _ in range(2):
+        result = sweep(request, ("r0=2,3",), checkpoint=path, context=Context(jobs=1))
+        assert result.inputs["theory"] == "node"
+    assert theories == ["node", "node"]
+    assert ("--theory node" in result.notes[-1]) == (theory == "auto")
+
+
+def test_a_checkpoint_records_the_version(tmp_path):
+    path, request = tmp_path / "points.jsonl", ExactRequest(network="mixed:n=5")
+    rows_of(request, "r0=2,3", checkpoint=path)
+    path.write_text(path.read_text().replace(f'"version": "{__version__}"', '"version": "0.0.1"'))
+    result = sweep(request, ("r0=2,3",), checkpoint=path, context=Context(jobs=1))
+    assert "begun by fadeout 0.0.1" in result.warnings[0]
+
+
+def test_identical_sweeps_share_the_default_checkpoint():
+    row = {"error": None}
+    first, second = (checkpoint.Checkpoint(None, {"job": "twins"}) for _ in range(2))
+    first.add({0: row})
+    second.add({0: row, 1: row})
+    assert checkpoint.Checkpoint(None, {"job": "twins"}).rows == {0: row, 1: row}
+    second.finished()
+    first.add({2: row})
+    assert checkpoint.Checkpoint(None, {"job": "twins"}).rows == {0: row, 2: row}
+
+
+def test_a_point_that_ran_out_of_memory_is_tried_again(monkeypatch):
+    request, run, tried = ExactRequest(network="mixed:n=6"), ExactRequest.run, []
+
+    def short_of_memory_once(request, context):
+        tried.append(request.r0)
+        if len(tried) == 2:
+            raise MemoryError
+        return run(request, context)
+
+    monkeypatch.setattr(ExactRequest, "run", short_of_memory_once)
+    first = sweep(request, ("r0=2,3",), context=Context(jobs=1))
+    first.checkpoint.finished()
+    assert first.rows[1]["error"].startswith("Out of memory")
+    assert [row["error"] for row in rows_of(request, "r0=2,3")] == [None, None]
+    assert tried == [2, 3, 3]
+
+
+def test_a_sweep_runs_where_its_state_folder_cannot_be_made(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(checkpoint, "user_state_path", lambda name: tmp_path / "file" / name)
+    result = sweep(ExactRequest(network="mixed:n=5"), ("r0=2,3",), context=Context(jobs=1))
+    result.checkpoint.finished()
+    assert len(result.rows) == 2
+    assert "without a checkpoint" in result.warnings[0]
+
+
+def test_a_treated_sweep_reports_r0_with_treatment(tmp_path):
+    (tmp_path / "plan.csv").write_text("all,1\n")
+    request = ExactRequest(network="mixed:n=5", treatment=str(tmp_path / "plan.csv"))
+    found = [(row["r0"], row["r0_treated"]) for row in rows_of(request, "r0=3,5")]
+    assert found == [(3, pytest.approx(1.5)), (5, pytest.approx(2.5))]
 
 
 def test_other_inputs_and_other_files_are_not_mixed_in(tmp_path):
@@ -112,7 +180,7 @@ def test_a_full_disk_is_named(tmp_path, monkeypatch):
 
     monkeypatch.setattr(checkpoint.os, "fsync", full)
     with pytest.raises(InputError, match="No space left"):
-        store.add({0: {}})
+        store.add({0: {"error": None}})
 
 
 @pytest.mark.parametrize(
@@ -121,7 +189,9 @@ def test_a_full_disk_is_named(tmp_path, monkeypatch):
         ((), "give --vary"),
         (("r0",), "NAME=A,B,C"),
         (("r0=1:2",), "NAME=A,B,C"),
-        (("r0=0:2:3:log",), "NAME=A,B,C"),
+        (("r0=0:2:3:log",), "must be positive"),
+        (("r0=1:2:1e9",), "counts the points.*1,000,000"),
+        (("r0=1:2:0.1",), "not a step"),
         (("gamma=2",), "cannot be varied"),
         (("r0=1", "r0=2"), "twice"),
         (("n=1.5",), "whole numbers"),
