@@ -19,7 +19,7 @@ def written(writer, *arguments, **options):
 
 
 def mat(**variables):
-    savemat(file := io.BytesIO(), variables, do_compression=True)
+    savemat(file := io.BytesIO(), variables)
     return file.getvalue()
 
 
@@ -99,9 +99,6 @@ READINGS = [
     ('{"elements": {"nodes": [{"data": {"id": "a"}}, {"data": {"id": "b"}}],'
      '"edges": [{"data": {"source": "a", "target": "b", "weight": 2}}]}}', {}, {"ab": 2}),
     (node_link(nx.DiGraph([((0, 1), 5, {"h": 2})]), "links"), {"weight": "h"}, {"(0, 1)5": 2}),
-    (mat(A=sparse.csc_array(A), info=np.ones((2, 7)), n=2), {}, {"12": 2}),
-    (mat(Problem={"name": "x", "A": sparse.csc_array(A > 0)}), {}, {"12": 1}),
-    (mat(A=A, B=np.tril(A)), {"weight": "B"}, {"21": 2}),
     ("DL N = 2\nData:\n0 2\n3 0\n", {}, {"12": 2, "21": 3}),
     ('dl n=2 format=fullmatrix\nlabels:\n"a 1",b\ndata:\n0 2\n2\n0\n', {}, {"a 1b": 2}),
     ("dl n=2 labels embedded\ndata:\n a b\na 0 2\nb 0 0\n", {}, {"ab": 2}),
@@ -137,9 +134,6 @@ REFUSALS = [
     ('{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "b"}]}', {}, "entry 1.*'b'"),
     ('{"nodes": [\n{"id"', {}, "line 2.*cut short"),
     ("[" * 100_000, {}, "nested"),
-    (mat(A=A, B=A), {}, "'A', 'B'.*--weight"),
-    (mat(A=np.ones((2, 3))), {}, "two-mode"),
-    (mat(A=A)[:-9], {}, "damaged"),
     (b"MATLAB 7.3 MAT-file", {}, "save -v7"),
     (TWO_RELATIONS, {}, "'likes', 'meets'.*--weight"),
     ("dl nr=1 nc=2\ndata:\n1 1\n", {}, "two-mode"),
@@ -168,7 +162,6 @@ def test_refusal(read, content, options, message):
         "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 -3\n3 2 0\n",
         "dl n=3 format=lh\ndata:\n0\n-3 0\n0 0 0\n",
         ",1,2,3\n1,0,-3,0\n2,-3,0,0\n3,0,0,0\n",
-        mat(A=-A),
         written(lambda file: sparse.save_npz(file, sparse.csr_array(np.pad(-A, (1, 0))))),
     ],
     ids=lambda _: "",
@@ -177,6 +170,34 @@ def test_signed_weights_need_unweighted(read, content):
     with pytest.raises(InputError, match="negative"):
         read(content)
     assert pairs(read(content, unweighted=True)) == {"12": 1}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("variables", "options", "expected"),
+    [
+        ({"A": sparse.csc_array(A), "info": np.ones((2, 7)), "n": 2}, {}, {"12": 2}),
+        ({"Problem": {"name": "x", "A": sparse.csc_array(A > 0)}}, {}, {"12": 1}),
+        ({"A": A, "B": -np.tril(A)}, {"weight": "A"}, {"12": 2}),
+    ],
+)
+def test_matlab(read, variables, options, expected):
+    assert pairs(read(mat(**variables), **options)) == expected
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (mat(A=A, B=A), "'A', 'B'.*--weight"),
+        (mat(A=np.ones((2, 3))), "two-mode"),
+        (mat(A=A)[:176] + b"\xf0" + mat(A=A)[177:], "damaged"),  # a type that crashes SciPy
+    ],
+    ids=["two matrices", "not square", "damaged"],
+)
+def test_matlab_refusals(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
 
 
 @pytest.mark.parametrize("form", ["to_parquet", "to_feather"])

@@ -81,6 +81,8 @@ def _distinct_ids(table: Table, roles: Roles) -> tuple[Column, Ints]:
     ]
     if len(parts) == 1:
         return parts[0].factorized
+    for distinct, codes in (part.factorized for part in parts):
+        _check_labels(table, distinct.texts(), codes, trusted=True)
     ids = list(zip(*(part.texts() for part in parts), strict=True))
     for end, each in enumerate(ids):
         if any(each) and not all(each):

@@ -8,7 +8,7 @@ import numpy as np
 from numeric.arrays import Floats
 from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.options import ReadOptions
-from numeric.io.readers.tables.column_names import normalised_name
+from numeric.io.readers.tables.column_names import is_known_header, normalised_name
 from numeric.io.readers.tables.heading import Heading
 from numeric.io.readers.tables.rows import Rows
 from numeric.io.readers.tables.square import column_order
@@ -26,15 +26,14 @@ _NOTICEABLE_IMBALANCE = 0.25
 
 
 def find_group_heading(rows: Rows, *, asked: bool) -> Heading | None:
-    """The header of a table of groups. Unless that was `asked` for, its labels must match."""
+    """The header of a table of groups. Unless that was `asked` for, it must fit the rows."""
     for row in range(min(len(rows) - 1, _MOST_TITLES)):
         could_be_square = len(rows) - row <= rows.offsets[row + 1] - rows.offsets[row]
         names = rows[row] if asked or could_be_square else []
         if sum(map(bool, names)) > 1 and any(map(_is_population, names)):
             while not names[-1]:
                 names.pop()
-            labels = rows.fields.take(rows.offsets[row + 1 : -1])
-            if asked or set(names).issuperset(labels.texts()):
+            if asked or _heads_groups(names, rows.fields.take(rows.offsets[row + 1 : -1]).texts()):
                 return Heading(row, names, row + 1, [])
     return None
 
@@ -77,6 +76,16 @@ def read_groups(table: Table, options: ReadOptions) -> ContactGroups:
         contacts=contacts,
         notes=("; ".join([read, *log.remarks]) + ".",),
         warnings=tuple(log.warnings),
+    )
+
+
+def _heads_groups(names: list[str], labels: list[str]) -> bool:
+    """Whether the names are mostly the rows' labels, and the population is not one of those."""
+    shared = set(map(normalised_name, labels)) & set(map(normalised_name, names))
+    return (
+        len(labels) <= min(len(names) - 1, 2 * len(shared))
+        and not any(map(_is_population, labels))
+        and not is_known_header(names)
     )
 
 

@@ -198,7 +198,7 @@ def _commented_header(rows: Rows, row: int, width: int, separator: str) -> list[
     for comment in reversed(above):
         text = re.sub(r"(?i)^[\s#%]*((columns?|format|fields)\s*:\s*)?", "", comment)
         for mark in dict.fromkeys([separator, ",", " "]):
-            names = split_line(text, mark)
+            names = split_line(text.rstrip(mark), mark)
             prose = mark == " " and None in map(meaning, names[:2])
             if len(names) == width and is_known_header(names) and not prose:
                 return names

@@ -17,8 +17,8 @@ from numeric.runtime.errors import InputError
 
 # It is sought in all labels at once, joined by NULs.
 _MARKER = re.compile(
-    r"\0(?=[-?#<NnIiUu])(NA|NaN|nan|N/A|n/a|<NA>|NULL|null|None|[Ii]nf|[Uu]nknown|\?|-"
-    rf"|{CELL_ERROR}|-\d++(?:\.0++)?)(?=\0)"
+    r"\0(?=[-\u2212?#<NnIiUu])(NA|NaN|nan|N/A|n/a|<NA>|NULL|null|None|[Ii]nf|[Uu]nknown|\?|-"
+    rf"|{CELL_ERROR}|[-\u2212]\d++(?:\.0++)?)(?=\0)"
 )
 _MOST_NEGATIVE = 4  # more negative numbers than this are ordinary ids
 

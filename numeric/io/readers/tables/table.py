@@ -20,6 +20,7 @@ from numeric.networks.building import counted
 from numeric.runtime.errors import InputError
 
 _ADVICE = "; put quotes round a field that holds the separator, and # before a line of text"
+_WORD = re.compile(r"(?=.*\w)[^\s,;|]+")
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
 
 
@@ -160,7 +161,7 @@ def _lone_labels(rows: Rows, offsets: Ints, widths: Ints) -> Bools:
         return np.zeros(len(widths), dtype=bool)
     numbered = all(map(is_number, rows.fields.take(offsets[~lone]).head()))
     words = rows.fields.take(offsets[lone]).texts()
-    lone[lone] = [is_number(w) if numbered else not re.search(r"[\s,;|]", w) for w in words]
+    lone[lone] = [is_number(word) if numbered else bool(_WORD.fullmatch(word)) for word in words]
     return lone
 
 

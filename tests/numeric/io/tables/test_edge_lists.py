@@ -139,6 +139,7 @@ def test_refusals(read, content, message):
     [
         ("20 a b\n40 b a\n", {"columns": "time,source,target"}, 2),
         ("# t i j\n20 a b\n40 b a\n", {}, 2),
+        ("# t,i,j,\n20,a,b,\n40,b,a,\n", {}, 2),
         ("t,i,j,rssi\n20,a,b,-70\n40,b,a,-80\n", {}, 2),
         ("% sym positive\na b 1 20\nb a 1 40\n", {}, 2),
         ("20 a b\n40 b a\n", {"columns": "time,source,target", "unweighted": True}, 1),
@@ -187,6 +188,7 @@ def test_options_that_do_not_fit(read, options, message):
         ("#a b\n#b c\nx y\n", "comment"),
         ("Ann,Bob\nann,Cy\n", "'Ann' and 'ann'"),
         ("a,b\nb,NA\n", "missing value"),
+        ("1,2\n2,\N{MINUS SIGN}1\n", "missing value"),
         ("a,b\n#REF!,a\n", "missing value"),
         ("a b {'weight': 2}\nb c {}\n", "1 edge without 'weight'"),
         ("t i j\n1 a b\n1 b a\n", "doubled"),

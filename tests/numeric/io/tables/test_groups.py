@@ -13,6 +13,7 @@ AGES = "group,children,adults,population\nchildren,9,4,40\nadults,1.6,5,100\n"
     [
         (AGES, {}),
         (AGES, {"read_as": "groups"}),
+        (AGES.replace("group,children,adults", "GROUP,CHILDREN,ADULTS"), {}),
         ("Survey\n\n;Population;adults;children\nchildren;40;4;9\nadults;100;5;1,6\n", {}),
         ("age,0,18,population\n0,9,4,40\n18,1.6,5,100\n", {}),
         ('"X0.17" "X18." "population"\n"0-17" 9 4 40\n"18+" 1.6 5 100\n', {"read_as": "groups"}),
@@ -48,6 +49,10 @@ def test_a_contact_matrix_is_not_taken_for_a_few_people(read):
     for content in ",a,b\na,9,4\nb,1.6,5\n", "dl n=2 data: 9 4 1.6 5":
         assert "--read-as groups" in " ".join(read(content).warnings)
     assert not read(",a,b\na,1,0.3\nb,0.3,1\n").warnings
+
+
+def test_a_node_may_be_called_size(read):
+    assert read(",a,size\na,0,1\nsize,1,0\n").edges == 1
 
 
 def test_a_transposed_matrix_is_pointed_out(read):

@@ -1,0 +1,55 @@
+"""A script that reads a .mat file from standard input, and pickles its square matrices.
+
+It is run in a process of its own because SciPy's reader crashes on some damaged files.
+Its argument is the largest number of entries that a dense matrix may have.
+"""
+
+import io
+import pickle
+import sys
+import warnings
+from typing import Any
+
+from scipy import sparse
+from scipy.io import loadmat, whosmat
+
+OUT_OF_MEMORY = 3
+
+
+def square_matrices(data: bytes, most_entries: int) -> dict[str, sparse.coo_array]:
+    """The real square matrices by name, also those in structs, such as SuiteSparse's Problem.A."""
+    wanted = []
+    for key, shape, kind in whosmat(io.BytesIO(data)):
+        if kind == "struct" or _is_square(shape):
+            # whosmat calls a sparse matrix of booleans logical, just as a dense one.
+            if kind not in ("sparse", "logical") and shape[0] ** 2 > most_entries:
+                raise MemoryError
+            wanted.append(key)
+    variables = loadmat(io.BytesIO(data), variable_names=wanted, simplify_cells=True)
+    for key, value in list(variables.items()):
+        if isinstance(value, dict):
+            variables |= {f"{key}.{field}": inner for field, inner in value.items()}
+    return {
+        key: _entries(value)
+        for key, value in variables.items()
+        if _is_square(getattr(value, "shape", ())) and value.dtype.kind in "biuf"
+    }
+
+
+def _entries(matrix: Any) -> sparse.coo_array:
+    if getattr(matrix, "format", None) == "csc":
+        matrix.check_format(full_check=True)
+    return sparse.coo_array(matrix.astype(float))
+
+
+def _is_square(shape: tuple[int, ...]) -> bool:
+    return len(shape) == 2 and shape[0] == shape[1] > 1
+
+
+if __name__ == "__main__":
+    # SciPy only warns of a variable that it cannot read.
+    warnings.filterwarnings("error", "Unreadable variable")
+    try:
+        pickle.dump(square_matrices(sys.stdin.buffer.read(), int(sys.argv[1])), sys.stdout.buffer)
+    except MemoryError:
+        sys.exit(OUT_OF_MEMORY)
