@@ -40,7 +40,8 @@ _GML = re.compile(
 )
 _JSON = re.compile(r'\s*+(\{\s*+"|\[\s*+[\[{])')
 _UCINET = re.compile(
-    r"(?:\s*+[#%][^\n]*+)*+\s*+dl[\s,;]++((n[rcm]?|format)\s*=|n[rcm]?\s+\d+\s[^:]*:)", re.I
+    r"(?:\s*+[#%][^\n]*+)*+\s*+dl[\s,;]++((n[rcm]?|format)\s*=|labels(:|\s+embedded)|n[rcm]?\s+\d+\s[^:]*:)",
+    re.I,
 )
 
 

@@ -62,6 +62,8 @@ def _parse(text: str, name: str) -> tuple[_Record, list[_Record], list[_Record]]
     lists = document.get("elements", document) if isinstance(document, dict) else None
     if isinstance(lists, dict):
         nodes, links = lists.get("nodes"), lists.get("links", lists.get("edges"))
+        if isinstance(nodes, list):
+            nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
         if all(
             isinstance(records, list) and all(isinstance(each, dict) for each in records)
             for records in (nodes, links)

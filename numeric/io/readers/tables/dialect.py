@@ -94,6 +94,8 @@ def _spaces_separate(lines: list[str], separator: str) -> bool | None:
     The right split gives rows of one width, and labels that occur in both of the first columns.
     """
     lines = [line.rstrip("\n") for line in lines if len(line) < 4096]
+    if any(is_known_header(split_line(line, separator)) for line in lines[:3]):
+        return False
     spaced = [split_line(line, " ") for line in lines]
     if len(lines) > 2 and len(spaced[0]) != len(spaced[1]):  # a title
         lines, spaced = lines[1:], spaced[1:]
@@ -105,15 +107,14 @@ def _spaces_separate(lines: list[str], separator: str) -> bool | None:
     if not is_list or any(beside.search(line) for line in lines):
         return False
     marked = [split_line(line, separator) for line in lines]
-    if any(map(is_known_header, marked[:3])):
-        return False
     by_space, by_mark = (
         len({row[0] for row in rows} & {field for row in rows for field in row[1:2]})
         for rows in (spaced, marked)
     )
     if len(set(map(len, marked[len(marked) > 3 :]))) > 1 or by_space > by_mark:
         return True
-    return False if by_mark > by_space else None
+    phrases = all(" " in field for row in marked for field in row[:2])  # Ward 1,Ward 2
+    return False if by_mark > by_space or phrases else None
 
 
 def _separating(line: str, separator: str) -> int:

@@ -35,17 +35,20 @@ def is_timed_contact_list(table: Table) -> bool:
         return False
     times, first, second, *classes = _sample(table)
     stamped = are_times(times) and not (are_times(first) or are_times(second))
-    ticking = _are_ticks(times)
-    if not (stamped or ticking) or _are_ever_equal(first, second):
+    tick = _tick(times)
+    if not (stamped or tick) or _are_ever_equal(first, second):
         return False
-    if classes:
+    if classes:  # each person must keep one class
         people, groups = interleaved(first, second), interleaved(*classes)
         return _pair_count(people, groups) == len(people.factorized[0]) < len(people)
-    overlap, repeats = _overlap(first, second), _pair_count(first, second) < len(first)
-    if stamped and ticking and repeats:
-        return True
-    likely = (ticking and repeats) or (len(first) >= _MANY_ROWS and overlap > _SHARED)
-    return likely and overlap > _overlap(times, first)
+    # As source, target and weight, the first two columns would overlap, and not the last two.
+    as_nodes, as_weight = _overlap(first, second), _overlap(times, first)
+    lasting = _pair_count(first, second) < len(first)
+    if as_nodes > as_weight:
+        many = len(first) >= _MANY_ROWS and as_nodes > _SHARED
+        return many or (tick == _TICK_SECONDS and (stamped or lasting))
+    varied = stamped or min(len(column.factorized[0]) for column in (times, second)) > 2
+    return tick == _TICK_SECONDS and lasting and varied and not as_weight
 
 
 def suggested_roles(table: Table) -> dict[int, str] | None:
@@ -82,12 +85,14 @@ def _sample(table: Table) -> list[Column]:
     return [column.take(slice(None, None, step)) for column in table.columns]
 
 
-def _are_ticks(times: Column) -> bool:
-    """Whether the values rise in multiples of 20, but for a few jumps between sessions."""
+def _tick(times: Column) -> int:
+    """The common divisor of the steps, if nearly all are forward and multiples of 20; else 0."""
     with np.errstate(invalid="ignore"):
         steps = np.diff(values_of(times))
-        steps = steps[steps != 0]
-        return len(steps) > 1 and np.mean((steps > 0) & (steps % _TICK_SECONDS == 0)) >= 0.9
+        regular = steps[(steps > 0) & (steps < 1e15) & (steps % _TICK_SECONDS == 0)]
+    if len(regular) < 0.9 * np.count_nonzero(steps):  # the rest are jumps between sessions
+        return 0
+    return int(np.gcd.reduce(regular.astype(np.int64)))
 
 
 def _are_ever_equal(one: Column, other: Column) -> bool:

@@ -32,6 +32,18 @@ def test_sociopatterns_needs_no_flag(read, arcs, separator, start, classes):
     assert "SocioPatterns" in network.notes[0]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "20 1 2\n40 1 2\n40 2 3\n",
+        "1385982020 1 2\n1385982040 2 3\n1385982040 4 5\n",
+        "28840 574 1362\n28840 164 779\n28860 447 763\n28880 447 763\n",
+    ],
+)
+def test_a_few_rows_of_sociopatterns_are_enough(read, content):
+    assert read(content).adjacency.sum() == 2 * content.count("\n")
+
+
 def test_nodes_numbered_in_twenties_are_not_times(read, arcs):
     rows = [(20 * u, 20 * v, u * v % 5 + 1) for u in range(1, 7) for v in range(u + 1, 8)]
     assert arcs(read(text(rows), directed=True)) == {(str(u), str(v)): w for u, v, w in rows}
