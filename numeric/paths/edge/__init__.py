@@ -1,17 +1,15 @@
 """The optimal path of SIS at edge level, which keeps the correlation of each linked pair.
 
-The state is x_i = <s_i> for each node and c_ij = <s_i s_j> for each linked pair, with the momenta
-p_i and J_ij. H is that of `symbolic.hamiltonians.edge`. The solver changes variables twice.
+H is that of `symbolic.hamiltonians.edge`, in x_i = <s_i> for each node and c_ij = <s_i s_j> for
+each linked pair, with the momenta p_i and J_ij. The solver's own variables are
 
-First, the covariance c_ij - x_i x_j replaces c_ij. The momentum of x_i is then
-P_i = p_i + sum_j J_ij x_j, which tends to the node-level momentum on a dense graph.
+    state:    logit(x_i)                    and  the log odds ratio of s_i and s_j
+    momenta:  P_i = p_i + sum_j J_ij x_j    and  J_ij
 
-Second, the momenta are taken out of the state, as in the node-level solver:
+Any real state gives valid probabilities, and is linear in time as x dies away. P_i is the momentum
+of x_i at fixed covariances c_ij - x_i x_j; on a dense graph it tends to the node-level momentum.
 
-    forward:   logit(x_i) - P_i   and   ln(odds ratio of s_i and s_j) - J_ij
-    backward:  P_i                and   J_ij
-
-Each half is stable in its own direction of time, and any real values give valid probabilities.
-A sweep integrates the forward half with the backward half held, and then the reverse. A vector
-of either half has the nodes first and then the pairs; a trajectory has one such row for each time.
+The state is stable forwards in time and the momenta backwards. So a sweep integrates the state
+with the momenta held, and then the momenta with the state held, both by implicit steps. A vector
+of either kind has the nodes first and then the pairs; a trajectory has one such row for each time.
 """

@@ -10,8 +10,8 @@ from numeric.runtime.errors import InputError
 
 _USUAL_EVALUATIONS = 1000
 _USUAL_POINTS = 80
-_WORK_PER_VARIABLE = 7
-_WORK_PER_EVALUATION = 12_000  # Python's share
+_WORK_PER_VARIABLE = 10
+_WORK_PER_EVALUATION = 17_000  # Python's share
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 

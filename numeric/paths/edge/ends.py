@@ -14,7 +14,7 @@ from numeric.runtime.progress import Progress
 
 @dataclass(frozen=True, eq=False)
 class Ends:
-    """`endemic` is the forward half at the start. `extinct` is a guess of the other at the end.
+    """`endemic` is the state at the start, and `extinct` a guess of the momenta at the end.
 
     The rates are estimates. `slowdown` is the path's speed over that of the node-level path.
     """

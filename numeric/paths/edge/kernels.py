@@ -20,8 +20,8 @@ NEITHER, BOTH, ALONE, EXP_J = 0, 1, 2, 4
 def neighbour_sums(
     ends: Ints,
     rates: Floats,
-    forward: Floats,
-    backward: Floats,
+    log_odds: Floats,
+    momenta: Floats,
     nodes: Floats,
     joint: Floats,
     sums: Floats,
@@ -31,24 +31,33 @@ def neighbour_sums(
 ) -> None:
     """Fill `joint`, and gather for each node prod z0, prod z1, G, sum B q and sum J x."""
     for block in range(first, stop):
-        for pair in range(bounds[block], bounds[block + 1]):
-            one, other = ends[pair, 0], ends[pair, 1]
-            x1, y1, x2, y2 = nodes[one, X], nodes[one, NOT_X], nodes[other, X], nodes[other, NOT_X]
-            momentum = backward[pair]
-            odds, exp_j = math.exp(forward[pair] + momentum), math.exp(momentum)
+        for node in range(len(nodes)):
+            for column in range(5):
+                sums[block, node, column] = column < 2
+        # Three short loops overlap their iterations far better than one long one.
+        pairs = range(bounds[block], bounds[block + 1])
+        for pair in pairs:
+            joint[pair, BOTH] = math.exp(log_odds[pair])  # until the next loop
+            joint[pair, EXP_J] = math.exp(momenta[pair])
 
-            # The margins and the odds ratio give each chance as the root of a quadratic. These
-            # forms of the roots keep their digits when a chance is tiny.
+        # The margins and the odds ratio give each chance as the root of a quadratic. These forms
+        # of the roots keep their digits when a chance is tiny.
+        for pair in pairs:
+            one, other, odds = ends[pair, 0], ends[pair, 1], joint[pair, BOTH]
+            x1, y1, x2, y2 = nodes[one, X], nodes[one, NOT_X], nodes[other, X], nodes[other, NOT_X]
             excess, gap = y1 * y2 - x1 * x2, x1 * y2 - x2 * y1
             root = math.sqrt(excess * excess + odds * (2 * (x1 * y1 + x2 * y2) + odds * gap * gap))
-            both = 2 * odds * x1 * x2 / (odds * (x1 + x2) + excess + root)
-            neither = 2 * odds * y1 * y2 / (odds * (y1 + y2) - excess + root)
-            product = both * neither / odds
-            larger = (abs(gap) + math.sqrt(gap * gap + 4 * product)) / 2
-            joint[pair, NEITHER], joint[pair, BOTH], joint[pair, EXP_J] = neither, both, exp_j
-            joint[pair, ALONE + (gap < 0)] = larger
-            joint[pair, ALONE + (gap >= 0)] = product / larger
+            over_both = 2 / (odds * (x1 + x2) + excess + root)
+            over_neither = 2 / (odds * (y1 + y2) - excess + root)
+            joint[pair, BOTH] = odds * x1 * x2 * over_both
+            joint[pair, NEITHER] = odds * y1 * y2 * over_neither
+            product = joint[pair, BOTH] * y1 * y2 * over_neither
+            smaller = 2 * product / (abs(gap) + math.sqrt(gap * gap + 4 * product))
+            joint[pair, ALONE] = smaller + max(gap, 0.0)
+            joint[pair, ALONE + 1] = smaller + max(-gap, 0.0)
 
+        for pair in pairs:
+            neither, both, exp_j = joint[pair, NEITHER], joint[pair, BOTH], joint[pair, EXP_J]
             for end in range(2):
                 i, j = ends[pair, end], ends[pair, 1 - end]
                 p10, p01 = joint[pair, ALONE + end], joint[pair, ALONE + 1 - end]
@@ -58,14 +67,14 @@ def neighbour_sums(
                 sums[block, i, 1] *= (p10 * exp_j + both) / (nodes[i, X] * exp_j)
                 sums[block, i, 2] += force * exp_j / tilted
                 sums[block, i, 3] += force * over_y
-                sums[block, i, 4] += momentum * nodes[j, X]
+                sums[block, i, 4] += momenta[pair] * nodes[j, X]
 
 
 @lean
 def pair_rates(
     ends: Ints,
     rates: Floats,
-    backward: Floats,
+    momenta: Floats,
     nodes: Floats,
     joint: Floats,
     is_forward: bool,
@@ -76,7 +85,7 @@ def pair_rates(
     first: int,
     stop: int,
 ) -> None:
-    """Fill the pairs' `velocity` and `stiffness`, for one half in its own direction of time.
+    """Fill the pairs' `velocity` and `stiffness`, for the state or (backwards in time) the momenta.
 
     Also gather for each node its pairs' terms in dP/dt, and in its stiffness.
     """
@@ -104,7 +113,7 @@ def pair_rates(
                 by_r, by_q = down1 - down0, up1 - up0 - rate
                 j_rate += by_q - by_r
                 r, q = p11 / nodes[i, X], p01 / nodes[i, NOT_X]
-                sums[block, i, 0] += r * by_r - q * by_q + backward[pair] * nodes[j, X_RATE]
+                sums[block, i, 0] += r * by_r - q * by_q + momenta[pair] * nodes[j, X_RATE]
                 sums[block, j, 0] -= by_q
 
                 weight0, weight1 = over00 + over10, over01 + over11
@@ -119,4 +128,4 @@ def pair_rates(
                     decay += (up1 + down1) * nodes[j, NOT_X] + (up0 + down0) * nodes[j, X]
             for end in range(2):
                 sums[block, ends[pair, end], 0] += j_rate * nodes[ends[pair, 1 - end], X]
-            velocity[pair], stiffness[pair] = odds_rate - j_rate, decay
+            velocity[pair], stiffness[pair] = odds_rate if is_forward else -j_rate, decay

@@ -6,13 +6,13 @@ import numpy as np
 
 from numeric.arrays import Floats
 from numeric.model.epidemic import THRESHOLD
-from numeric.paths.checks import END_POINT_LIMIT, ENERGY_LIMIT, PathChecks
+from numeric.paths.checks import END_POINT_LIMIT, PathChecks
 from numeric.paths.edge.cost import check_memory, edge_level_cost, memory_of, work_of
 from numeric.paths.edge.ends import find_ends, norm_weights
 from numeric.paths.edge.equations import EdgeEquations
 from numeric.paths.edge.pairs import Pairs, reproduction_number
 from numeric.paths.edge.stepping import ImplicitStepper
-from numeric.paths.edge.sweeps import TrialPath
+from numeric.paths.edge.sweeps import Measures, TrialPath
 from numeric.paths.path import Path
 from numeric.paths.relaxation.anderson import Anderson
 from numeric.paths.relaxation.mesh import Mesh
@@ -27,8 +27,10 @@ _TAIL = 10.0  # relaxation times kept on each side
 _FIRST_STEPS = {5: 0.12, 3: 0.07}  # of the first mesh of each order, in its even coordinate
 _GROWTH = 1.4
 _MOST_MESHES = 6
+_HOPELESS_ENERGY = 0.1
+_DAMPING = 0.7  # a whole sweep overshoots
 _PATIENCE = 8  # sweeps in which the residual must fall by a third
-_STEP_ACCURACY = 0.03  # of a step in time, over the last sweep's residual
+_STEP_ACCURACY = 0.1  # of a step in time, over the last sweep's residual
 _OFF_CENTRE = 0.5  # the front may drift this far from time 0, in units of its duration
 
 
@@ -82,8 +84,11 @@ def solve_edge_level(
         try:
             trial, action, checks = attempt(order=5)
         except ConvergenceError:
+            if pairs.symmetric:
+                raise
+            # The fifth order amplifies the waves that run round long directed cycles.
             trial, action, checks = attempt(order=3)
-    momenta = trial.backward[:, : equations.nodes].copy()
+    momenta = trial.momenta[:, : equations.nodes].copy()
     return EdgePath(
         times=trial.mesh.times,
         x=trial.x(),
@@ -100,25 +105,29 @@ def solve_edge_level(
 
 def _refine(trial: TrialPath, tolerance: float, progress: Progress) -> tuple[float, PathChecks]:
     """Improve `trial` until it passes its checks. Return its action and those."""
-    goal, residual, coarse_action = min(1e-3, 0.03 * np.sqrt(tolerance)), 0.1, np.inf
+    # The action is stationary, so its error is about the square of the path's.
+    goal = enough = 0.06 * np.sqrt(min(tolerance, 1e-3))
+    residual, coarse = 0.1, Measures(np.inf, np.inf, np.inf)
     for _ in range(_MOST_MESHES):
         residual = _relax(trial, goal, residual, progress)
-        measures = trial.measure()
-        refinement = abs(1 - coarse_action / measures.action)
-        checks = PathChecks(measures.end_points, measures.energy, refinement)
-        if checks.fault(tolerance) is None and residual <= goal:
-            return measures.action, checks
-        if not measures.energy < 30 * ENERGY_LIMIT:
+        found = trial.measure()
+        checks = PathChecks(found.end_points, found.energy, abs(1 - coarse.action / found.action))
+        if checks.fault(tolerance) is None and residual <= enough:
+            return found.action, checks
+        stalled = residual > enough and found.energy > 0.7 * coarse.energy
+        if stalled or not found.energy < _HOPELESS_ENERGY:
             break
+        # The tails fall exponentially, which says how much longer they must be.
+        longer = np.log(END_POINT_LIMIT / 5) / np.log(min(found.end_points, 0.1))
         mesh = trial.fitted_mesh()
-        reach = mesh.reach * (1.5 if checks.end_points > END_POINT_LIMIT / 2 else 1)
-        finer = replace(mesh, reach=reach, half=int(mesh.half * _GROWTH))
+        finer = replace(mesh, reach=mesh.reach * max(longer, 1), half=int(mesh.half * _GROWTH))
         check_memory(memory_of(finer.points, trial.equations.size))
         trial.move_to(finer, trial.centre())
-        coarse_action, goal, residual = measures.action, goal / 3, min(residual, 3 * goal)
-    fault = checks.fault(tolerance) or "its sweeps do not converge"
+        coarse, goal, residual = found, goal / (6 if goal == enough else 2), min(residual, goal)
     raise ConvergenceError(
-        f"the edge-level path failed its checks on {trial.mesh.points} time points: {fault}"
+        f"the edge-level path failed its checks on {trial.mesh.points} time points: "
+        f"{checks.fault(tolerance) or 'its sweeps do not converge'}. It may not exist if a hub "
+        "infects its leaves much faster than they recover"
     )
 
 
@@ -129,15 +138,17 @@ def _relax(trial: TrialPath, goal: float, residual: float, progress: Progress) -
     """
     mesh, equations = trial.mesh, trial.equations
     weights = trial.stepper.weights / (trial.momentum_scale * np.sqrt(mesh.points))
-    anderson = Anderson(weights, trial.backward.shape, equations.over_rows, largest_jump=0.5)
+    anderson = Anderson(
+        weights, trial.momenta.shape, equations.over_rows, largest_jump=0.5, damping=_DAMPING
+    )
     stage = f"Relaxing the edge-level path on {mesh.points} time points"
     least, stale = np.inf, 0
     while stale < _PATIENCE:
         image = trial.sweep(_STEP_ACCURACY * min(residual, 0.1), stage, progress)
-        residual = anderson.advance(trial.backward, image)
+        residual = anderson.advance(trial.momenta, image)
         least, stale = (residual, 0) if residual < least / 1.5 else (least, stale + 1)
         if residual <= goal or stale == _PATIENCE:
-            trial.backward = image
+            trial.momenta = image
             break
         del image
         if abs(origin := trial.centre()) * trial.ends.front_rate > _OFF_CENTRE:

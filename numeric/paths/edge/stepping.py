@@ -36,7 +36,7 @@ class ImplicitStepper:
         span: float,
         goal: float,
     ) -> bool:
-        """Improve `values` in place, with the other half `held`. Say whether `goal` was met."""
+        """Improve `values` in place, with the other variables `held`. Say whether `goal` was met."""
         self.anderson.restart()
         least, best, best_change = np.inf, values, values
         for _ in range(_MOST_ITERATIONS):
@@ -71,7 +71,7 @@ def steady_state(
     share: float,
     progress: Progress,
 ) -> Floats:
-    """The forward variables at the endemic state, by ever longer steps in time from `x`.
+    """The endemic state, by ever longer steps in time from `x`.
 
     `rate` is about the slowest rate of relaxation, and `share` that over the nodes' own rates.
     """
@@ -81,7 +81,7 @@ def steady_state(
     for _ in range(_MOST_STEADY_STEPS):
         progress("Finding the endemic state of the pair approximation", None)
         past, goal = values.copy(), 0.01 * share * min(change, 0.1)
-        solved = stepper.step(equations.forward_velocity, no_momenta, values, past, span, goal)
+        solved = stepper.step(equations.state_velocity, no_momenta, values, past, span, goal)
         change = float(np.linalg.norm((values - past) * stepper.weights))
         if solved and change < 1e-5 and span * rate > 10:
             return values

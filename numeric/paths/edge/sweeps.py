@@ -28,7 +28,7 @@ class Measures:
 
 
 class TrialPath:
-    """`forward` and `backward` have the shape (times, nodes + pairs)."""
+    """`state` and `momenta` have the shape (times, nodes + pairs)."""
 
     def __init__(
         self,
@@ -50,30 +50,30 @@ class TrialPath:
         times, w = node_level.times, -np.expm1(node_level.p)
         risen = LocalPolynomial(times, np.eye(len(times)))(mesh.times * ends.slowdown) @ w
         risen = np.clip(risen / np.maximum(w[-1], 1e-300), 0, 1)
-        self.forward = np.tile(ends.endemic, (mesh.points, 1))
-        self.backward = np.empty_like(self.forward)
+        self.state = np.tile(ends.endemic, (mesh.points, 1))
+        self.momenta = np.empty_like(self.state)
         one, other = equations.pairs.nodes.T
-        for row, share in zip(self.backward, risen, strict=True):
+        for row, share in zip(self.momenta, risen, strict=True):
             row[:nodes] = np.log1p(-self.extinct_w * share)
             row[nodes:] = ends.extinct[nodes:] * (share[one] + share[other]) / 2
 
     def sweep(self, accuracy: float, stage: str, progress: Progress) -> Floats:
-        """Integrate `forward` in place, and return the backward half that follows from it.
+        """Integrate the state in place, and return the momenta that follow from it.
 
         Each step in time is solved to about the relative `accuracy`.
         """
-        equations, image = self.equations, self.backward.copy()
-        self.forward[0] = self.ends.endemic
+        equations, image = self.equations, self.momenta.copy()
+        self.state[0] = self.ends.endemic
         self._integrate(
-            equations.forward_velocity, self.forward, self.backward, accuracy, stage, progress
+            equations.state_velocity, self.state, self.momenta, accuracy, stage, progress
         )
         accuracy *= self.momentum_scale
         span, goal = _END_STEPS * self.mesh.paces[-1], accuracy * self.ends.slow_share
         self.stepper.step(
-            equations.backward_velocity, self.forward[-1], image[-1], self.backward[-1], span, goal
+            equations.momentum_velocity, self.state[-1], image[-1], self.momenta[-1], span, goal
         )
         self._integrate(
-            equations.backward_velocity, image[::-1], self.forward[::-1], accuracy, stage, progress
+            equations.momentum_velocity, image[::-1], self.state[::-1], accuracy, stage, progress
         )
         return image
 
@@ -103,25 +103,25 @@ class TrialPath:
             update, trend = values[time] - old, values[time] - old - update
 
     def centre(self) -> float:
-        """The time at which the forward half has fallen as far as the backward half has to rise."""
-        fallen = expit(self.forward[:, : self.nodes]) @ self.extinct_w
-        risen = -np.expm1(self.backward[:, : self.nodes]) @ self.endemic_x
-        return float(np.interp(0, np.maximum.accumulate(risen - fallen), self.mesh.times))
+        """The time at which the state has as far left to go as the momenta have come."""
+        left = expit(self.state[:, : self.nodes] - self.momenta[:, : self.nodes]) @ self.extinct_w
+        risen = -np.expm1(self.momenta[:, : self.nodes]) @ self.endemic_x
+        return float(np.interp(0, np.maximum.accumulate(risen - left), self.mesh.times))
 
     def move_to(self, mesh: Mesh, origin: float) -> None:
         """Interpolate to `mesh`, whose time 0 is the present time `origin`."""
         matrix = self.mesh.interpolation(mesh.times + origin)
-        self.forward = matrix @ self.forward
-        self.backward = matrix @ self.backward
+        self.state = matrix @ self.state
+        self.momenta = matrix @ self.momenta
         self.mesh = mesh
 
     def fitted_mesh(self) -> Mesh:
         """The present mesh, graded to suit the nodes' curves."""
-        curves = expit(self.forward[:, : self.nodes]), -np.expm1(self.backward[:, : self.nodes])
+        curves = self.x(), -np.expm1(self.momenta[:, : self.nodes])
         return self.mesh.fitted(np.hstack(curves).T, np.ones(2 * self.nodes))
 
     def x(self) -> Floats:
-        return expit(self.forward[:, : self.nodes] + self.backward[:, : self.nodes])
+        return expit(self.state[:, : self.nodes])
 
     def measure(self) -> Measures:
         """The action is the integral of p . dx - H dt, which is stationary at the true path.
@@ -134,19 +134,19 @@ class TrialPath:
         window = deque([endemic] * (2 * reach), maxlen=2 * reach + 1)
         energy, kinetic = np.zeros(points), np.zeros(points + reach)
         for newest in range(points + 2 * reach):
-            state = nothing
+            coordinates = nothing
             if newest < points:
-                state, energy[newest] = self.equations.observe(
-                    self.forward[newest], self.backward[newest]
+                coordinates, energy[newest] = self.equations.observe(
+                    self.state[newest], self.momenta[newest]
                 )
-            window.append(state)
+            window.append(coordinates)
             if (time := newest - reach) >= 0:
-                momenta = self.backward[min(time, points - 1)]
+                momenta = self.momenta[min(time, points - 1)]
                 for k, weight in enumerate(CENTRAL_DIFFERENCES, 1):
                     kinetic[time] += weight * momenta @ (window[reach + k] - window[reach - k])
 
-        first, last = self.backward[[0, -1], : self.nodes]
-        left_over = expit(self.forward[-1, : self.nodes] + last)
+        first, last = self.momenta[[0, -1], : self.nodes]
+        left_over = expit(self.state[-1, : self.nodes])
         gaps = (
             np.linalg.norm(left_over) / np.linalg.norm(self.endemic_x),
             np.linalg.norm(first) / np.linalg.norm(last),

@@ -27,14 +27,16 @@ class Anderson:
         shape: tuple[int, int],
         over_rows: OverRows,
         *,
+        damping: float = 1.0,
         largest_jump: float | None = None,
     ) -> None:
         """`weights` broadcast to `shape`, that of an iterate, and scale it in the residual's norm.
 
-        The extrapolation moves no entry further than `largest_jump` from its image.
+        A plain step goes the share `damping` of the way to the image. The extrapolation moves no
+        entry further than `largest_jump` beyond that.
         """
         self.weights, self.shape = np.broadcast_to(weights, shape), shape
-        self.over_rows, self.largest_jump = over_rows, largest_jump
+        self.over_rows, self.damping, self.largest_jump = over_rows, damping, largest_jump
         self.depth = history_depth(shape[0] * shape[1])
         self.residual_changes = np.empty((self.depth, *shape), np.float32)
         self.image_changes = np.empty((self.depth, *shape), np.float32)
@@ -82,7 +84,7 @@ class Anderson:
             residual = (step * self.weights[block]).astype(float, copy=False)
             square += float(np.vdot(residual, residual))
             if used:
-                self.image_changes[newest, block] += step
+                self.image_changes[newest, block] += self.damping * step
                 change = self.residual_changes[newest, block]
                 np.subtract(residual, change, out=change)
                 changes = self.residual_changes[:used, block].reshape(used, -1).astype(float)
@@ -96,14 +98,14 @@ class Anderson:
         """Also leave the residual and the jump in `slot`, for the next step to complete."""
         used, shares = len(shares), -shares.astype(np.float32)
         for block in self._blocks(first, stop):
-            target = image[block]
-            jump = shares @ self.image_changes[:used, block].reshape(used, target.size)
+            step = image[block] - state[block]
+            jump = shares @ self.image_changes[:used, block].reshape(used, step.size)
             if self.largest_jump:
                 np.maximum(np.minimum(jump, self.largest_jump), -self.largest_jump, out=jump)
-            jump = jump.reshape(target.shape)
-            self.residual_changes[slot, block] = (target - state[block]) * self.weights[block]
+            jump = jump.reshape(step.shape)
+            self.residual_changes[slot, block] = step * self.weights[block]
             self.image_changes[slot, block] = jump
-            np.add(target, jump, out=state[block])
+            state[block] += self.damping * step + jump
 
 
 def history_depth(entries: int) -> int:
