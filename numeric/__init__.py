@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from numeric.exact.solution import solve_exactly
     from numeric.io.load import load_network
     from numeric.model.building import build_model
-    from numeric.networks.building import from_networkx
+    from numeric.networks.networkx_graphs import from_networkx
     from numeric.outbreaks.outbreak import outbreak
     from numeric.prediction.prediction import predict
     from numeric.prediction.simulation import simulate
@@ -36,7 +36,7 @@ _HOMES = {
     "Dynamics": "symbolic.dynamics.dynamics",
     "best_treatment": "numeric.control.allocation",
     "build_model": "numeric.model.building",
-    "from_networkx": "numeric.networks.building",
+    "from_networkx": "numeric.networks.networkx_graphs",
     "load_network": "numeric.io.load",
     "outbreak": "numeric.outbreaks.outbreak",
     "predict": "numeric.prediction.prediction",

@@ -8,9 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from numeric.io.load import load_network
-from numeric.networks.building import from_networkx, network_from_edges
+from numeric.networks.building import network_from_edges
 from numeric.networks.labels import NumberLabels
 from numeric.networks.network import Network, Population
+from numeric.networks.networkx_graphs import from_networkx
 from numeric.runtime.arguments import wrong_type
 from numeric.runtime.errors import InputError
 

@@ -7,10 +7,11 @@ from functools import cache
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.networks.building import adjacency_matrix, from_networkx
+from numeric.networks.building import adjacency_matrix
 from numeric.networks.labels import NumberLabels
 from numeric.networks.limits import check_graph_size
 from numeric.networks.network import Network
+from numeric.networks.networkx_graphs import from_networkx
 from numeric.runtime.errors import InputError
 
 # Below this many edges, plain Python has finished before numba is imported.

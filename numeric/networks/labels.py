@@ -1,15 +1,17 @@
-"""Labels of generated graphs."""
+"""Labels for numbered nodes, which take no memory however many nodes there are."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import overload
 
 
 @dataclass(frozen=True)
 class NumberLabels(Sequence[str]):
-    """The labels "0", "1", ..., made only when asked for."""
+    """The numbers from `first` up, as text. `names` replaces some of them, by position."""
 
     size: int
+    first: int = 0
+    names: Mapping[int, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return self.size
@@ -20,22 +22,10 @@ class NumberLabels(Sequence[str]):
     def __getitem__(self, position: slice) -> list[str]: ...
     def __getitem__(self, position: int | slice) -> str | list[str]:
         if isinstance(position, slice):
-            return [str(number) for number in range(self.size)[position]]
-        return str(range(self.size)[position])
+            return [self[index] for index in range(self.size)[position]]
+        index = range(self.size)[position]
+        return self.names.get(index, str(self.first + index))
 
     def __iter__(self) -> Iterator[str]:
-        return map(str, range(self.size))
-
-    def __contains__(self, label: object) -> bool:
-        return (
-            isinstance(label, str)
-            and label.isdecimal()
-            and len(label) <= len(str(self.size))
-            and str(int(label)) == label
-            and int(label) < self.size
-        )
-
-    def index(self, value: str, start: int = 0, stop: int | None = None) -> int:
-        if value not in self or int(value) not in range(self.size)[start:stop]:
-            raise ValueError(f"{value!r} is not a label")
-        return int(value)
+        numbers = map(str, range(self.first, self.first + self.size))
+        return map(self.names.get, range(self.size), numbers) if self.names else numbers

@@ -33,22 +33,16 @@ def _read(path: Path, options: ReadOptions) -> Population:
     log = ReadLog(name, "", [f"unpacked from {compression}"] * bool(compression))
     if not is_workbook(data):
         options.refuse(f"{name}, which is not a workbook", "sheet")
-    if is_workbook(data):
-        options.refuse("a workbook", "encoding")
-        text, remarks = read_workbook(data, name, options.sheet)
-        log.form, log.separator = "spreadsheet", "\t"
-    elif is_arrow_table(data):
-        options.refuse("a Parquet or Feather file", "encoding")
-        text, remarks = read_arrow_table(data, name)
-        log.form, log.separator = "Parquet" if data.startswith(b"PAR1") else "Feather", ","
-        log.has_header = True
+    if is_workbook(data) or is_arrow_table(data):
+        options.refuse(f"{name}, which is not text", "encoding")
+        is_sheet = is_workbook(data)
+        text = read_workbook(data, log, options.sheet) if is_sheet else read_arrow_table(data, log)
     elif (network := read_binary(data, name, options)) is not None:
         return _with_log(network, log)
     else:
         text, remarks, log.warnings = decode(data, name, options.encoding)
+        log.remarks += remarks
         options = _with_format_of_suffix(options, name)
-    log.remarks += remarks
-    if not log.form:
         if (population := read_structured(text, name, options)) is not None:
             return _with_log(population, log)
         refuse_unsupported_formats(text, name)

@@ -9,6 +9,7 @@ _FORMATS = {
     "a web page": _AFTER_COMMENTS + r"<(!doctype html|html)",
     "XML, but neither GraphML nor GEXF": _AFTER_COMMENTS + r"<(\?xml|!)",
     "Graphviz DOT": _AFTER_COMMENTS + r"(strict\s+)?(di)?graph\b[^\n{,;]*+\s*+\{(?![}'])",
+    "JSON below comments, which JSON does not allow": _AFTER_COMMENTS + r"(\{\s*\"|\[\s*[\[{])",
     "GDF": _AFTER_COMMENTS + r"(node|edge)def>",
     "LEDA": _AFTER_COMMENTS + r"LEDA\.GRAPH",
     "DIMACS": r"\A(c\b[^\n]*+\n)*+p (edge|sp|col|max) \d+ \d+",

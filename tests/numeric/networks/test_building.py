@@ -2,7 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from numeric.networks.building import from_networkx, network_from_edges
+from numeric.networks.building import network_from_edges
+from numeric.networks.networkx_graphs import from_networkx
 from numeric.runtime.errors import InputError
 
 

@@ -72,7 +72,7 @@ def test_number_labels_act_as_a_list():
     labels = NumberLabels(12)
     assert (labels[-1], labels[2:4], labels.index("10")) == ("11", ["2", "3"], 10)
     assert not any(label in labels for label in ("12", "01", "-1", "a", 1))
-    with pytest.raises(ValueError, match="not a label"):
+    with pytest.raises(ValueError):
         labels.index("12")
 
 

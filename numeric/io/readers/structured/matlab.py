@@ -12,7 +12,7 @@ from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.structured import matlab_process
 from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.io.readers.structured.fields import check_size
-from numeric.io.readers.structured.node_labels import LabelsFromOne
+from numeric.networks.labels import NumberLabels
 from numeric.networks.limits import MAX_EDGES
 from numeric.networks.network import Network
 from numeric.runtime.errors import InputError
@@ -37,7 +37,9 @@ def read_matlab(data: bytes, name: str, options: ReadOptions) -> Network:
     entries = matrices[chosen[0]]
     check_size(name, entries.shape[0], entries.nnz)
     weights = None if (entries.data == 1).all() else entries.data
-    return builder.matrix(LabelsFromOne(entries.shape[0]), entries.row, entries.col, weights)
+    return builder.matrix(
+        NumberLabels(entries.shape[0], first=1), entries.row, entries.col, weights
+    )
 
 
 def _square_matrices(data: bytes, name: str) -> dict[str, sparse.coo_array]:

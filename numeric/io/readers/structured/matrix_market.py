@@ -10,8 +10,8 @@ from numeric.io.readers.excerpts import quoted
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.io.readers.structured.fields import Block, check_size, line_error
-from numeric.io.readers.structured.node_labels import LabelsFromOne
 from numeric.networks.building import counted
+from numeric.networks.labels import NumberLabels
 from numeric.networks.network import Network
 from numeric.runtime.errors import InputError
 
@@ -54,7 +54,7 @@ def read_matrix_market(text: str, start: int, name: str, options: ReadOptions) -
         found = _coordinates(body, nodes, 2 if kind == "pattern" else 3)
         _check_count(name, len(found[0]), entries[0])
     build = builder.triangle if symmetric else builder.matrix
-    return build(LabelsFromOne(nodes), *found)
+    return build(NumberLabels(nodes, first=1), *found)
 
 
 def _banner(banner: str, name: str, line: int) -> list[str]:

@@ -1,36 +1,10 @@
-"""Labels for nodes that a file tells apart by a number or an id."""
+"""Distinct labels for nodes that a file tells apart by id, but whose names may repeat."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import overload
+from collections.abc import Sequence
 
 from numeric.io.readers.excerpts import quoted_list
 from numeric.networks.building import counted
-
-
-@dataclass(frozen=True)
-class LabelsFromOne(Sequence[str]):
-    """The labels "1", "2", ..., made only when asked for, except where `names` has one."""
-
-    size: int
-    names: Mapping[int, str] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return self.size
-
-    @overload
-    def __getitem__(self, position: int) -> str: ...
-    @overload
-    def __getitem__(self, position: slice) -> list[str]: ...
-    def __getitem__(self, position: int | slice) -> str | list[str]:
-        if isinstance(position, slice):
-            return [self[index] for index in range(self.size)[position]]
-        index = range(self.size)[position]
-        return self.names.get(index, str(index + 1))
-
-    def __iter__(self) -> Iterator[str]:
-        return map(self.__getitem__, range(self.size))
 
 
 def distinct_labels(ids: Sequence[str], names: Sequence[str]) -> tuple[list[str], list[str]]:

@@ -13,8 +13,9 @@ from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.structured.attributed_graph import SEVERAL_GRAPHS
 from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.io.readers.structured.fields import Block, check_size, line_error
-from numeric.io.readers.structured.node_labels import LabelsFromOne, distinct_labels
+from numeric.io.readers.structured.node_labels import distinct_labels
 from numeric.networks.building import counted
+from numeric.networks.labels import NumberLabels
 from numeric.networks.network import Network
 from numeric.runtime.errors import InputError
 
@@ -138,7 +139,7 @@ def _labels(body: Block, nodes: int, builder: NetworkBuilder) -> Sequence[str]:
             names.setdefault(int(label) - 1, label)
     labels, warnings = distinct_labels([str(index + 1) for index in names], list(names.values()))
     builder.warnings += warnings
-    lazy = LabelsFromOne(nodes, dict(zip(names, labels, strict=True)))
+    lazy = NumberLabels(nodes, first=1, names=dict(zip(names, labels, strict=True)))
     return list(lazy) if len(names) == nodes else lazy
 
 

@@ -15,8 +15,9 @@ from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.structured.builder import NetworkBuilder
 from numeric.io.readers.structured.fields import Block, check_size, line_error
-from numeric.io.readers.structured.node_labels import LabelsFromOne, distinct_labels
+from numeric.io.readers.structured.node_labels import distinct_labels
 from numeric.networks.building import counted
+from numeric.networks.labels import NumberLabels
 from numeric.networks.network import Network
 from numeric.runtime.errors import InputError
 
@@ -65,7 +66,7 @@ def read_ucinet(text: str, name: str, options: ReadOptions) -> Network:
         raise InputError(f"{name} has {len(matrices)} matrices, but announces {header.matrices}")
     rows, columns, values = _chosen(matrices, header, builder)
 
-    labels: Sequence[str] = LabelsFromOne(header.nodes)
+    labels: Sequence[str] = NumberLabels(header.nodes, first=1)
     if header.labels:
         unnamed = [f"unnamed {node + 1}" for node in range(len(header.labels), header.nodes)]
         labels, warnings = distinct_labels(labels, header.labels + unnamed)

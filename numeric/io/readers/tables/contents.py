@@ -100,6 +100,8 @@ def _reader(
                 "same labels for its rows and columns"
             )
         return partial(read_matrix, table, square, options)
+    if contents not in _DEGREE_READERS:
+        options.refuse(f"{table.log.name}, a {table.log.form} table", "read_as")
     options.refuse("a table of degrees", "directed", "unweighted", "columns", "weight")
     return partial(_DEGREE_READERS[contents], table, options)
 

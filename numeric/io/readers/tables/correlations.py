@@ -84,7 +84,7 @@ def _from_rows(table: Table) -> _RawTable:
     degrees, classes = np.unique(both, return_inverse=True)
     _check_count(table, len(degrees))
     rows, columns = np.split(classes, 2)
-    _refuse_repeats(table, rows * len(degrees) + columns, "pair of degrees")
+    table.refuse_repeats(rows * len(degrees) + columns, "pair of degrees")
     conditional = np.zeros((len(degrees), len(degrees)))
     conditional[rows, columns] = table.nonnegative_numbers(table.columns[value], "share of links")
     return _RawTable(degrees, conditional, rows, shares_at[0] if shares_at else None)
@@ -98,7 +98,7 @@ def _from_matrix(table: Table) -> _RawTable:
         raise _unknown_form(table)
     _check_count(table, len(table))
     own = read_degrees(table, table.columns[0])
-    _refuse_repeats(table, own, "degree")
+    table.refuse_repeats(own, "degree")
     others = np.array([number(table.header[place]) for place in places])
     degrees, classes = np.unique(own, return_inverse=True)
     if not np.array_equal(degrees, np.sort(others)):
@@ -124,13 +124,6 @@ def _check_count(table: Table, classes: int) -> None:
             f"{table.log.name} has {classes:,} degrees, above the limit of {MAX_CLASSES:,} "
             "for a table of o(k'|k); bin them"
         )
-
-
-def _refuse_repeats(table: Table, keys: Ints | Floats, what: str) -> None:
-    order = np.argsort(keys, kind="stable")
-    for place in np.flatnonzero(np.diff(keys[order]) == 0)[:1]:
-        first, again = order[place : place + 2]
-        raise table.error(again, f"this {what} was already given on line {table.lines[first]}")
 
 
 def _check_sums(table: Table, given: _RawTable) -> None:

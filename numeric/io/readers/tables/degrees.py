@@ -62,10 +62,7 @@ def read_distribution(table: Table, options: ReadOptions) -> DegreeDistribution:
         )
     degrees = read_degrees(table, _named(table, degrees_at, "degrees"))
     order = np.argsort(degrees, kind="stable")
-    for place in np.flatnonzero(np.diff(degrees[order]) == 0)[:1]:
-        first, again = order[place : place + 2]
-        problem = f"the degree {degrees[again]:g} was already given on line {table.lines[first]}"
-        raise table.error(again, problem)
+    table.refuse_repeats(degrees, "degree")
     shares = table.nonnegative_numbers(_named(table, shares_at, "shares"), "count or fraction")
     fractions, nodes = as_fractions(table, shares, shares_at, options)
     return distribution(table, "degree distribution", degrees[order], fractions[order], nodes)

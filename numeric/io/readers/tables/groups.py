@@ -1,7 +1,6 @@
 """A contact matrix between groups, such as ages or patches, with a column of their sizes."""
 
 import re
-from collections import Counter
 
 import numpy as np
 
@@ -48,10 +47,9 @@ def read_groups(table: Table, options: ReadOptions) -> ContactGroups:
             "called population, with the number of people in each group; add it"
         )
     labels = table.columns[0].texts()
-    for label, count in Counter(labels).items():
-        if count > 1 or not label:
-            problem = f"the group {quoted(label)} has two rows" if label else "a row has no label"
-            raise InputError(f"{log.name}: {problem}")
+    table.refuse_repeats(table.columns[0].factorized[1], "group")
+    if "" in labels:
+        raise table.error(labels.index(""), "the group has no label")
     places = np.setdiff1d(np.arange(1, table.width), sizes_at)
     names = [table.header[place] for place in places]
     order = column_order(labels, names) if len(names) == len(labels) else None

@@ -4,6 +4,7 @@ import io
 from typing import Any
 
 from numeric.io.readers.excerpts import quoted, quoted_list
+from numeric.io.readers.tables.table import ReadLog
 from numeric.networks import limits
 from numeric.runtime.errors import InputError
 
@@ -14,8 +15,10 @@ def is_arrow_table(data: bytes) -> bool:
     return data.startswith((b"PAR1\x15", b"ARROW1\0"))
 
 
-def read_arrow_table(data: bytes, name: str) -> tuple[str, list[str]]:
-    """The text, whose first line is the header, and remarks on the columns left out."""
+def read_arrow_table(data: bytes, log: ReadLog) -> str:
+    """The table as text, whose first line is the header."""
+    name, log.separator, log.has_header = log.name, ",", True
+    log.form = "Parquet" if data.startswith(b"PAR1") else "Feather"
     try:
         import pyarrow
         from pyarrow import csv, types
@@ -41,7 +44,9 @@ def read_arrow_table(data: bytes, name: str) -> tuple[str, list[str]]:
         raise
     except (pyarrow.ArrowException, OSError, ValueError) as error:
         raise InputError(f"{name} is cut short or damaged: {quoted(str(error))}") from None
-    return content, [f"ignored the nested columns {quoted_list(nested)}"] * bool(nested)
+    if nested:
+        log.remarks.append(f"ignored the nested columns {quoted_list(nested)}")
+    return content
 
 
 def _load(data: bytes, name: str) -> Any:

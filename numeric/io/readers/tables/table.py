@@ -84,6 +84,13 @@ class Table:
     def error(self, row: int, problem: str) -> InputError:
         return self.log.error(self.lines[row], problem)
 
+    def refuse_repeats(self, keys: Ints | Floats, what: str) -> None:
+        """Raise an error that names the lines if two rows have the same key."""
+        order = np.argsort(keys, kind="stable")
+        for place in np.flatnonzero(np.diff(keys[order]) == 0)[:1]:
+            first, again = order[place : place + 2]
+            raise self.error(again, f"this {what} was already given on line {self.lines[first]}")
+
     def nonnegative_numbers(
         self, cells: Column, what: str, *, per_row: int = 1, remedy: str = ""
     ) -> Floats:

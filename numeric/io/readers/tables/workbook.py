@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 from numeric.io.readers.excerpts import quoted, quoted_list
 from numeric.io.readers.tables.column_names import is_known_header
 from numeric.io.readers.tables.fields import split_line
+from numeric.io.readers.tables.table import ReadLog
 from numeric.runtime.errors import InputError
 
 # A sheet is held as a full rectangle from A1, however few of its cells are filled.
@@ -26,10 +27,11 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
 
 
-def read_workbook(data: bytes, name: str, wanted: str | None) -> tuple[str, list[str]]:
-    """The text of the `wanted` sheet, or of the visible one with the table; and remarks."""
+def read_workbook(data: bytes, log: ReadLog, wanted: str | None) -> str:
+    """The text of the `wanted` sheet, or of the visible one with the table."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    name, log.form, log.separator = log.name, "spreadsheet", "\t"
     try:
         bad_cells = _check_parts(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -64,12 +66,12 @@ def read_workbook(data: bytes, name: str, wanted: str | None) -> tuple[str, list
         raise InputError(f"{name} has no edges: its sheets are empty{others}")
     if len(chosen) != 1:
         raise InputError(f"{name} has the sheets {quoted_list(filled)}; choose with --sheet NAME")
-    remarks = [f"sheet {quoted(chosen[0])}"]
+    log.remarks.append(f"sheet {quoted(chosen[0])}")
     if others_filled := [title for title in filled if title not in chosen]:
-        remarks.append(f"ignored the sheets {quoted_list(others_filled)}, which --sheet reads")
+        log.remarks.append(f"ignored the sheets {quoted_list(others_filled)}, which --sheet reads")
     if hidden:
-        remarks.append(f"ignored the hidden sheets {quoted_list(hidden)}")
-    return sheets[chosen[0]], remarks
+        log.remarks.append(f"ignored the hidden sheets {quoted_list(hidden)}")
+    return sheets[chosen[0]]
 
 
 def _parts_of_sheets(data: bytes) -> dict[str, str]:

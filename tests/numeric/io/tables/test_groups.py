@@ -31,7 +31,7 @@ def test_spellings_of_one_table(read, content, options):
     [
         (",a,b\na,1,2\nb,3,4\n", "column called population"),
         (",a,c,population\na,1,2,5\nb,3,4,5\n", "unlike 'b', 'c'"),
-        (",a,b,population\na,1,2,5\na,3,4,5\n", "'a' has two rows"),
+        (",a,b,population\na,1,2,5\na,3,4,5\n", "line 3.*already given on line 2"),
         (",a,b,population\na,1,2,5\nb,-3,4,5\n", "line 3.*negative"),
         (",a,b,population\na,1,2,5\nb,3,4,0\n", "line 3.*no members"),
         (",a,b,population\na,1,2,0.5\nb,3,4,0.5\n", "--nodes"),

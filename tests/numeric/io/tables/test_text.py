@@ -119,6 +119,8 @@ def test_a_hidden_sheet_is_read_only_by_name(read):
         read(book, sheet="then")
     with pytest.raises(InputError, match="--sheet does not apply"):
         read("a b\n", sheet="now")
+    with pytest.raises(InputError, match="--read-as does not apply"):
+        read(book, read_as="tgf")
 
 
 @pytest.mark.parametrize(
