@@ -21,17 +21,10 @@ from numeric.runtime.errors import InputError
 from numeric.runtime.progress import Progress
 from symbolic.kernels import pair_kernels, site_kernels
 
-# On a large complete graph: R0, and the exact ln T less the edge-level action and the well-mixed
-# prefactor. A test solves such graphs to check it.
-_COMPLETE_GRAPH_SHIFTS = {
-    1.0: 0.25,
-    1.5: 0.65,
-    2.0: 0.85,
-    3.0: 1.05,
-    6.0: 1.24,
-    20.0: 1.4,
-    1e9: 1.5,
-}
+# For each R0, what ln T must be shifted by to equal the master equation's on a complete graph (of
+# 60 to 400 nodes). A test solves complete graphs of other sizes to check it.
+_SHIFT_R0S = np.array([1.0, 1.1, 1.2, 1.5, 2.0, 3.0, 6.0, 20.0, 200.0])
+_SHIFTS = np.array([0.0, 0.07, 0.21, 0.51, 0.77, 0.98, 1.14, 1.23, 1.27])
 
 _PREFACTOR = (
     "The time is edge-level theory. Its prefactor is not derived at that level: it is the node "
@@ -109,8 +102,7 @@ def _component(route: Route, jobs: int | None, progress: Progress) -> EdgeLevel:
         return EdgeLevel(log_time=diffusion_log_time(route.component, 1.0, size), route=route)
     prefactor = component_time(route, classes=False).log_time - route.path.action
     prefactor += _well_mixed(path.r0, path.action) - _well_mixed(node_r0, route.path.action)
-    r0s, shifts = np.array(list(_COMPLETE_GRAPH_SHIFTS.items())).T
-    prefactor += np.interp(-1 / path.r0, -1 / r0s, shifts) + finite_size_correction(path.action)
+    prefactor += np.interp(-1 / path.r0, -1 / _SHIFT_R0S, _SHIFTS) + finite_size_correction(path.action)
     return EdgeLevel(
         action=path.action,
         action_error=path.action_error,

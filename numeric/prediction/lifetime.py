@@ -209,7 +209,7 @@ def _by_edge_level(model: Model, node: NodeLevel, edge: EdgeLevel) -> Lifetime:
         return replace(_by_uniform_node_level(model, node), edge=edge)
     if edge.log_time is None or not np.isfinite(edge.log_time):
         return replace(_by_node_level(model, node), edge=edge)
-    low, high = ranges.edge_level_range(node, edge)
+    low, high = ranges.edge_level_range(edge)
     return Lifetime(
         node=node,
         edge=edge,

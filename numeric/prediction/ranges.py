@@ -1,24 +1,87 @@
-"""How far the true ln T can lie from a theory's."""
+"""How far the true ln T can lie from a theory's.
+
+On a graph, theory leaves out correlations, and so its action is too large by some share. That share
+grows with the correlation that can be computed, with clustering, and as the spectral gap closes.
+The constants are the envelope over 90 drawn graphs of nine kinds, rounded up; see
+`python -m tests.benchmarks.ranges calibration`.
+"""
+
+import numpy as np
 
 from numeric.model.model import Model
+from numeric.paths.routes import Route
 from numeric.prediction.edge_level import EdgeLevel
-from numeric.prediction.node_level import NodeLevel
+from numeric.prediction.node_level import RARE_ACTION, NodeLevel
 
-Range = tuple[float | None, float]
+Range = tuple[float | None, float]  # the low end is None where there is only an upper bound
+
+_EDGE_SHARE, _EDGE_CLUSTERING, _NODE_SHARE = 0.06, 8.0, 0.65
+_PREFACTOR_SLACK = 0.6  # on a graph, either way
+_NODE_SHORTFALL = 1.2  # on a complete graph the node level is too short, by up to 1
+_LARGEST_SHARE = 0.6  # beyond this the envelope no longer holds
+_LEAST_GAP = 0.05  # parts that are joined more weakly can die out almost one by one
+_DIFFUSION_SLACK = 0.5
+_SAMPLED_NODES = 100
 
 
 def node_level_range(model: Model, node: NodeLevel) -> Range:
     assert node.log_time is not None
-    if model.is_graph or not node.routes:
-        return None, node.log_time + 1
-    slack = 0.01 + 3 / max(node.action, 3)
-    return node.log_time - slack, node.log_time + slack
+    if node.routes and not model.is_graph:
+        # The next order in 1 / N is a few over the action.
+        slack = 0.01 + RARE_ACTION / max(node.action, RARE_ACTION)
+        return None if node.caveats else node.log_time - slack, node.log_time + slack
+    high = node.log_time + _NODE_SHORTFALL
+    if not (model.is_graph and model.epidemic.is_sis):  # nothing was calibrated for these
+        return None, high
+    route = node.routes[0]
+    if (gap := _gap(route)) < _LEAST_GAP:
+        return None, high
+    share = _NODE_SHARE * sum(_correlation_and_clustering(route)) / np.sqrt(gap)
+    return _low(node.log_time, node.action, share), high
+
+
+def edge_level_range(edge: EdgeLevel) -> Range:
+    assert edge.log_time is not None and edge.route
+    high, gap = edge.log_time + _PREFACTOR_SLACK, _gap(edge.route)
+    if edge.r0 is None or gap < _LEAST_GAP:
+        return None, high
+    change = max(0, 1 - edge.action / edge.route.path.action)
+    clustering = _correlation_and_clustering(edge.route)[1]
+    share = _EDGE_SHARE * (change + _EDGE_CLUSTERING * clustering) * (1 - gap) / gap
+    return _low(edge.log_time, edge.action, share), high
 
 
 def diffusion_range(model: Model, log_time: float) -> Range:
-    return None if model.is_graph else log_time - 0.5, log_time + 0.5
+    """Mean-field theory gives a graph's time only from above."""
+    is_exact_limit = model.structure.has_sites and not model.is_graph
+    return log_time - _DIFFUSION_SLACK if is_exact_limit else None, log_time + _DIFFUSION_SLACK
 
 
-def edge_level_range(node: NodeLevel, edge: EdgeLevel) -> Range:
-    assert edge.log_time is not None
-    return None, edge.log_time + 1
+def _low(log_time: float, action: float, share: float) -> float | None:
+    return None if share > _LARGEST_SHARE else float(log_time - _PREFACTOR_SLACK - share * action)
+
+
+def _gap(route: Route) -> float:
+    modes = route.component.modes
+    return 1 - max(modes.second, 0) / modes.first
+
+
+def _correlation_and_clustering(route: Route) -> tuple[float, float]:
+    """Two averages over the nodes, each node weighted by its part in the action, x* y*.
+
+    t is the chance that an edge transmits before its source recovers. The correlation is the sum
+    of t^2 over a node's edges, over its endemic force of infection. The clustering is the sum of
+    t^3 over its triangles, over the square of the sum of t.
+    """
+    sis = route.epidemic
+    weights = sis.endemic_x * sis.extinct_y / (sis.endemic_x @ sis.extinct_y)
+    chances = sis.coupling.matrix.copy()
+    chances.data /= chances.data + sis.recovery[chances.indices]
+    force = weights @ (sis.coupling @ sis.endemic_x / sis.recovery)
+    correlation = weights @ chances.power(2).sum(axis=1) / force
+    # Triangles are counted at evenly spaced quantiles of the weight, to bound the cost.
+    order = np.argsort(weights, kind="stable")
+    quantiles = (np.arange(_SAMPLED_NODES) + 0.5) / _SAMPLED_NODES
+    nodes = order[np.searchsorted(np.cumsum(weights[order]), quantiles)]
+    triangles = (chances[nodes] @ chances).multiply(chances[:, nodes].T).sum() / _SAMPLED_NODES
+    return float(correlation), float(triangles / (weights @ chances.sum(axis=1)) ** 2)

@@ -1,0 +1,120 @@
+import math
+
+import networkx as nx
+import pytest
+
+from numeric import InputError, build_model, predict, solve_exactly
+from numeric.prediction.threshold import log_scaled_time
+
+KARATE_LOG_TIME = 21.23  # at R0 = 6.64, measured to 0.1
+
+
+def holds(prediction, log_time):
+    low = prediction.log_time_low
+    return (-math.inf if low is None else low) <= log_time <= prediction.log_time_high
+
+
+@pytest.mark.slow
+def test_auto_measures_a_graph_after_showing_theory_and_the_seed_decides_it():
+    model, updates = build_model("karate", r0=6.64), []
+    one, two = (predict(model, jobs=jobs, on_update=updates.append) for jobs in (1, 2))
+    assert (one.log_time_basis, one.log_time) == ("measured", two.log_time)
+    assert one.log_time == pytest.approx(KARATE_LOG_TIME, abs=0.6)
+    assert updates[0].provisional
+    assert updates[0].log_time == one.log_time_node == predict(model, theory="node").log_time
+
+
+@pytest.mark.slow
+def test_auto_steps_down_and_says_so(monkeypatch):
+    model = build_model("karate", r0=6.64)
+    monkeypatch.setattr("numeric.prediction.lifetime._SIMULATION_WORK", 1.0)
+    edge, node = predict(model), predict(model, effort=0)
+    assert (edge.log_time_basis, node.log_time_basis) == ("edge", "node")
+    assert "A measurement would take" in edge.notes[-1]
+    assert "edge level is left out" in node.notes[-1]
+    assert holds(edge, KARATE_LOG_TIME)
+    assert holds(node, KARATE_LOG_TIME)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("nodes", "r0"), [(90, 1.3), (45, 2.5), (30, 10)])
+def test_the_edge_level_has_the_exact_time_of_a_complete_graph(nodes, r0):
+    model = build_model(f"complete:n={nodes}", r0=r0)
+    exact = solve_exactly(model).log_time
+    assert predict(model, theory="edge").log_time == pytest.approx(exact, abs=0.2)
+    assert holds(predict(model, theory="node"), exact)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("theory", ["node", "edge"])
+def test_theory_gives_only_an_upper_bound_for_parts_that_barely_touch(theory):
+    graph = nx.barbell_graph(15, 0)
+    graph.edges[14, 15]["weight"] = 1e-3
+    model = build_model(graph, r0=3)
+    prediction = predict(model, theory=theory)
+    assert prediction.log_time_low is None
+    assert holds(prediction, solve_exactly(model).log_time)
+
+
+@pytest.mark.slow
+def test_the_edge_level_finds_the_component_that_the_node_level_ranks_low():
+    clique = nx.complete_graph(12)
+    model = build_model(nx.disjoint_union(nx.cycle_graph(600), clique), beta=0.65)
+    exact = solve_exactly(build_model(clique, beta=0.65)).log_time
+    assert predict(model, theory="edge").log_time == pytest.approx(exact, abs=0.4)
+
+
+@pytest.mark.parametrize("r0", [0, 0.5, 0.97, 1, 1.001, 1.05])
+@pytest.mark.parametrize(("nodes", "dynamics"), [(2000, "sis"), (120, "seis")])
+def test_the_time_is_right_below_and_near_threshold(nodes, dynamics, r0):
+    model = build_model(f"mixed:n={nodes}", r0=r0, dynamics=dynamics)
+    by_theory, exact = predict(model, effort=0), solve_exactly(model).log_time
+    assert by_theory.log_time_basis == "node"
+    assert by_theory.log_time == pytest.approx(exact, abs=0.15 if dynamics == "sis" else 0.3)
+    assert holds(by_theory, exact)
+
+
+def test_a_diverging_prefactor_is_not_shown_as_an_answer():
+    import fadeout
+
+    model = fadeout.build_model("mixed:n=200", r0=1.01)
+    assert predict(model).log_time == pytest.approx(solve_exactly(model).log_time)
+    assert "too near threshold" in repr(predict(model, theory="node"))
+
+
+@pytest.mark.parametrize("kappa", [-12, 12])
+def test_the_diffusion_joins_its_limiting_forms(kappa):
+    assert log_scaled_time(kappa) == pytest.approx(log_scaled_time(kappa * (1 + 1e-9)), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "words"),
+    [("mixed:n=50", {}, "needs a graph"), ("karate", {"dynamics": "sirs"}, "SIS dynamics only")],
+)
+def test_the_edge_level_says_what_it_supports(source, options, words):
+    with pytest.raises(InputError, match=words):
+        predict(build_model(source, r0=2, **options), theory="edge")
+
+
+@pytest.mark.parametrize(
+    ("nodes", "dynamics", "options"),
+    [
+        (50, "sis", {"by": 1000}),
+        (200, "sis", {"by": 30}),
+        (200, "sis", {"by": 1e17}),
+        (200, "sis", {"by": 0.5, "start": "one"}),
+        (100, "sirs", {"by": 20, "infected": ["all"] * 3}),
+    ],
+)
+def test_the_chance_by_a_time_is_that_of_the_master_equation(nodes, dynamics, options):
+    model = build_model(f"mixed:n={nodes}", r0=2, dynamics=dynamics)
+    prediction, exact = predict(model, **options), solve_exactly(model, **options)
+    assert abs(prediction.log_chance_by - exact.log_chance_by) < 2 * prediction.log_chance_by_error
+    assert prediction.log_chance_by_error < 0.2
+    assert ("Early extinction" in " ".join(prediction.warnings)) == (len(options) > 1)
+
+
+def test_a_time_too_short_for_theory_gets_no_chance():
+    prediction = predict(build_model("mixed:n=100", r0=2), by=5)
+    assert prediction.log_chance_by is None
+    assert "too short" in prediction.warnings[0]
