@@ -5,7 +5,7 @@ import math
 import networkx as nx
 import numpy as np
 
-from numeric import build_model, from_networkx, load_network
+from numeric import build_model, from_networkx, load_network, predict
 from numeric.model.sis import SisEpidemic
 
 
@@ -43,6 +43,10 @@ def population(source):
 
 def model_of(source, **rates):
     return build_model(population(source), **rates)
+
+
+def node_theory(model, **options):
+    return predict(model, theory="node", **options)
 
 
 def epidemic_of(source, **rates):

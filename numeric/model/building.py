@@ -54,7 +54,7 @@ def build_model(
         A spec such as "ba:n=500,m=7", a path, a NetworkX graph, a dense or sparse matrix whose
         entry [u, v] is the weight with which u infects v, a pandas edge list, or what
         `load_network` returns.
-    kind : {"nodes", "degree", "centrality", "pair"}, optional
+    kind : {"nodes", "degree", "centrality", "groups", "pair"}, optional
         The model's sites. The default is "nodes" for a graph, and "degree" for a distribution.
     r0, beta : float
         One of them: the basic reproduction number before treatment, or the infection rate per

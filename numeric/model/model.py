@@ -101,7 +101,7 @@ class Model:
 
     @property
     def nodes(self) -> int:
-        return self.structure.population.nodes
+        return round(float(self.sizes.sum()))
 
     @property
     def notes(self) -> tuple[str, ...]:

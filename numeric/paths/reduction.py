@@ -8,7 +8,7 @@ from numeric.model.epidemic import Epidemic
 from numeric.model.equilibria import end_fields
 from numeric.model.sis import SisEpidemic
 from numeric.networks.coupling import Coupling
-from numeric.paths.site_system import connection_of
+from numeric.paths.site_system import connection_of, starts_at_stable_state
 
 MOST_COORDINATES = 24  # the cost of a path and of its prefactor grows with their cube
 _DENSE_COORDINATES = 400  # up to here, stability is judged on the model itself
@@ -54,10 +54,7 @@ def is_stable(epidemic: Epidemic) -> bool:
         return True
     if len(epidemic.sizes) * (len(epidemic.infected) - 1) > _DENSE_COORDINATES:
         epidemic = end_state_model(epidemic)
-    ends = connection_of(epidemic)
-    half = len(ends.start) // 2
-    rates = np.linalg.eigvals(ends.system.jacobian(ends.start[None])[0, :half, :half])
-    return bool(rates.real.max() < 0)
+    return starts_at_stable_state(connection_of(epidemic))
 
 
 def _rank_one(felt: Floats, given: Floats, sizes: Floats, symmetric: bool) -> Coupling:

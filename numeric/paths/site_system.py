@@ -18,7 +18,7 @@ from symbolic.dynamics.dynamics import SPONTANEOUS
 from symbolic.kernels import Kernel, compartment_kernels
 
 _WEAK_EXCESS = 0.05  # the R0 - 1 at which continuation starts, if no arrow is slow
-_DAMPING = 1e-3  # of reinfection, where it would make the endemic state appear with a jump
+_DAMPING = 1e-3  # of reinfection, in the simpler disease that a second attempt starts from
 
 
 class SiteSystem:
@@ -108,9 +108,10 @@ def solve_sites_by_iamm(
     try:
         path = solve_iamm(_from_threshold(epidemic), solved, tolerance=tolerance, progress=progress)
     except ConvergenceError:
-        if not _reinfections(epidemic).any():
+        if np.array_equal(simpler := _simpler_rates(epidemic), epidemic.rates):
             raise
-        path = solve_iamm(_from_rare_reinfection(epidemic), tolerance=tolerance, progress=progress)
+        family = _from_simpler_disease(epidemic, simpler)
+        path = solve_iamm(family, tolerance=tolerance, progress=progress)
     x, p = (each.reshape(len(each), -1, len(epidemic.sizes)) for each in (path.x, path.p))
     shares = np.concatenate([1 - x.sum(axis=1, keepdims=True), x], axis=1)
     return path.with_states(epidemic, shares, np.concatenate([0 * p[:, :1], p], axis=1))
@@ -125,30 +126,44 @@ def _from_threshold(epidemic: Epidemic) -> Callable[[float], Connection]:
 
     def family(share: float) -> Connection:
         excess = weakest ** (1 - share) * (r0 - 1) ** share
-        return connection_of(epidemic if share == 1 else epidemic.at_r0(1 + excess))
+        return _stable_connection(epidemic if share == 1 else epidemic.at_r0(1 + excess))
 
     return family
 
 
-def _from_rare_reinfection(epidemic: Epidemic) -> Callable[[float], Connection]:
-    """First raise R0 with the other states than the susceptible one protected, and then lift that.
+def _from_simpler_disease(epidemic: Epidemic, simpler: Floats) -> Callable[[float], Connection]:
+    """First raise R0 at the `simpler` rates, and then move to the true ones at that R0."""
 
-    So the continuation passes round a backward bifurcation.
-    """
+    def between(share: float) -> Epidemic:
+        rates = simpler ** (1 - share) * epidemic.rates**share
+        return replace(epidemic, rates=rates).at_r0(epidemic.r0)
 
-    def protected(share: float) -> Epidemic:
-        factors = np.where(_reinfections(epidemic), _DAMPING ** (1 - share), 1)
-        return replace(epidemic, rates=epidemic.rates * factors[:, None]).at_r0(epidemic.r0)
-
-    rising = _from_threshold(protected(0))
+    rising = _from_threshold(between(0))
 
     def family(share: float) -> Connection:
-        return rising(2 * share) if share <= 0.5 else connection_of(protected(2 * share - 1))
+        return rising(2 * share) if share <= 0.5 else _stable_connection(between(2 * share - 1))
 
     return family
 
 
-def _reinfections(epidemic: Epidemic) -> Floats:
-    """Which arrows are `by` arrows out of a state other than the susceptible one."""
-    shape = epidemic.dynamics.shape
-    return (np.array(shape.bys) != SPONTANEOUS) & (np.array(shape.sources) != 0)
+def _simpler_rates(epidemic: Epidemic) -> Floats:
+    """With rare reinfection and brief immunity, which rule out bistability and waves."""
+    shape, rates = epidemic.dynamics.shape, epidemic.rates
+    spontaneous, sources = np.array(shape.bys) == SPONTANEOUS, np.array(shape.sources)
+    reinfects, wanes = ~spontaneous & (sources != 0), spontaneous & ~epidemic.infected[sources]
+    rates = np.where(wanes[:, None] & (rates > 0), rates[spontaneous].max(axis=0), rates)
+    return np.where(reinfects[:, None], _DAMPING * rates, rates)
+
+
+def _stable_connection(epidemic: Epidemic) -> Connection:
+    connection = connection_of(epidemic)
+    if not starts_at_stable_state(connection):
+        raise ConvergenceError("the endemic state is unstable on the way from the weak limit")
+    return connection
+
+
+def starts_at_stable_state(connection: Connection) -> bool:
+    """Whether small departures from the endemic state decay under the mean-field equations."""
+    half = len(connection.start) // 2
+    jacobian = connection.system.jacobian(connection.start[None])[0, :half, :half]
+    return bool(np.linalg.eigvals(jacobian).real.max() < 0)

@@ -37,7 +37,6 @@ def _suits_iamm(epidemic: Epidemic) -> bool:
 
 
 def _by_relaxation(epidemic: Epidemic, *, near: Any, **options: Any) -> Path:
-    options["progress"]("Loading the solver (the first run compiles it)", None)
     from numeric.paths.relaxation.solver import solve_by_relaxation
 
     return solve_by_relaxation(epidemic.sis, near=near and (near[0].sis, near[1]), **options)

@@ -102,7 +102,9 @@ def _component(route: Route, jobs: int | None, progress: Progress) -> EdgeLevel:
         return EdgeLevel(log_time=diffusion_log_time(route.component, 1.0, size), route=route)
     prefactor = component_time(route, classes=False).log_time - route.path.action
     prefactor += _well_mixed(path.r0, path.action) - _well_mixed(node_r0, route.path.action)
-    prefactor += np.interp(-1 / path.r0, -1 / _SHIFT_R0S, _SHIFTS) + finite_size_correction(path.action)
+    prefactor += np.interp(-1 / path.r0, -1 / _SHIFT_R0S, _SHIFTS) + finite_size_correction(
+        path.action
+    )
     return EdgeLevel(
         action=path.action,
         action_error=path.action_error,

@@ -34,11 +34,17 @@ def _fewest_infected(epidemic: Epidemic, until: float) -> float:
     system, start = SiteSystem(epidemic), np.zeros((len(epidemic.infected), len(epidemic.sizes)))
     start[epidemic.infectious[0]] = 1
     half, counts = len(system.sizes), np.outer(epidemic.infected[1:], epidemic.sizes).ravel()
+
+    def none_left(_: float, x: Floats) -> float:
+        return float(counts @ x - 0.5)
+
+    none_left.terminal = True  # type: ignore[attr-defined]
     run = solve_ivp(
         lambda _, x: system.flow(np.append(x, 0 * x)[None])[0, :half],
         (0, until),
         start[1:].ravel(),
         method="LSODA",
+        events=none_left,
         rtol=1e-4,
         atol=1e-3 / epidemic.sizes.sum(),
     )

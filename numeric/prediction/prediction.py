@@ -28,7 +28,8 @@ class Prediction(Displayable):
     `log_time` is the best estimate, and `lifetime` says how it was reached. The rest is node-level
     theory: `endemic_x` is each site's infected share, and `path` is None if there is none. For a
     model on sites the path is that of `route`, the longest-lived component. `prefactor` says how
-    the node level's was found. A `provisional` prediction is about to be refined.
+    the node level's was found. `with_modes` says that they were asked for.
+    A `provisional` prediction is about to be refined.
     """
 
     command = "predict"
@@ -43,6 +44,7 @@ class Prediction(Displayable):
     log_time: float | None = None
     prefactor: str | None = None
     chance: ChanceBy | None = None
+    with_modes: bool = False
     provisional: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -205,7 +207,7 @@ def predict(
         chance = chance_by(model, lifetime, deadline, start, infected, **running)
         notes, warnings = found.notes + chance.notes, found.warnings + chance.warnings
         found = replace(found, chance=chance, notes=notes, warnings=warnings)
-    return _with_modes(found, progress) if modes else found
+    return _with_modes(replace(found, with_modes=True), progress) if modes else found
 
 
 def _prediction(model: Model, lifetime: Lifetime) -> Prediction:

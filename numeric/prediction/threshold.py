@@ -10,6 +10,8 @@ Above threshold kappa^2 / 2 is the action. Far above, G tends to sqrt(2 pi) exp(
 kappa^2, the usual theory; far below, to (ln kappa^2 + Euler's constant) / |kappa|.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -29,6 +31,7 @@ def topological_factor(model: Model) -> float:
 
     It is NaN if no endemic state grows continuously from the disease-free one.
     """
+    model = model if model.beta else replace(model, beta=1.0)
     epidemic, modes = model.epidemic, model.spectrum
     sizes = model.sizes[modes.sites]
     if epidemic.is_sis:

@@ -38,7 +38,9 @@ def main():
         print(f"| {kind} |", *(f"{each.min():+.1f} to {each.max():+.1f} |" for each in chosen))
     for theory, held, width in zip(THEORIES, holds, widths, strict=True):
         bounded = np.isfinite(width)
-        print(f"{theory}: {bounded.sum()} two-sided, of median width {np.median(width[bounded]):.2f}")
+        print(
+            f"{theory}: {bounded.sum()} two-sided, of median width {np.median(width[bounded]):.2f}"
+        )
         report(f"coverage of {theory} on {len(held)} graphs", held.mean(), at_least=0.9)
     report("median width of auto", np.median(widths[0]), at_most=2)
 

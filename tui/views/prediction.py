@@ -32,7 +32,7 @@ def prediction_report(prediction: Prediction) -> Report:
         facts.append(Fact("Weak limit of S", number(prediction.action_weak), factor))
     if route and np.ptp(route.path.x[0]) > 1e-6:
         plots.append(clearing_plot(route))
-        tables = [clearing_table(prediction, route)] if prediction.modes else []
+        tables = [clearing_table(prediction, route)] if prediction.with_modes else []
     if route and prediction.modes:
         out, into = prediction.modes
         rates = f"{number(out.rate, 4)}, {number(into.rate, 4)}"
@@ -79,7 +79,11 @@ def _chance_rows(chance: ChanceBy) -> Rows:
 
 def clearing_table(prediction: Prediction, route: Route) -> Table:
     times, endemic = clearing_times(route.path), route.path.x[0]
-    ranks = {"starts first": times[0], "falls fastest": times[2] - times[0], "ends last": -times[2]}
+    ranks = {
+        "clears first": times[2],
+        "falls fastest": times[2] - times[0],
+        "clears last": -times[2],
+    }
     return Table(
         "Who loses the infection when (times at which each share is lost)",
         ["", "label", "endemic x", *(f"{share:.0%}" for share in CLEARING_SHARES)],

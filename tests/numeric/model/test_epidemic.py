@@ -65,9 +65,9 @@ def test_dynamics_with_no_path_get_a_statement_and_a_true_time(dynamics, r0, wor
 
 @pytest.mark.slow
 def test_an_endemic_state_that_oscillates_has_no_path():
-    immune = "; ".join(f"R{n} -> R{n + 1}: 0.5" for n in range(1, 8))
-    dynamics = f"S -> I by I: beta; I -> R1: alpha; {immune}; R8 -> S: 0.5"
-    prediction = predict(build_model("mixed:n=1e6", r0=3, dynamics=dynamics), theory="node")
+    immune = "; ".join(f"R{n} -> R{n + 1}: 0.2" for n in range(1, 8))
+    dynamics = f"S -> I by I: beta; I -> R1: alpha; {immune}; R8 -> S: 0.2"
+    prediction = predict(build_model("mixed:n=1e6", r0=1.3, dynamics=dynamics), theory="node")
     assert "unstable" in prediction.warnings[0]
     assert math.isnan(prediction.action)
 

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from numeric import InputError, build_model, load_network, predict, simulate
+from numeric import InputError, build_model, load_network, simulate
 from numeric.model.epidemic import Epidemic
 from numeric.model.structure import build_structure
 from numeric.paths.modes import clearing_times, linear_modes
@@ -10,7 +10,7 @@ from numeric.paths.pair import PairSystem
 from numeric.paths.site_system import SiteSystem
 from numeric.prediction.comparison import theory_in_views
 from tests import problems
-from tests.problems import model_of
+from tests.problems import model_of, node_theory
 
 POWER_LAW = "powerlaw:n=600,gamma=2.5,kmin=10,kmax=300"
 
@@ -23,7 +23,7 @@ POWER_LAW = "powerlaw:n=600,gamma=2.5,kmin=10,kmax=300"
     ],
 )
 def test_correlated_actions(spec, r0, action):
-    assert predict(model_of(spec, r0=r0)).action == pytest.approx(action, rel=1e-6)
+    assert node_theory(model_of(spec, r0=r0)).action == pytest.approx(action, rel=1e-6)
 
 
 def test_a_drawn_correlated_graph_has_the_links_asked_for():
@@ -51,7 +51,7 @@ def test_measured_correlations_match_networkx():
 def test_degree_bins_keep_the_threshold_and_approach_the_action():
     whole = model_of(POWER_LAW, r0=2)
     models = [model_of(POWER_LAW, beta=whole.beta, bins=bins) for bins in (5, 17, 60)]
-    misses = [abs(predict(model).action / predict(whole).action - 1) for model in models]
+    misses = [abs(node_theory(model).action / node_theory(whole).action - 1) for model in models]
     assert [model.r0 for model in models] == pytest.approx([2, 2, 2])
     assert len(models[1].sizes) == 17
     assert misses[0] > misses[1] > misses[2]
@@ -59,14 +59,14 @@ def test_degree_bins_keep_the_threshold_and_approach_the_action():
 
 
 def test_centrality_bins_are_exact_for_a_network_of_rank_one():
-    prediction = predict(model_of("complete:n=60", r0=2, kind="centrality", bins=7))
+    prediction = node_theory(model_of("complete:n=60", r0=2, kind="centrality", bins=7))
     assert prediction.action == pytest.approx(problems.well_mixed_action(60, 2))
     assert not prediction.warnings
 
 
 def test_the_binned_school_warns_of_its_gap(real_networks):
     school = load_network(real_networks / "salathe-school.txt")
-    prediction = predict(build_model(school, kind="centrality", bins=30, r0=1.34))
+    prediction = node_theory(build_model(school, kind="centrality", bins=30, r0=1.34))
     assert prediction.action == pytest.approx(18.889, rel=1e-3)
     assert "spectral gap of 0.27" in prediction.warnings[0]
 
@@ -84,7 +84,7 @@ def test_the_modes_are_the_slowest_of_the_jacobian():
 
 
 def test_low_degrees_start_first_and_hubs_fall_fastest():
-    first, _, last = clearing_times(predict(model_of(POWER_LAW, r0=9, bins=17)).path)
+    first, _, last = clearing_times(node_theory(model_of(POWER_LAW, r0=9, bins=17)).path)
     assert (first.argmin(), (last - first).argmin()) == (0, 16)
 
 
@@ -94,11 +94,11 @@ def test_low_degrees_start_first_and_hubs_fall_fastest():
 )
 def test_the_pair_model(locality, action):
     model = model_of("er:n=1000,edges=10000", kind="pair", r0=1.5, locality=locality)
-    assert predict(model).action == pytest.approx(action, rel=1e-5)
+    assert node_theory(model).action == pytest.approx(action, rel=1e-5)
 
 
 def test_the_pair_action_tends_to_its_weak_limit():
-    prediction = predict(model_of("poisson:n=1000,mean=4", kind="pair", r0=1.001))
+    prediction = node_theory(model_of("poisson:n=1000,mean=4", kind="pair", r0=1.001))
     assert prediction.action == pytest.approx(prediction.action_weak, rel=2e-3)
 
 

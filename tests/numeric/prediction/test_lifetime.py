@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 from numeric import InputError, build_model, predict, solve_exactly
+from numeric.exact.equation import exact_log_time
 from numeric.prediction.threshold import log_scaled_time
 
 KARATE_LOG_TIME = 21.23  # at R0 = 6.64, measured to 0.1
@@ -65,10 +66,10 @@ def test_the_edge_level_finds_the_component_that_the_node_level_ranks_low():
 
 
 @pytest.mark.parametrize("r0", [0, 0.5, 0.97, 1, 1.001, 1.05])
-@pytest.mark.parametrize(("nodes", "dynamics"), [(2000, "sis"), (120, "seis")])
+@pytest.mark.parametrize(("nodes", "dynamics"), [(500, "sis"), (100, "seis")])
 def test_the_time_is_right_below_and_near_threshold(nodes, dynamics, r0):
     model = build_model(f"mixed:n={nodes}", r0=r0, dynamics=dynamics)
-    by_theory, exact = predict(model, effort=0), solve_exactly(model).log_time
+    by_theory, exact = predict(model, effort=0), exact_log_time(model)[0]
     assert by_theory.log_time_basis == "node"
     assert by_theory.log_time == pytest.approx(exact, abs=0.15 if dynamics == "sis" else 0.3)
     assert holds(by_theory, exact)

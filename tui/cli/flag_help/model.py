@@ -9,7 +9,7 @@ FLAGS = {
     "seed": ("N", "Seed of all that is random."),
     "model": (
         "KIND",
-        "nodes (default for a graph), degree (for a distribution), centrality or pair.",
+        "nodes (default for a graph), degree (for a distribution), centrality, groups or pair.",
     ),
     "bins": ("N", "Coarse-grain degrees or centralities (default 30) into this many bins."),
     "locality": ("SHARE", "In the pair model, the share of transmission along links; 1."),
