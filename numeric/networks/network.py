@@ -42,7 +42,7 @@ class Network:
 
     def __repr__(self) -> str:
         kind = f"{'' if self.directed else 'un'}directed, {'' if self.weighted else 'un'}weighted"
-        return _described(self, f"{self.edges:,} edges, {kind}")
+        return _described(self, f"{self.edges:,} edge{'s' * (self.edges != 1)}, {kind}")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -18,6 +18,7 @@ _SIGN_IN_WORD = re.compile(
     rb"[\xa3\xa5\xaf\xbc][a-zA-Z\xf3]|[a-zA-Z\xf3]{2}[\xb3\xb9\xbe\xbf]|[\xb3\xb9\xbe][a-z\xf3]"
     rb"|[\x8d\x8f\x9d]"
 )
+_ISO_SIGN_IN_WORD = re.compile(rb"[a-zA-Z\xb3][\xb1\xb6]|\xa6[a-z]")
 # Turkish letters, which Western European shows as Icelandic ones, and vowels that Turkish lacks.
 _TURKISH = re.compile(rb"[\xd0\xdd\xde\xf0\xfd\xfe]")
 _NOT_TURKISH = re.compile(rb"[\xe1\xe6\xe8\xe9\xec\xed\xf3\xf8\xfa\x8a\x8e\x9a\x9e\xc1\xc8\xd3]")
@@ -63,6 +64,8 @@ def _latin_page(words: bytes) -> str | None:
     letters = len(re.findall(rb"[A-Za-z]", words))
     if letters < sum(byte > 127 for byte in words):
         return None
+    if _ISO_SIGN_IN_WORD.search(words):
+        return "iso8859_2"
     if _SIGN_IN_WORD.search(words):
         return "cp1250"
     if _TURKISH.search(words) and not _NOT_TURKISH.search(words):

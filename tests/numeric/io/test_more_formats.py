@@ -83,6 +83,11 @@ READINGS = [
     ("1 2 3\n", {"name": "x.adjlist", "columns": "source,target,weight"}, {"12": 3}),
     ("a b c\nb\n", {"name": "x.adjlist", "directed": True}, {"ab": 1, "ac": 1}),
     ("My contacts\n\na;b;c\nb;c;\nc;;\n", {"name": "x.adjlist"}, {"ab": 1, "ac": 1, "bc": 1}),
+    ("a\tb,c\nb\tc\n", {"name": "x.adjlist"}, {"ab": 1, "ac": 1, "bc": 1}),
+    ("a: b, c\nb: c\n", {"name": "x.adjlist"}, {"ab": 1, "ac": 1, "bc": 1}),
+    ("a\tb 1\nb 1\tc\n", {"name": "x.adjlist"}, {"ab 1": 1, "b 1c": 1}),
+    ("a b c d\nb c\nc d e\n", {}, dict.fromkeys(("ab", "ac", "ad", "bc", "cd", "ce"), 1)),
+    ("#a\nb 1\nc 3\n#b\nc 2\n", {}, {"ab": 1, "ac": 3, "bc": 2}),
     ("a pp b c\nb pd c\nd\n", {"name": "x.sif"}, {"ab": 1, "ac": 1, "bc": 1}),
     ("a 1\tbinds to\tb 2\n", {"name": "x.SIF"}, {"a 1b 2": 1}),
     ("a pp b\nb pp c\n", {"unweighted": True}, {"ab": 1, "bc": 1}),
@@ -143,6 +148,7 @@ REFUSALS = [
     ("dl n=2 format=el1 labels embedded\ndata:\na b\nb c\n", {}, "line 4: 'c' is one label more"),
     (",picnic,dance\nann,1,0\nbo,2,1\n", {}, "two-mode"),
     ("name,picnic,dance,fair\nann,1,0,1\nbo,1,1,0\ncy,0,0,1\ndi,1,1,1\n", {}, "two-mode"),
+    (",e1,e2,e3\n1,1,0,1\n2,0,1,1\n3,1,1,0\n4,1,0,0\n", {}, "two-mode"),
     ("1 0 1\n0 1 1\n1 1 0\n0 0 1\n1 0 0\n", {}, "two-mode"),
 ]
 

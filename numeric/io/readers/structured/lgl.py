@@ -10,7 +10,7 @@ from numeric.io.readers.structured.fields import number
 from numeric.networks.network import Network
 from numeric.runtime.errors import InputError
 
-_NODE = re.compile(r"#\s+(\S+)")
+_NODE = re.compile(r"#\s*([^\s#]\S*)")
 
 
 def is_lgl(head: str, name: str) -> bool:

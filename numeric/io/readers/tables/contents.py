@@ -116,6 +116,8 @@ def _detect_contents(table: Table) -> str:
         return "correlations"
     if square and (verdict := is_matrix(table, square)) is not False:
         if verdict is None:
+            if table.header[:1] == [""] and not square.doubly_labelled:
+                refuse_two_mode(table)
             raise _ambiguous(table, "an adjacency matrix", "matrix")
         return "matrix"
     if {"source", "target"} <= meanings or table.meanings.count("node") > 1:

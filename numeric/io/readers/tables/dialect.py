@@ -154,7 +154,10 @@ def _tab_or_space(lines: list[str]) -> str:
     if len(set(map(len, rows))) > 1:
         return "\t"
     spaced = any(" " in field.strip() for line in lines for field in line.split("\t"))
-    if spaced and all(is_number(word) for row in rows for word in row):
+    # In the five columns of SocioPatterns, the last two are classes.
+    if spaced and all(
+        is_number(word) for row in rows for word in row[: 3 if len(row) == 5 else None]
+    ):
         return " "
     return " " if len({line.count("\t") for line in lines}) > 1 and not spaced else "\t"
 

@@ -83,7 +83,7 @@ def _weights(table: Table, roles: Roles, options: ReadOptions) -> Floats | None:
     others = {place: "time" for place, role in enumerate(given) if role == "time"}
     for source, target in (roles.source, roles.target), *roles.id_parts:
         others |= {source: "source", target: "target"}
-    remedy = "; --unweighted keeps every edge whatever its sign"
+    remedy = "; --unweighted ignores the weights"
     if table.width <= MOST_SUGGESTED and options.weight is None:
         remedy += f", and if the column holds no weights, use {table.columns_flag(others)}"
     return table.nonnegative_numbers(column, "weight", remedy=remedy)

@@ -25,6 +25,7 @@ from numeric.networks.network import Network
 # The comments with which NetworkX begins an adjacency list: the command, then the time.
 NETWORKX_BANNER = re.compile(r"\A#[^\n]*\n# GMT \w{3} \w{3} [^\n]*\n#")
 _HEADER = re.compile(r"(node|id|source|vertex)\W+(neighbou?r|target|adjacen).*", re.IGNORECASE)
+_WORD = re.compile(r"[^\s,;]+")
 _SAMPLE_ROWS = 200
 
 
@@ -59,16 +60,21 @@ def detect_neighbour_list(rows: Rows) -> str | None:
         return None
     whole = _filled(rows, len(rows))
     nodes = {row[0].removesuffix(":") for row in whole}
-    complete = len(nodes) == len(whole) and all(nodes.issuperset(row[1:]) for row in whole)
-    return "adjacency-list" if complete else None
+    neighbours = {label for row in whole for label in row[1:]}
+    # Some programs give no row to a node that has no neighbours left to list.
+    ragged = len(widths) > 2 and max(widths) > 3 and not any(map(_is_fraction, neighbours))
+    numbered = max(widths) > 4 and all(map(str.isdecimal, nodes | neighbours))
+    known = len(nodes & neighbours) / max(len(neighbours), 1)
+    is_list = known == 1 or (ragged and (known >= 0.5 or (numbered and known > 0)))
+    return "adjacency-list" if is_list and len(nodes) == len(whole) else None
 
 
 def read_neighbour_list(rows: Rows, kind: str, log: ReadLog, options: ReadOptions) -> Network:
     origin = f"a {log.form} {'SIF file' if kind == 'sif' else 'adjacency list'}"
     options.refuse(f"{log.name}, {origin}", "columns", "weight", "nodes")
-    listed = _without_heading(
-        list(zip(rows.lines.tolist(), _filled(rows, len(rows)), strict=True)), log
-    )
+    fields = _filled(rows, len(rows))
+    fields = fields if kind == "sif" else _split_further(fields)
+    listed = _without_heading(list(zip(rows.lines.tolist(), fields, strict=True)), log)
     position: dict[str, int] = {}
     ends, relations = [], dict[str, None]()
     for line, (head, *others) in listed:
@@ -124,10 +130,27 @@ def _is_sif(sample: list[list[str]]) -> bool:
     )
 
 
+def _is_fraction(label: str) -> bool:
+    return not label.isdecimal() and number(label) % 1 > 0
+
+
+def _split_further(rows: list[list[str]]) -> list[list[str]]:
+    """Split rows such as `a<tab>b,c` or `a: b, c`, which have a second separator."""
+    if not all(_WORD.fullmatch(row[0].partition(": ")[0]) for row in rows):
+        return rows
+    words = [_WORD.findall(" ".join(row)) for row in rows]
+
+    def known(rows: list[list[str]]) -> int:
+        nodes = {row[0].removesuffix(":") for row in rows}
+        return sum(label in nodes for row in rows for label in row[1:])
+
+    return words if known(words) > known(rows) else rows
+
+
 def _check_neighbour(label: str, line: int, log: ReadLog) -> None:
     if label[0] == "{":
         raise log.error(line, "edges with attributes are read only from an edge list; export one")
-    if label[-1].isdigit() and not label.isdecimal() and number(label) % 1 > 0:
+    if _is_fraction(label):
         problem = "looks like a weight, not a neighbour; for a list of edges, use --read-as edges"
         raise log.error(line, f"{quoted(label)} {problem}")
 

@@ -127,10 +127,12 @@ def refuse_two_mode(table: Table) -> None:
     if table.width < 3 or len(table) < 2 or is_known_header(table.header):
         return
     labels = table.columns[0].head()
-    labelled = len(set(labels)) == len(labels) and not any(map(is_number, labels))
+    has_corner = table.width > 3 and table.header[:1] == [""]
+    in_words = not any(map(is_number, labels))
+    labelled = len(set(labels)) == len(labels) and (in_words or has_corner)
     entries = {cell for column in table.columns[labelled:50] for cell in column.head()}
     binary = entries <= {"0", "1", "0.0", "1.0", ""} and (len(table) > 2 or table.width > 3)
-    if table.header and labelled and not table.header[0]:
+    if labelled and in_words and table.header[:1] == [""]:
         is_matrix = all(is_number(cell) for cell in entries if cell)
     else:
         is_matrix = binary and table.width - labelled > 2

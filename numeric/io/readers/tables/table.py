@@ -225,6 +225,8 @@ def _log_skipped_lines(
     if heading.titles:
         title = quoted(" ".join(filter(None, rows[0])))
         log.remarks.append(f"skipped {counted(heading.titles, 'title line')} ({title})")
+        if not heading.header:
+            _warn_of_nodes_in_titles(rows, heading.titles, log)
     if heading.sizes:
         log.remarks.append(f"took line {rows.lines[heading.titles]} as the size of the list")
     if rows.comments:
@@ -252,3 +254,17 @@ def _log_skipped_lines(
                 "row; if it is one, put its first label in double quotes."
             )
             break
+
+
+def _warn_of_nodes_in_titles(rows: Rows, titles: int, log: ReadLog) -> None:
+    """A line that names a node, and is not set off by a blank line, may be a row."""
+    if rows.lines[titles] > rows.lines[titles - 1] + 1:
+        return
+    data = set(rows.fields.take(slice(rows.offsets[titles], None)).head(10_000))
+    for row in range(titles):
+        if named := [field for field in rows[row] if field in data and field[:1].isalpha()]:
+            log.warnings.append(
+                f"Line {rows.lines[row]} was skipped as a title, but names {quoted(named[0])}; if "
+                "it is a row, quote labels that hold spaces, or give --read-as adjacency-list."
+            )
+            return

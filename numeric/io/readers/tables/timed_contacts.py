@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from numeric.io.readers.tables.column import Column, interleaved
-from numeric.io.readers.tables.numbers import values_of
+from numeric.io.readers.tables.numbers import is_number, values_of
 from numeric.io.readers.tables.table import Table
 
 DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./]\d{4}.*|\d\d?:\d\d(:\d\d.*)?")
@@ -40,7 +40,9 @@ def is_timed_contact_list(table: Table) -> bool:
         return False
     if classes:  # each person must keep one class
         people, groups = interleaved(first, second), interleaved(*classes)
-        return _pair_count(people, groups) == len(people.factorized[0]) < len(people)
+        count = len(people.factorized[0])
+        classed = count < len(people) or not any(map(is_number, groups.head()))
+        return classed and _pair_count(people, groups) == count
     # As source, target and weight, the first two columns would overlap, and not the last two.
     as_nodes, as_weight = _overlap(first, second), _overlap(times, first)
     lasting = _pair_count(first, second) < len(first)

@@ -35,6 +35,7 @@ def test_sociopatterns_needs_no_flag(read, arcs, separator, start, classes):
 @pytest.mark.parametrize(
     "content",
     [
+        "31220 1558 1567\t3B\t3B\n31220 1560 1570\t3B\t3B\n31240 1632 1818\t4B\t4B\n",
         "20 1 2\n40 1 2\n40 2 3\n",
         "1385982020 1 2\n1385982040 2 3\n1385982040 4 5\n",
         "28840 574 1362\n28840 164 779\n28860 447 763\n28880 447 763\n",

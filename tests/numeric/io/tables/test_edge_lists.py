@@ -183,6 +183,7 @@ def test_options_that_do_not_fit(read, options, message):
         ("Patient,Nurse\na,b\nb,c\nc,a\n", "header"),
         ("a,b\n#c,a\n", "Line 2.*comment"),
         ("Contacts 2020\n1 2\n2 3\n", "title"),
+        ("New York Boston\nBoston Miami\nMiami Reno\n", "Line 1 was skipped.*'Boston'"),
         ("0,1\n5,6\n6,7\n5,7\n", "header"),
         ("1,a;b\n", "both"),
         ("#a b\n#b c\nx y\n", "comment"),

@@ -19,6 +19,7 @@ from numeric.runtime.errors import InputError
         ("utf-32", ("a", "b"), "UTF-32"),
         ("cp1252", ("Küche", "Büro"), "cp1252, a guess"),
         ("cp1250", ("Łucja", "Paweł"), "cp1250, a guess"),
+        ("iso8859_2", ("Łucja", "Zośka"), "iso8859_2, a guess"),
         ("cp1254", ("Ayşe", "Çağla"), "cp1254, a guess"),
         ("cp1252", ("Þórður", "Søren"), "cp1252, a guess"),
         ("cp1251", ("Приёмное отделение", "Детская больница"), "cp1251, a guess"),
