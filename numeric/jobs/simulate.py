@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from numeric.jobs.requests import StartRequest
 from numeric.jobs.sources import Context
+from numeric.model.deadline import check_deadline
 
 if TYPE_CHECKING:
     from numeric.prediction.simulation import Simulation
@@ -20,16 +21,20 @@ class SimulateRequest(StartRequest):
     precision: float | None = None
     runs: int | None = None
     max_time: float | None = None
+    theory: str = "auto"
     no_theory: bool = False
 
     def run(self, context: Context) -> Simulation:
+        check_deadline(self.by)
         model = self.build(context)
         from numeric.prediction.simulation import simulate
 
         return simulate(
             model,
-            **self.values("method", "precision", "runs", "max_time", "start", "infected", "seed"),
-            theory=not self.no_theory,
+            **self.values(
+                "method", "precision", "runs", "max_time", "start", "infected", "by", "seed"
+            ),
+            theory=not self.no_theory and self.theory,
             scheduler=context.scheduler,
             on_update=context.on_update,
             **context.running,

@@ -18,9 +18,9 @@ from numeric.runtime.random_numbers import (
     alias_table,
     below,
     draw,
+    load_generator,
     seed_stream,
     stream_key,
-    taken,
     unit,
 )
 
@@ -178,7 +178,7 @@ def _outbreaks(
     sums, words = np.zeros(5), np.empty(4, np.uint64)
     for run in range(first, stop_at):
         seed_stream(words, key, run)
-        bits, stream = draw(taken(words))
+        bits, stream = draw(load_generator(words))
         source = below(bits, U(nodes))
         infection_times[source], heads[0], entries[1, 0], entries[1, 1] = 0, 1, source, 0
         used, waiting, now, last, size = 2, 1, 0, 0, 0

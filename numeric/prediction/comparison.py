@@ -13,7 +13,7 @@ _BARS = 30
 
 @dataclass(frozen=True, eq=False)
 class Theory:
-    """The three views of a `Lens` along each path, and the action spent along the optimal one."""
+    """The three observables along each path, and the action spent along the optimal one."""
 
     optimal: Floats
     action: Floats
@@ -25,14 +25,16 @@ def theory_in_views(simulation: Simulation) -> Theory | None:
     if not theory or not theory.path:
         return None
     path, route = theory.path, theory.route
-    sizes = route.epidemic.coupling.sizes if route else np.full(3, theory.model.nodes)
-    steps = ((path.p[1:] + path.p[:-1]) / 2 * np.diff(path.x, axis=0)) @ sizes
-    action = np.append(0, np.cumsum(steps))
-    if not route:
-        return Theory(path.x[:, [1, 2, 0]], action, None)
-    weights = setting.lens.weights.T * setting.epidemic.coupling.sizes[:, None]
-    deterministic = deterministic_path(setting.epidemic, weights)
-    return Theory(path.x @ weights[route.sites], action, deterministic)
+    if not route:  # the pair model, whose coordinates are I, SI and II per node
+        steps = ((path.p[1:] + path.p[:-1]) / 2 * np.diff(path.x, axis=0)).sum(axis=1)
+        return Theory(path.x[:, [1, 2, 0]], theory.model.nodes * np.append(0, steps.cumsum()), None)
+    epidemic, shares, momenta = setting.epidemic, path.shares, path.momenta
+    steps = ((momenta[1:] + momenta[:-1]) / 2 * np.diff(shares, axis=0)).sum(axis=1)
+    action = np.append(0, np.cumsum(steps @ route.component.sizes))
+    weights = setting.observables.weights * epidemic.sizes
+    optimal = np.einsum("tsi,ksi->tk", shares, weights[:, :, route.sites])
+    deterministic = deterministic_path(epidemic.sis, weights[:, 1].T) if epidemic.is_sis else None
+    return Theory(optimal, action, deterministic)
 
 
 def settled_density(simulation: Simulation) -> tuple[Floats, Floats]:
@@ -54,12 +56,12 @@ def settled_density(simulation: Simulation) -> tuple[Floats, Floats]:
 def prehistory_density(
     simulation: Simulation, views: tuple[int, int], cells: int = 40
 ) -> tuple[Floats, Floats, Floats]:
-    """Counts of the looks before extinction over two views, and the cells' edges."""
+    """Counts of the states shortly before extinction over two observables, and the cells' edges."""
     points, setting = simulation.estimate.prehistory[:, views], simulation.setting
     edges = []
     for view, top in zip(views, points.max(axis=0), strict=True):
         # Cells hold whole numbers of nodes, or the map would be striped.
-        step = 1 / len(setting.sites) if setting.links else setting.lens.weights[view].max()
+        step = 1 / len(setting.sites) if setting.links else setting.observables.weights[view].max()
         width = step * np.ceil(max(top / step, 1) / cells)
         edges.append(np.arange(-step / 2, top + width - step / 4, width))
     across, up = (np.clip(each, 0, None if setting.links else 1) for each in edges)

@@ -1,57 +1,51 @@
-"""The measured extinction time, with theory beside it."""
+"""The measured extinction time, with the prediction beside it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from numeric.model.initial_state import initial_state, reachable
-from numeric.model.model import Model
-from numeric.model.structure import build_structure
+from numeric.model.model import Model, checked_model
 from numeric.model.whole_numbers import in_whole_numbers
+from numeric.prediction.lifetime import THEORIES
 from numeric.prediction.prediction import Prediction, predict
-from numeric.runtime.dask_executor import executor_for
-from numeric.runtime.errors import FadeoutError, InputError
+from numeric.runtime.arguments import one_of, optional_whole
+from numeric.runtime.display import Displayable
+from numeric.runtime.errors import FadeoutError
 from numeric.runtime.progress import Progress, silent
-from numeric.simulation.choice import Plan, measure
-from numeric.simulation.estimate import Estimate
+from numeric.simulation.measurement import Measurement, measure_time, start_compiling
 from numeric.simulation.setting import Setting
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _THEORY_SITES = 100_000  # the path of a larger graph takes gigabytes
+_EFFORT = 0.05  # of `predict`'s, since more would only repeat the simulation's own work
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Simulation:
-    setting: Setting
-    estimate: Estimate
+class Simulation(Measurement, Displayable):
+    """A measurement, and the prediction, `theory`, if there is one."""
+
+    command = "simulate"
+
     theory: Prediction | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-
-    @property
-    def log_time(self) -> float | None:
-        return self.estimate.log_time
-
-    @property
-    def log_time_error(self) -> float | None:
-        return self.estimate.log_time_error
-
-    @property
-    def partial(self) -> bool:
-        return self.estimate.partial
 
     def summary(self) -> dict[str, Any]:
-        estimate, theory = self.estimate, self.theory
+        estimate, theory, curve = self.estimate, self.theory, self.estimate.chance_curve
         every = len(estimate.survival) // 50 + 1
         keys = "method log_time log_time_error log_time_lower_bound runs censored events levels"
+        predicted = "log_time log_time_low log_time_high log_time_basis"
+        chance = curve and {
+            "log_chance_by": self.log_chance_by,
+            "log_chance_by_error": self.log_chance_by_error,
+            "chance_method": curve.method,
+            "chance_curve": {"time": curve.times, "log_chance": curve.log_chances},
+        }
         return {
             **self.setting.model.summary(),
             "start": self.setting.start.name,
             **{key: getattr(estimate, key) for key in keys.split()},
             "partial": estimate.partial,
-            "predicted_log_time": theory and theory.log_time,
+            **(chance or {}),
+            **{f"predicted_{key}": theory and getattr(theory, key) for key in predicted.split()},
             "action": theory and theory.action,
             "log_time_quantiles": {str(each): estimate.log_quantile(each) for each in QUANTILES},
             "survival": {
@@ -69,71 +63,130 @@ def simulate(
     runs: int | None = None,
     max_time: float | None = None,
     start: str | None = None,
-    infected: Sequence[str] = (),
-    seed: int = 0,
-    theory: bool = True,
+    infected: Sequence[Any] = (),
+    by: float | None = None,
+    seed: int | None = 0,
+    theory: bool | str = True,
     jobs: int | None = None,
     progress: Progress = silent,
     scheduler: str | None = None,
     on_update: Callable[[Simulation], None] | None = None,
 ) -> Simulation:
-    """Measure ln of the mean extinction time, to the standard error `precision` or with `runs`.
+    """Measure the mean time to extinction by exact stochastic simulation.
 
-    An interrupt during the runs returns the estimate so far, marked as `partial`.
-    `on_update` is given the result so far, first with no estimate and then after each round.
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    method : {"auto", "direct", "splitting"}
+        Direct runs wait for extinction, and splitting reaches times too long to wait for.
+    precision : float, optional
+        The standard error to reach in ln T: by default 0.02 direct, and 0.1 by splitting.
+    runs : int, optional
+        Make this many runs, or repeats of splitting, whatever the error.
+    max_time : float, optional
+        Cut direct runs off at this time, in the unit of the rates.
+    start : {"all", "endemic", "one"}, optional
+        Everyone infected (the default), the endemic state, or one random case.
+    infected : sequence of labels, optional
+        The first cases, in place of `start`.
+    by : float, optional
+        A time, in the unit of the rates. The chance of extinction by then is measured too.
+    seed : int or None
+        Decides the result, on any number of cores. None draws a fresh seed.
+    theory : bool or {"auto", "node", "edge"}
+        The prediction to set beside it, as for `predict`. True is "auto", and False is none.
+    jobs : int, optional
+        The cores to use; all by default.
+    progress : callable, optional
+        Called often with the stage and the share done. If it raises KeyboardInterrupt, the
+        result is the estimate so far, marked as `partial`.
+    scheduler : str, optional
+        The address of a Dask scheduler, for the repeats of splitting.
+    on_update : callable, optional
+        Given the result so far: first with no estimate, and then after each round.
+
+    Returns
+    -------
+    Simulation
+        `log_time` is ln of the mean time, and `log_time_error` its standard error. With `by`,
+        so are `log_chance_by` and `log_chance_by_error`. `estimate` has the survival curve.
+
+    Examples
+    --------
+    >>> from numeric import build_model
+    >>> simulation = simulate(build_model("mixed:n=100", r0=2), theory=False)
+    >>> simulation.estimate.method, round(simulation.log_time)
+    ('splitting', 19)
     """
-    plan = Plan(method=method, precision=precision, runs=runs, max_time=max_time)
-    if seed < 0:
-        raise InputError(f"the seed must not be negative, but it is {seed}")
-    links = model.structure.kind == "pair"
-    theory_model = in_whole_numbers(model)
-    model = _graph_of_pair_model(model, seed) if links else theory_model
-    origin = initial_state(model, start, infected)
-    setting = Setting(model, reachable(model, origin), origin, seed, links)
-    notes, warnings, prediction = list(model.notes), list(model.warnings), None
-    if links:
-        warnings += theory_model.structure.warnings
-        notes.append(
-            f"The runs are on the graph itself, whose eigenvalue gives R0 = {model.r0:.4g}; "
-            f"the pair model's mean degree gives {theory_model.r0:.4g}."
-        )
-    if theory and len(theory_model.sizes) > _THEORY_SITES:
-        notes.append("Theory is left out for so many nodes; fadeout predict gives it.")
-    elif theory and setting.endemic and setting.whole:
-        try:
-            prediction = predict(theory_model, theory="node", jobs=jobs, progress=progress)
-        except FadeoutError as error:
-            warnings.append(f"There is no theory to compare with: {error}.")
+    model, jobs = checked_model(model), optional_whole("jobs", jobs)
+    if isinstance(theory, str):
+        one_of("theory", theory, THEORIES)
+    comparisons: list[_Comparison] = []
 
-    def result(estimate: Estimate) -> Simulation:
-        interrupted = ("Interrupted: this result is partial.",) if estimate.partial else ()
+    def with_theory(found: Measurement) -> Simulation:
+        if not comparisons:  # the first call comes when the flags are checked, before any run
+            start_compiling(model)
+            comparisons.append(_compare(model, found.setting, theory, jobs, progress))
         return Simulation(
-            setting=setting,
-            estimate=estimate,
-            theory=prediction,
-            notes=(*notes, *estimate.notes),
-            warnings=(*warnings, *interrupted, *estimate.warnings),
+            setting=found.setting,
+            estimate=found.estimate,
+            theory=comparisons[0].prediction,
+            notes=found.notes + comparisons[0].notes,
+            warnings=found.warnings + comparisons[0].warnings,
         )
 
-    def update(estimate: Estimate) -> None:
+    def update(found: Measurement) -> None:
+        simulation = with_theory(found)
         if on_update:
-            on_update(result(estimate))
+            on_update(simulation)
 
-    progress("Preparing the simulation (the first run compiles it)", None)
-    nothing_yet = Estimate(method=method, partial=True)
-    try:
-        update(replace(nothing_yet, partial=False))
-        with executor_for(jobs, progress, scheduler) as executor:
-            estimate = measure(setting, plan, executor, update)
-    except KeyboardInterrupt:
-        return result(nothing_yet)
-    if scheduler and estimate.method == "direct":
-        notes.append("Direct runs are made on this machine; only splitting uses the scheduler.")
-    return result(estimate)
+    measurement = measure_time(
+        model,
+        method=method,
+        precision=precision,
+        runs=runs,
+        max_time=max_time,
+        start=start,
+        infected=infected,
+        by=by,
+        seed=seed,
+        plots=True,
+        jobs=jobs,
+        progress=progress,
+        scheduler=scheduler,
+        on_update=update,
+    )
+    return with_theory(measurement)
 
 
-def _graph_of_pair_model(model: Model, seed: int) -> Model:
-    if model.structure.locality != 1:
-        raise InputError("only --locality 1 can be simulated; for 0, simulate mixed:n=...")
-    graph = build_structure(model.structure.population, kind="nodes", seed=seed)
-    return model.on(graph, np.zeros(model.nodes, int))
+@dataclass(frozen=True)
+class _Comparison:
+    prediction: Prediction | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def _compare(
+    model: Model, setting: Setting, theory: bool | str, jobs: int | None, progress: Progress
+) -> _Comparison:
+    model = in_whole_numbers(model) if setting.links else setting.model
+    notes: tuple[str, ...] = ()
+    warnings = model.structure.warnings if setting.links else ()
+    if setting.links:
+        notes += (
+            f"The runs are on the graph itself, whose eigenvalue gives R0 = {setting.model.r0:.4g};"
+            f" the pair model's mean degree gives {model.r0:.4g}.",
+        )
+    if theory and len(model.sizes) > _THEORY_SITES:
+        notes += ("Theory is left out for so many nodes; fadeout predict gives it.",)
+    elif theory and setting.endemic and setting.whole:
+        level, seed = theory if isinstance(theory, str) else "auto", setting.seed + 1
+        try:
+            prediction = predict(
+                model, theory=level, effort=_EFFORT, seed=seed, jobs=jobs, progress=progress
+            )
+            return _Comparison(prediction, notes, warnings)
+        except FadeoutError as error:
+            warnings += (f"There is no theory to compare with: {error}.",)
+    return _Comparison(None, notes, warnings)

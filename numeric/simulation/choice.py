@@ -1,139 +1,162 @@
 """Choose between direct runs and splitting, and run the one chosen."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from numeric.arrays import Ints
-from numeric.model.epidemic import THRESHOLD
-from numeric.paths import components
-from numeric.runtime.errors import ConvergenceError, InputError
-from numeric.runtime.executor import Executor
-from numeric.simulation.basin import find_basin
-from numeric.simulation.direct import MOST_RUNS, run_directly
-from numeric.simulation.estimate import Estimate
+from numeric.model.equilibria import extinct_momenta
+from numeric.runtime.errors import InputError
+from numeric.simulation.by_parts import JoinedParts, measure_by_parts
+from numeric.simulation.chance import measure_chance
+from numeric.simulation.communities import find_communities
+from numeric.simulation.direct import LEAST_RUNS, MOST_RUNS, run_directly
+from numeric.simulation.estimate import PRECISIONS, Estimate
+from numeric.simulation.jobs import PILOT, Budget
+from numeric.simulation.parts import find_parts
+from numeric.simulation.pilot import Pilot, run_pilot
 from numeric.simulation.setting import Setting
-from numeric.simulation.splitting import run_splitting
+from numeric.simulation.splitting import (
+    Splitting,
+    as_estimate,
+    coordinate_for,
+    least_work,
+    require_within_reach,
+    split,
+)
 
 METHODS = ("auto", "direct", "splitting")
-_PRECISIONS = {"direct": 0.02, "splitting": 0.1}
-_ROUGH = 0.5
-_CHEAP_EVENTS = 3e8  # direct runs tell more, so they are chosen up to about ten seconds' work
-_CHEAP_RELAXATIONS = 300  # a run shorter than this costs less than splitting does
+_FINEST_PRECISION = 1e-6
+_CHEAP_RELAXATIONS = 200  # a run shorter than this costs less than splitting does
+# Direct runs tell more, so they are also chosen up to this much work in all.
+_CHEAP_WORK, _CHEAP_WORK_AT_GIVEN_PRECISION = 1.2e9, 1e8
+_MOST_UNASKED_WORK = 1e11
+_WORK_OF_EVENT = 4
+_WORK_OF_FINDING_COMMUNITIES = 50  # for each link
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
+    """The user's flags. `plots` says whether to record what the plots of a simulation show."""
+
     method: str = "auto"
     precision: float | None = None
     runs: int | None = None
     max_time: float | None = None
+    by: float | None = None
+    plots: bool = True
+    least_runs: int = LEAST_RUNS
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise InputError(f"unknown method {self.method!r}; choose from {', '.join(METHODS)}")
         for name, value in {"precision": self.precision, "max-time": self.max_time}.items():
             if value is not None and not 0 < value < np.inf:
                 raise InputError(f"--{name} must be finite and positive, not {value:g}")
+        if self.precision and self.precision < _FINEST_PRECISION:
+            raise InputError(
+                f"--precision must be at least {_FINEST_PRECISION:g}, not {self.precision:g}: "
+                "the number of runs grows as its inverse square"
+            )
         if self.runs is not None and not 1 <= self.runs <= MOST_RUNS:
             raise InputError(f"--runs must be from 1 to {MOST_RUNS:,}, not {self.runs:,}")
         if self.max_time and self.method == "splitting":
             raise InputError("--max-time cuts off direct runs; it has no meaning for splitting")
 
 
-def measure(
-    setting: Setting, plan: Plan, executor: Executor, on_estimate: Callable[[Estimate], None]
-) -> Estimate:
-    """The choice depends on the seed and the plan alone, never on the clock."""
-    precision = plan.precision or _PRECISIONS["direct"]
-    direct = plan.method == "direct" or plan.max_time or not setting.endemic
-    if not direct:
-        cheap = _CHEAP_EVENTS / (plan.runs or max(100, precision**-2)) * (plan.method == "auto")
-        basin = executor.one(
-            lambda: find_basin(setting, executor.stop, 3 * cheap), "Pilot run (the first compiles)"
+def measure(setting: Setting, plan: Plan, budget: Budget) -> Iterator[Estimate]:
+    """Yield ever better estimates. They depend on the seed and the plan, never on the clock."""
+    _refuse_the_hopeless(setting, plan)
+    pilot, affordable = None, False
+    if setting.endemic and not plan.max_time:
+        pilot, affordable = _pilot(setting, plan, budget)
+    known, estimate = None, Estimate(method=plan.method)
+    if pilot and pilot.metastable and not affordable and plan.method != "direct":
+        for known, estimate in _by_splitting(setting, pilot, plan, budget):  # noqa: B007
+            yield estimate
+    else:
+        for estimate in _directly(setting, pilot, plan, budget):
+            yield estimate
+    if plan.by and not estimate.partial:
+        curve = measure_chance(
+            setting,
+            plan.by,
+            known,
+            budget,
+            method=plan.method,
+            precision=plan.precision,
+            runs=plan.runs,
         )
-        short = basin.events < cheap * basin.deaths or (
-            plan.method == "auto"
-            and basin.duration < _CHEAP_RELAXATIONS * basin.relaxation * basin.deaths
-        )
-        if basin.metastable and not (short and basin.deaths >= 3):
-            kinds = _endemic_parts(setting)
-            if sum(map(len, kinds)) > 1:
-                return _by_component(setting, kinds, plan, executor)
-            precision = plan.precision or _PRECISIONS["splitting"]
-            return run_splitting(
-                setting,
-                basin,
-                executor,
-                precision=precision,
-                runs=plan.runs,
-                on_estimate=on_estimate,
-            )
-    limits = {"precision": precision, "runs": plan.runs, "max_time": plan.max_time}
-    estimate = run_directly(setting, executor, **limits, on_estimate=on_estimate)  # type: ignore[arg-type]
-    if plan.method != "splitting":
-        return estimate
-    warning = "The infection never settles, so there is nothing to split: the runs were direct."
-    return replace(estimate, warnings=(*estimate.warnings, warning))
+        yield replace(estimate, chance_curve=curve, events=budget.events)
 
 
-def _endemic_parts(setting: Setting) -> list[list[Ints]]:
-    """The sites of each component that is endemic alone, with copies listed together."""
-    if not setting.epidemic.coupling.component_of.any():
-        return [[setting.sites]]
-    kinds: dict[bytes, list[Ints]] = {}
-    for _, sites, part in components.candidates(setting.model.epidemic.among(setting.sites)):
-        key = components.fingerprint(part)
-        if key in kinds or part.r0 > THRESHOLD:
-            kinds.setdefault(key, []).append(setting.sites[sites])
-    return list(kinds.values())
-
-
-def _by_component(
-    setting: Setting, kinds: list[list[Ints]], plan: Plan, executor: Executor
-) -> Estimate:
-    """Components die out one by one, which no single ladder of levels can follow.
-
-    All are measured roughly first, since theory can misjudge a sparse one by any amount.
-    """
-    if not setting.start.widespread:
+def _refuse_the_hopeless(setting: Setting, plan: Plan) -> None:
+    """On classes mean-field theory is good enough to tell, before any run, what cannot end."""
+    epidemic, shares = setting.epidemic, setting.endemic_shares
+    if setting.model.is_graph:
+        return
+    if shares is not None and not plan.max_time and plan.method != "direct":
+        require_within_reach(-(shares * extinct_momenta(epidemic)).sum(axis=0) @ epidemic.sizes / 2)
+    events = epidemic.sizes.sum() * (setting.start.widespread or shares is not None)
+    if not plan.runs and events * LEAST_RUNS * _WORK_OF_EVENT > _MOST_UNASKED_WORK:
         raise InputError(
-            "several components can each hold the infection for very long; "
-            "splitting then needs --start all or endemic"
+            f"each run on {events:,.0f} nodes takes at least as many events, which is too long to "
+            "repeat; use fadeout predict, or ask for a few --runs"
         )
 
-    def alone(number: int, plan: Plan) -> Estimate:
-        part = replace(setting, sites=kinds[number][0], seed=setting.seed + (number << 64))
-        estimate = measure(part, plan, executor, lambda _: None)
-        if executor.stopped:
-            raise KeyboardInterrupt
-        if estimate.log_time is None:
-            raise ConvergenceError("a component's time could not be measured")
-        return estimate
 
-    rough = np.array([alone(n, Plan(precision=_ROUGH)).log_time for n in range(len(kinds))])
-    rivals = np.flatnonzero(rough > rough.max() - components.RIVAL_GAP).tolist()
-    parts = [alone(number, replace(plan, method="auto")) for number in rivals]
-    logs, copies = np.array([p.log_time for p in parts]), [len(kinds[n]) for n in rivals]
-    firsts = [int(sites[0]) for number in rivals for sites in kinds[number]]
-    chains = components.infects(setting.model.coupling, firsts)
-    steps = np.diag([part.log_time_error or np.nan for part in parts])
-    total, *shifted = (
-        components.log_total_time((logs + step).repeat(copies), chains) for step in (0, *steps)
+def _pilot(setting: Setting, plan: Plan, budget: Budget) -> tuple[Pilot, bool]:
+    """The pilot run, and whether it shows direct runs to be the better choice."""
+    work = span = 0.0
+    if plan.method == "auto":
+        runs = plan.runs or max(LEAST_RUNS, (plan.precision or PRECISIONS["direct"]) ** -2)
+        work = (_CHEAP_WORK_AT_GIVEN_PRECISION if plan.precision else _CHEAP_WORK) / runs
+        span = _CHEAP_RELAXATIONS
+    pilot = budget.one(
+        lambda job: run_pilot(setting, job, work, span),
+        setting.key(PILOT),
+        "Pilot run (the first compiles the simulator)",
     )
-    note = (
-        "Several components hold the infection. Each was simulated alone, and their waits were "
-        "combined as exponential ones."
-    )
-    longest = parts[logs.argmax()]
-    return Estimate(
-        method=longest.method,
-        log_time=total,
-        log_time_error=float(np.linalg.norm(np.array(shifted) - total)),
-        runs=sum(part.runs for part in parts),
-        events=sum(part.events for part in parts),
-        levels=longest.levels,
-        notes=(note,),
-        warnings=longest.warnings + (components.IN_SERIES,) * (chains is not None),
-    )
+    affordable = max(work / pilot.work_rate, span * pilot.relaxation)
+    return pilot, pilot.deaths >= 3 and pilot.lifetime < affordable
+
+
+def _directly(
+    setting: Setting, pilot: Pilot | None, plan: Plan, budget: Budget
+) -> Iterator[Estimate]:
+    warning = "The infection never settles, so there is nothing to split: the runs were direct."
+    for estimate in run_directly(
+        setting,
+        budget,
+        precision=plan.precision or PRECISIONS["direct"],
+        runs=plan.runs,
+        max_time=plan.max_time,
+        pilot=pilot,
+        least=plan.least_runs,
+        plots=plan.plots,
+    ):
+        yield estimate.with_warnings(*(warning,) * (plan.method == "splitting"))
+
+
+def _by_splitting(
+    setting: Setting, pilot: Pilot, plan: Plan, budget: Budget
+) -> Iterator[tuple[Splitting | JoinedParts, Estimate]]:
+    precision, contacts = plan.precision or PRECISIONS["splitting"], setting.epidemic.contacts
+    budget.spend(_WORK_OF_FINDING_COMMUNITIES * contacts.matrix.nnz)
+    community_of = find_communities(contacts)
+    parts = find_parts(setting, pilot, community_of)
+    budget.require(least_work(setting, pilot) / parts.count**2)
+    coordinate = coordinate_for(setting, pilot, community_of, budget)
+    if parts.count > 1:
+        found = setting, pilot, coordinate, parts, community_of, budget
+        for joined in measure_by_parts(*found, precision=precision, repeats=plan.runs):
+            yield joined, joined.as_estimate(budget)
+        return
+    for splitting in split(
+        setting,
+        pilot,
+        coordinate,
+        budget,
+        precision=lambda: precision,
+        repeats=plan.runs,
+        plots=plan.plots,
+    ):
+        yield splitting, as_estimate(splitting, budget, plots=plan.plots)

@@ -1,139 +1,105 @@
-"""Wait for each run to die out."""
+"""The mean extinction time from direct runs, which wait for the infection to die out."""
 
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from itertools import pairwise
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from numeric.arrays import Bools, Floats, Ints
-from numeric.runtime.compiling import lean
-from numeric.runtime.executor import Executor, time_left
-from numeric.runtime.random_numbers import seed_stream, stream_key
-from numeric.simulation.estimate import Estimate, runs_needed
-from numeric.simulation.gillespie import EXTINCT, NEVER, advance
-from numeric.simulation.process import EVENTS, SCORE, Process, State, new_state
-from numeric.simulation.setting import Lens, Origin, Setting
-from numeric.simulation.watching import LOOKS_PER_RELAXATION, Sights, begin, new_sights, watch
+from numeric.model.epidemic import THRESHOLD
+from numeric.simulation.estimate import Estimate, runs_needed, student_factor
+from numeric.simulation.jobs import DIRECT, Budget
+from numeric.simulation.pilot import Pilot
+from numeric.simulation.runs import SETTLING, Runs, more_runs
+from numeric.simulation.setting import Setting
+from numeric.simulation.survival import censored_log_mean, hazard_falls, survival_curve
 
 MOST_RUNS = 50_000_000
-_FIRST_RUNS = 32
-_LEAST_RUNS = 100  # fewer skewed times give a poor error
+LEAST_RUNS = 100  # fewer skewed times give a poor error
+_FIRST_RUNS = 16
 _LEAST_SEEDED_RUNS = 2000  # from a few nodes, rare runs that take off can hold most of the mean
 _TAKE_OFFS = 50  # so many of them are waited for, if that is affordable
-_SEEDED_WORK = 2e9  # runs times sites
-_SETTLING = 8  # relaxation times
-_WATCHED_RUNS = 400
-_WATCHED_WORK = 2e7  # runs times sites
-_TASKS = 64
-_CURVE_POINTS = 2000
-
-
-@dataclass(frozen=True, eq=False)
-class _Batch:
-    times: Floats
-    ended: Bools
-    events: int
-    sights: Sights
-
-
-@lean
-def _run(
-    process: Process,
-    state: State,
-    origin: Origin,
-    key: Ints,
-    first: int,
-    until: float,
-    watching: tuple[Lens, float, Sights],
-    times: Floats,
-    ended: Bools,
-) -> int:
-    """Fill `times` and `ended` for the runs from `first` on, and count those begun."""
-    lens, step, sights = watching
-    for run in range(len(times)):
-        seed_stream(state.words, key, first + run)
-        begin(process, state, origin)
-        if run < len(sights.recent):
-            watch(process, state, lens, step, until, sights, run)
-        advance(process, state, EXTINCT, NEVER, until)
-        times[run] = min(state.time[0], until)
-        ended[run] = state.tally[SCORE] == 0 and state.time[0] <= until
-        if state.stop[0]:
-            return run + 1
-    return len(times)
+_LONG_RUNS = 20
+_AFFORDABLE_ENTRIES = 2e9  # runs times sites
 
 
 def run_directly(
     setting: Setting,
-    executor: Executor,
+    budget: Budget,
     *,
     precision: float,
-    runs: int | None,
-    max_time: float | None,
-    on_estimate: Callable[[Estimate], None],
-) -> Estimate:
-    """Make `runs` runs, or as many as `precision` needs.
+    runs: int | None = None,
+    max_time: float | None = None,
+    pilot: Pilot | None = None,
+    least: int = LEAST_RUNS,
+    plots: bool = False,
+) -> Iterator[Estimate]:
+    """Yield the estimate after each round, until there are `runs` runs or `precision` is reached.
 
-    The count grows in rounds that depend on the results alone, never on the cores or the clock.
+    Where few runs reach the endemic state, they can still hold most of the mean. The `pilot` says
+    how long they last, and enough runs are made to see them or to rule them out.
     """
-    process, key = setting.process, stream_key(setting.seed, 0)
-    watched = min(_WATCHED_RUNS, int(_WATCHED_WORK / len(setting.sites)))
-    lens, step = setting.lens, setting.relaxation / LOOKS_PER_RELAXATION
-
-    def task(span: tuple[int, int]) -> _Batch:
-        first, count = span[0], span[1] - span[0]
-        state, sights = (
-            new_state(process, executor.stop),
-            new_sights(np.clip(watched - first, 0, count)),
-        )
-        times, ended = np.empty(count), np.empty(count, bool)
-        limits = key, first, float(max_time or np.inf), (lens, step, sights)
-        begun = _run(process, state, setting.origin, *limits, times, ended)
-        return _Batch(times[:begun], ended[:begun], int(state.tally[EVENTS]), sights)
-
-    def status(tasks: int) -> tuple[str, float | None]:
-        done, words = edges[tasks], f"Direct runs: {edges[tasks]:,} of {goal:,}"
-        return words + time_left(started, done / goal), done / goal if done else None
-
-    least = _LEAST_RUNS if setting.start.widespread else _LEAST_SEEDED_RUNS
-    affordable = min(MOST_RUNS / 5, _SEEDED_WORK / len(setting.sites))
-    least = max(least, int(min(_TAKE_OFFS / max(setting.take_off, 1e-30), affordable)))
-    settled = _SETTLING * setting.relaxation if setting.endemic else 0.0
+    affordable = int(min(MOST_RUNS / 5, _AFFORDABLE_ENTRIES / len(setting.sites)))
+    if not setting.start.widespread:
+        take_offs = min(_TAKE_OFFS / max(setting.take_off, 1e-30), affordable)
+        least = max(_LEAST_SEEDED_RUNS, int(take_offs))
+    made, work_before, until = Runs(), budget.work, max_time or math.inf
     goal = runs or max(least, min(int(precision**-2), MOST_RUNS))
-    started, batches, made = time.monotonic(), [], 0
     while True:
-        count = min(goal, runs or max(_FIRST_RUNS, 4 * made))
-        edges = np.unique(
-            np.linspace(made, count, _TASKS * executor.cores + 1).astype(int)
-        ).tolist()
-        batches += executor.map(task, list(pairwise(edges)), status)
-        made, estimate = (
-            count,
-            _estimate(batches, settled, setting.take_off, partial=executor.stopped),
+        total = min(goal, max(_FIRST_RUNS, 4 * len(made.times)))
+        made = more_runs(
+            setting, made, total, budget, purpose=DIRECT, until=until, plots=plots, goal=goal
         )
-        on_estimate(estimate)
-        if runs or executor.stopped or estimate.censored == made:
-            return estimate
-        goal = max(least, runs_needed(made, estimate.log_time_error, precision))
-        if goal > MOST_RUNS > made:
-            goal = MOST_RUNS
-        elif made >= min(goal, MOST_RUNS):
-            missed = (f"The precision was not reached in {made:,} runs.",) * (goal > made)
-            return replace(estimate, warnings=estimate.warnings + missed)
+        if budget.executor.stopped:
+            yield _estimate(setting, made, budget, partial=True)
+            return
+        estimate = _estimate(setting, made, budget)
+        to_see_long = _runs_to_see_long_ones(made, pilot, precision)
+        if not runs and estimate.censored < total:
+            goal = max(least, runs_needed(total, estimate.log_time_error, precision))
+            goal = max(goal, int(min(to_see_long, affordable)))
+        elif not runs:
+            goal = min(goal, 2 * _FIRST_RUNS)  # all were cut off, and more would add little
+        can_pay = total * (1 + 0.8 * budget.left / (budget.work - work_before))
+        last = total >= min(goal, MOST_RUNS) or can_pay < 1.2 * total
+        warnings = []
+        if to_see_long > total and setting.take_off * total >= _TAKE_OFFS / 5:
+            warnings.append(
+                "Too few runs reached the endemic state, and those last far longer. The true mean "
+                "may be far above this one, whatever its error."
+            )
+        if total == MOST_RUNS and total < goal:
+            warnings.append(f"The precision was not reached in {total:,} runs.")
+        yield estimate.with_warnings(*warnings)
+        if last:
+            return
+        goal = int(min(goal, MOST_RUNS, can_pay))
 
 
-def _estimate(batches: list[_Batch], settled: float, take_off: float, *, partial: bool) -> Estimate:
-    """Before the time `settled`, the rate of extinction cannot yet be steady."""
-    if not batches:
+def _runs_to_see_long_ones(made: Runs, pilot: Pilot | None, precision: float) -> float:
+    """If n runs show none that settles, under 3 / n do, which adds under 3 lifetime / n."""
+    if pilot is None or not pilot.metastable:
+        return 0
+    lifetime = pilot.lifetime if pilot.deaths else max(pilot.exposure, pilot.least_lifetime)
+    long = np.count_nonzero(made.times > min(lifetime, pilot.exposure) / 2)
+    if long >= min(_LONG_RUNS, len(made.times) / 4):
+        return 0
+    to_rule_out = 3 * lifetime / (made.times.mean() * max(precision, 0.05))
+    return min(to_rule_out, 1.2 * _LONG_RUNS * len(made.times) / long if long else math.inf)
+
+
+def _estimate(setting: Setting, made: Runs, budget: Budget, *, partial: bool = False) -> Estimate:
+    times, ended, take_off = made.times, made.ended, setting.take_off
+    if not times.any():
         return Estimate(method="direct", partial=partial)
-    times = np.concatenate([batch.times for batch in batches])
-    ended = np.concatenate([batch.ended for batch in batches])
+    # Before this time the rate of extinction cannot be steady. During an outbreak it never is.
+    settled = 0.0 if setting.epidemic.r0 <= THRESHOLD else math.inf
+    settled = SETTLING * setting.relaxation if setting.endemic else settled
     log_time, error = censored_log_mean(times, ended)
     censored, warnings, bound = int((~ended).sum()), [], None
-    if censored and not partial and (times.max() < settled or _hazard_falls(times, ended)):
-        log_time = error = None
+    if censored and not partial:
+        unsteady = times.max() < settled and censored > len(times) / 1000
+        if unsteady or hazard_falls(times, ended):
+            log_time = error = None
     if take_off * len(times) < _TAKE_OFFS / 5 and take_off < 0.5:
         warnings.append(
             f"Only about {take_off:.1g} of runs take off, and those last far longer. Too few were "
@@ -141,8 +107,7 @@ def _estimate(batches: list[_Batch], settled: float, take_off: float, *, partial
         )
     if log_time is None:
         # The mean is at least t P(T > t), and all n runs outlast t with the chance P^n.
-        lasted = times.mean() * 0.05 ** (1 / censored)
-        bound = float(np.log(lasted)) if lasted else None
+        bound = float(np.log(times.mean() * 0.05 ** (1 / censored)))
         warnings.append("Runs were cut off too soon to tell the mean, so there is only a bound.")
     elif censored and not partial:
         warnings.append(
@@ -151,57 +116,19 @@ def _estimate(batches: list[_Batch], settled: float, take_off: float, *, partial
         )
     if ended.sum() < 30 and log_time is not None:
         warnings.append("With fewer than 30 extinctions, the error is itself uncertain.")
-
-    order = np.argsort(np.where(ended, times, np.nextafter(times, np.inf)), kind="stable")
-    survival = np.cumprod(1 - ended[order] / np.arange(len(times), 0, -1))  # Kaplan-Meier
-    deaths = np.flatnonzero(ended[order])
-    deaths = deaths[:: len(deaths) // _CURVE_POINTS + 1]
-    looks = [each.sights.recent[: len(each.ended)] for each in batches]
-    prehistory = np.concatenate(
-        [seen[each.ended[: len(seen)]] for seen, each in zip(looks, batches, strict=True)]
-    ).reshape(-1, 3)
+    deaths, survival = survival_curve(times, ended)
     return Estimate(
         method="direct",
         log_time=log_time,
-        log_time_error=error,
+        log_time_error=error and error * student_factor(len(times)),
         log_time_lower_bound=bound,
         runs=len(times),
         censored=censored,
-        events=sum(batch.events for batch in batches),
+        events=budget.events,
         partial=partial,
-        log_times=np.log(times[order][deaths]),
-        survival=survival[deaths],
-        prehistory=prehistory[prehistory[:, 2] > 0],
-        histogram=np.sum([batch.sights.histogram for batch in batches], axis=0),
+        log_times=np.log(deaths),
+        survival=survival,
+        prehistory=made.prehistory,
+        histogram=made.histogram,
         warnings=tuple(warnings),
     )
-
-
-def _hazard_falls(times: Floats, ended: Bools) -> bool:
-    """Whether clearly fewer runs end in the last quarter than the third quarter's rate implies."""
-    quarter = times.max() / 4
-    exposures = [np.clip(times - n * quarter, 0, quarter).sum() for n in (2, 3)]
-    late, last = ((ended & (times > n * quarter)).sum() for n in (2, 3))
-    share = exposures[1] / sum(exposures)
-    return bool(late * share - last > 3.5 * np.sqrt(late * share * (1 - share)))
-
-
-def censored_log_mean(times: Floats, ended: Bools) -> tuple[float | None, float | None]:
-    """ln of the mean, and its error. With no run cut off, this is the plain mean.
-
-    Past half the longest cut-off time, the law is taken to be exponential.
-    """
-    split = times[~ended].max(initial=0) / 2
-    known = ended | (times > split)
-    times, ended = times[known], ended[known]
-    late = times > split
-    deaths, exposure = late & ended, np.maximum(times - split, 0)
-    if not deaths.any():
-        return None, None
-    remaining = exposure.sum() / deaths.sum()
-    each = np.minimum(times, split) + late * remaining
-    mean = each.mean()
-    if len(times) < 2:
-        return float(np.log(mean)), None
-    influence = each + (exposure - remaining * deaths) * late.sum() / deaths.sum()
-    return float(np.log(mean)), float(influence.std(ddof=1) / np.sqrt(len(times)) / mean)

@@ -1,22 +1,33 @@
 """Measure the mean extinction time of a model: the entry points of the simulator."""
 
+import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from numeric.model.deadline import check_deadline
 from numeric.model.initial_state import initial_state, reachable
-from numeric.model.model import Model
+from numeric.model.model import Model, checked_model
 from numeric.model.structure import build_structure
 from numeric.model.whole_numbers import in_whole_numbers
+from numeric.runtime.arguments import checked_seed, one_of, optional_real, optional_whole
 from numeric.runtime.dask_executor import executor_for
 from numeric.runtime.errors import FadeoutError, InputError
 from numeric.runtime.executor import Executor
 from numeric.runtime.progress import Progress, silent
-from numeric.simulation.basin import find_basin
-from numeric.simulation.choice import Plan, measure
+from numeric.simulation.choice import METHODS, Plan, measure
 from numeric.simulation.estimate import Estimate
+from numeric.simulation.jobs import Budget, OutOfWork
 from numeric.simulation.setting import Setting
+from numeric.simulation.simulator import load_kernels
+
+_ENOUGH_PRECISION = 0.15
+_ENOUGH_RUNS = 64
+_WORST_ERROR = 0.5  # with a larger one, an interval of two errors is no longer to be trusted
+_LEAST_WORK_OF_LINK = 300  # the tables, and a few runs
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,6 +48,15 @@ class Measurement:
         return self.estimate.log_time_error
 
     @property
+    def log_chance_by(self) -> float | None:
+        curve = self.estimate.chance_curve
+        return float(curve.log_chances[-1]) if curve else None
+
+    @property
+    def log_chance_by_error(self) -> float | None:
+        return self.estimate.chance_curve.error if self.estimate.chance_curve else None
+
+    @property
     def partial(self) -> bool:
         return self.estimate.partial
 
@@ -49,66 +69,97 @@ def measure_time(
     runs: int | None = None,
     max_time: float | None = None,
     start: str | None = None,
-    infected: Sequence[str] = (),
-    seed: int = 0,
+    infected: Sequence[Any] = (),
+    by: float | None = None,
+    seed: int | None = 0,
+    plots: bool = False,
     jobs: int | None = None,
     progress: Progress = silent,
     scheduler: str | None = None,
     on_update: Callable[[Measurement], None] = lambda _: None,
 ) -> Measurement:
-    """Measure ln of the mean extinction time, with no theory. The arguments are `simulate`'s."""
-    plan = Plan(method=method, precision=precision, runs=runs, max_time=max_time)
+    """Measure ln of the mean extinction time, with no theory. The arguments are `simulate`'s.
+
+    `plots` also records what the plots of a simulation show. An interrupt gives the estimate so
+    far, marked as `partial`.
+    """
+    plan = Plan(
+        method=one_of("method", method, METHODS),
+        precision=optional_real("precision", precision),
+        runs=optional_whole("runs", runs),
+        max_time=optional_real("max_time", max_time),
+        by=check_deadline(by),
+        plots=plots,
+    )
     setting = _setting(model, start, infected, seed)
 
     def result(estimate: Estimate) -> Measurement:
         interrupted = ("Interrupted: this result is partial.",) if estimate.partial else ()
+        here = "Direct runs are made on this machine; only splitting uses the scheduler."
+        unused = (here,) if scheduler and estimate.method == "direct" else ()
         return Measurement(
             setting=setting,
             estimate=estimate,
-            notes=(*setting.model.notes, *estimate.notes),
+            notes=(*setting.model.notes, *estimate.notes, *unused),
             warnings=(*setting.model.warnings, *interrupted, *estimate.warnings),
         )
 
-    nothing_yet = Estimate(method=method, partial=True)
+    estimate = Estimate(method=method)
+    on_update(result(estimate))
     try:
-        on_update(result(replace(nothing_yet, partial=False)))
+        progress("Preparing the simulation (the first run compiles it)", None)
         with executor_for(jobs, progress, scheduler) as executor:
-            return result(measure(setting, plan, executor, lambda e: on_update(result(e))))
+            _prepare(setting, executor)
+            for estimate in measure(setting, plan, Budget(executor)):
+                on_update(result(estimate))
     except KeyboardInterrupt:
-        return result(nothing_yet)
+        estimate = replace(estimate, partial=True)
+    return result(estimate)
 
 
 def measure_within(
     model: Model,
     work: float,
     *,
-    seed: int = 0,
+    seed: int | None = 0,
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Estimate | None:
-    """The best measurement of ln T from everyone infected that `work` buys, or None."""
-    executor = Executor(jobs, progress)
-    try:
+    """The best measurement of ln T, from everyone infected, that `work` buys.
+
+    Work is a deterministic count of effort, of which 1e8 is about a second on one core. The
+    measurement ends early once its standard error is 0.15. The result is None if no estimate that
+    can be trusted is affordable. An interrupt is raised again.
+    """
+    budget, best = Budget(Executor(jobs, progress), work), None
+    plan = Plan(precision=_ENOUGH_PRECISION, plots=False, least_runs=_ENOUGH_RUNS)
+    with suppress(OutOfWork, FadeoutError):
         setting = _setting(model, None, (), seed)
-        nodes = setting.model.nodes
-        if 5000 * nodes > work:
-            return None
-        if setting.endemic:
-            basin = executor.one(lambda: find_basin(setting, executor.stop), "Pilot run")
-            depth = (basin.median / max(basin.spread, 1)) ** 2 / 3
-            if 100 * depth**2 * nodes > work:
-                return None
-        estimate = measure(setting, Plan(precision=0.15), executor, lambda _: None)
-    except FadeoutError:
+        budget.require(_LEAST_WORK_OF_LINK * setting.epidemic.contacts.matrix.nnz)
+        _prepare(setting, budget.executor)
+        for best in measure(setting, plan, budget):
+            if best.partial:
+                raise KeyboardInterrupt
+    if best is None or best.log_time_error is None or best.log_time_error > _WORST_ERROR:
         return None
-    if estimate.partial:
-        raise KeyboardInterrupt
-    return estimate
+    # A few runs suffice only if their times are much alike, as far below threshold.
+    doubts = [each for each in best.warnings if "fewer than 30" not in each]
+    return None if doubts or (best.warnings and best.log_time_error > 0.1) else best
 
 
-def _setting(model: Model, start: str | None, infected: Sequence[str], seed: int) -> Setting:
-    if seed < 0:
-        raise InputError(f"the seed must not be negative, but it is {seed}")
+def start_compiling(model: Model) -> None:
+    """Load or compile the loops that this model needs, on a thread, while other work goes on."""
+    on_graph = model.structure.kind in ("nodes", "pair")
+    threading.Thread(target=load_kernels, args=(on_graph,), daemon=True).start()
+
+
+def _prepare(setting: Setting, executor: Executor) -> None:
+    """Build the tables once, before any jobs share them."""
+    executor.one(lambda: setting.simulator, "Preparing the simulation (the first run compiles it)")
+
+
+def _setting(model: Model, start: str | None, infected: Sequence[Any], seed: int | None) -> Setting:
+    model, seed = checked_model(model), checked_seed(seed)
     links = model.structure.kind == "pair"
     if links:
         if model.structure.locality != 1:
@@ -117,5 +168,5 @@ def _setting(model: Model, start: str | None, infected: Sequence[str], seed: int
         model = model.on(graph, np.zeros(model.nodes, int))
     else:
         model = in_whole_numbers(model)
-    origin = initial_state(model, start, infected)
-    return Setting(model, reachable(model, origin), origin, seed, links)
+    initial = initial_state(model, start, infected)
+    return Setting(model, reachable(model, initial), initial, seed, links)

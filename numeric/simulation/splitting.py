@@ -1,137 +1,137 @@
-"""Times too long to wait for: forward-flux splitting, with errors from independent repeats."""
+"""Mean times too long to wait for: the time to settle, plus the survivors' exponential wait."""
 
-import time
-from collections.abc import Callable
-from dataclasses import replace
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.runtime.errors import ConvergenceError
-from numeric.runtime.executor import Executor, time_left
-from numeric.simulation.basin import Basin
-from numeric.simulation.estimate import Estimate, runs_needed
-from numeric.simulation.ladder import MOST_STARTS, Descent, Ladder, place_levels
+from numeric.runtime.errors import InputError
+from numeric.simulation.coordinate import Coordinate, fitted_coordinate
+from numeric.simulation.decay import (
+    FIRST_LENGTH,
+    FIRST_REPEATS,
+    INTERVALS_PER_RELAXATION,
+    Decay,
+    first_density,
+    measure_decay,
+)
+from numeric.simulation.estimate import Estimate
+from numeric.simulation.jobs import PILOT, Budget, Job
+from numeric.simulation.observables import histogram
+from numeric.simulation.pilot import Pilot
 from numeric.simulation.setting import Setting
+from numeric.simulation.transient import Transient, measure_transient
 
-_FIRST_REPEATS = 8
-_LEAST_REPEATS = 24
-_LEAST_TAKE_OFFS = 30
-_POOL_PER_LEVEL = 6
-# Repeats that scatter more than this in ln T have a mean that a few rare ones decide.
-_MOST_SCATTER = 0.9
-_MOST_GROWTHS = 2
+MOST_LOG_TIME = 3000
+_TRANSIENT_SHARE = 0.6  # of the error allowed
+_LEAST_TAKE_OFFS = 1e-6
 
 
-def run_splitting(
-    setting: Setting,
-    basin: Basin,
-    executor: Executor,
-    *,
-    precision: float,
-    runs: int | None,
-    on_estimate: Callable[[Estimate], None],
-) -> Estimate:
-    """Make `runs` repeats, or as many as `precision` needs."""
-    ladder = executor.one(
-        lambda: place_levels(setting, basin, executor.stop),
-        "Placing the levels (the first run compiles)",
+@dataclass(frozen=True, eq=False)
+class Splitting:
+    """What splitting has measured on one `setting`."""
+
+    setting: Setting
+    pilot: Pilot
+    coordinate: Coordinate
+    decay: Decay
+    transient: Transient
+
+    @property
+    def log_time(self) -> float:
+        return self.transient.log_time(self.decay.log_rate)[0]
+
+    @property
+    def log_time_error(self) -> float:
+        _, error, decay_share = self.transient.log_time(self.decay.log_rate)
+        return math.hypot(error, decay_share * self.decay.error)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        unseen = (
+            "Too few runs from this start can take off for any to be seen, and those would last "
+            "far longer. The true mean may be far above this one, whatever its error."
+        )
+        take_off = self.setting.take_off
+        hidden = take_off < _LEAST_TAKE_OFFS and (
+            math.log(max(take_off, 1e-300)) - self.decay.log_rate > self.log_time - 3
+        )
+        return self.decay.warnings + (unseen,) * hidden
+
+
+def require_within_reach(log_time: float) -> None:
+    if log_time > MOST_LOG_TIME:
+        raise InputError(
+            f"ln T is of the order of {log_time:,.0f}, which is beyond splitting; use fadeout "
+            "predict, or --max-time for a lower bound"
+        )
+
+
+def coordinate_for(
+    setting: Setting, pilot: Pilot, community_of: Ints, budget: Budget
+) -> Coordinate:
+    return budget.one(
+        lambda job: fitted_coordinate(setting, pilot, community_of, job),
+        setting.key(PILOT, 1),
+        "Choosing the coordinate of splitting",
     )
-    levels = len(ladder.marks) - 1
-    size, growths = ladder.pool_size(100 + _POOL_PER_LEVEL * levels), 0
-
-    def status(finished: int) -> tuple[str, float | None]:
-        done = len(descents) + finished
-        words = f"Splitting on {levels} levels: {done} of {goal:,} repeats"
-        return words + time_left(started, done / goal), done / goal
-
-    descents: list[Descent] = []
-    goal, started = runs or _LEAST_REPEATS, time.monotonic()
-    estimate = Estimate(method="splitting")
-    while len(descents) < goal:
-        numbers = range(len(descents), min(goal, max(_FIRST_REPEATS, 3 * len(descents))))
-        repeats = [(size, growths, number) for number in numbers]
-        for descent in executor.spread(_repeat, ladder, repeats, status):
-            if descent is None:
-                break
-            descents.append(descent)
-        if descents:
-            estimate = _estimate(ladder, descents)
-        if executor.stopped:
-            return replace(estimate, partial=True)
-        on_estimate(estimate)
-        scatter, larger = _scatter(descents), size
-        if scatter > _MOST_SCATTER and growths < _MOST_GROWTHS:
-            larger = ladder.pool_size(size * min(10, (scatter / 0.55) ** 2))
-        if larger > size:
-            size, growths, descents, started = larger, growths + 1, [], time.monotonic()
-        elif not runs:
-            goal = max(
-                _LEAST_REPEATS, runs_needed(len(descents), estimate.log_time_error, precision)
-            )
-    if estimate.log_time is None:
-        raise ConvergenceError(
-            "no run from this start took off, yet one that does would last very long; "
-            "the mean is too unsure to give"
-        )
-    return estimate
 
 
-def _repeat(ladder: Ladder, repeat: tuple[int, int, int], stop: Ints) -> Descent | None:
-    size, growths, number = repeat
-    return ladder.descent(size, stop, 3, growths, number)
+def least_work(setting: Setting, pilot: Pilot) -> float:
+    """A low guess of the work of the shortest measurement by splitting."""
+    replicas = first_density(setting) * pilot.barrier / 2
+    span = FIRST_REPEATS * FIRST_LENGTH / INTERVALS_PER_RELAXATION * pilot.relaxation
+    return replicas * span * pilot.work_rate / 2
 
 
-def _scatter(descents: list[Descent]) -> float:
-    return float(np.std([descent.log_chances[-1] for descent in descents]))
+def split(
+    setting: Setting,
+    pilot: Pilot,
+    coordinate: Coordinate,
+    budget: Budget,
+    *,
+    precision: Callable[[], float],
+    repeats: int | None = None,
+    plots: bool = False,
+) -> Iterator[Splitting]:
+    """Yield ever better measurements, up to the error `precision()` or the `repeats`."""
+    require_within_reach(pilot.barrier / 2)
+    transient, error, decay_share = None, 0.0, 1.0
+
+    def aim() -> float:
+        """What the transient leaves of the error allowed."""
+        used = min(error, precision() * _TRANSIENT_SHARE)
+        return math.sqrt(precision() ** 2 - used**2) / max(decay_share, 0.5)
+
+    found = setting, pilot, coordinate
+    for decay in measure_decay(*found, budget, precision=aim, repeats=repeats, plots=plots):
+        allowed = max(precision(), decay.error / 2) * _TRANSIENT_SHARE
+        if transient is None or transient.log_time(decay.log_rate)[1] > allowed:
+            transient = measure_transient(*found, decay, budget, allowed)
+        _, error, decay_share = transient.log_time(decay.log_rate)
+        yield Splitting(*found, decay, transient)
 
 
-def _estimate(ladder: Ladder, descents: list[Descent]) -> Estimate:
-    """Each part of the time is averaged on its own, since only the parts are unbiased."""
-    count = len(descents)
-    log_chances = np.array([descent.log_chances for descent in descents])
-    shift = log_chances[:, -1].max()
-    parts = np.array([(each.lead, each.survival, each.cycle, 0) for each in descents])
-    parts[:, 3] = np.exp(log_chances[:, -1] - shift)
-    lead, survival, cycle, chance = parts.mean(axis=0)
-    events = ladder.basin.events + sum(descent.events for descent in descents)
-    if not survival:
-        return Estimate(method="splitting", runs=count, events=events)
-
-    def log_time(means: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            lead, survival, cycle, chance = np.log(np.maximum(means, 0)).T
-        return np.logaddexp(lead, survival + cycle - chance - shift)
-
-    error, warnings = None, []
-    if count > 1:
-        jackknife = log_time((parts.sum(axis=0) - parts) / (count - 1))
-        # Student's widening, so that two errors cover as they would with many repeats.
-        error = float(jackknife.std() * np.sqrt(count - 1) * (1 + 1.3 / (count - 1)))
-    if count < _FIRST_REPEATS:
-        warnings.append(f"With fewer than {_FIRST_REPEATS} repeats, the error is itself uncertain.")
-    if survival < 0.01 and survival * count * MOST_STARTS < _LEAST_TAKE_OFFS:
-        warnings.append("Few runs from this start took off, so the error is itself uncertain.")
-    if _scatter(descents) > 1.5 * _MOST_SCATTER:
-        warnings.append(
-            f"The repeats scatter by {_scatter(descents):.1f} in ln T. The time may be too high "
-            "by more than its error."
-        )
+def as_estimate(splitting: Splitting, budget: Budget, *, plots: bool) -> Estimate:
+    setting, decay, transient = splitting.setting, splitting.decay, splitting.transient
     waits = np.log(np.geomspace(1e-3, 8, 200))
-    reached = np.logaddexp.reduce(log_chances, axis=0) - np.log(count)
-    views = np.mean([descent.views[:, 2] for descent in descents], axis=0)
+    prevalences: Floats = np.zeros(0)
+    if plots:
+        prevalences = setting.observables(splitting.pilot.samples, Job(setting.key(PILOT)))[:, 2]
     return Estimate(
         method="splitting",
-        log_time=float(log_time(parts.mean(axis=0))),
-        log_time_error=error,
-        runs=count,
-        events=events,
-        levels=log_chances.shape[1],
-        log_times=np.logaddexp(np.log(lead), np.log(cycle / chance) - shift + waits),
-        survival=min(survival, 1) * np.exp(-np.exp(waits)),
-        prehistory=np.concatenate([descent.prehistory for descent in descents[:400]]),
-        histogram=ladder.basin.histogram,
-        reach=np.column_stack([views, reached]),
+        log_time=splitting.log_time,
+        log_time_error=splitting.log_time_error,
+        runs=decay.repeats,
+        events=budget.events,
+        levels=decay.levels,
+        log_times=np.logaddexp(math.log(transient.duration), waits - decay.log_rate),
+        survival=np.exp(min(transient.log_survival, 0) - np.exp(waits)),
+        prehistory=decay.prehistory,
+        histogram=histogram(prevalences),
+        reach=decay.reach,
         notes=("Quantiles and the survival curve take the wait after settling as exponential.",),
-        warnings=tuple(warnings),
+        warnings=splitting.warnings,
     )

@@ -1,32 +1,34 @@
-"""One run to watch, apart from those that are measured."""
+"""One run to show on the screen, apart from those that are measured."""
 
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.runtime.random_numbers import seed_stream, stream_key
-from numeric.simulation.process import new_state
+from numeric.simulation.jobs import TRAJECTORY, Job
 from numeric.simulation.setting import Setting
-from numeric.simulation.watching import trace
 
-_KEPT_LOOKS = 240
+_KEPT_SAMPLES = 240
 
 
 class Trajectory:
-    """The latest `views` of a `Lens`, at `times`. A run that dies out begins again."""
+    """The latest `values` of the observables, at `times`. A run that dies out starts again."""
 
     def __init__(self, setting: Setting) -> None:
-        self.setting, self.step = setting, setting.relaxation / 3
-        self.state = new_state(setting.process, np.zeros(1, np.int64))
-        seed_stream(self.state.words, stream_key(setting.seed, 5), 0)
-        self.views: Floats = np.zeros((0, 3))
-        self.looks = 0
+        self.setting, self.interval = setting, setting.relaxation / 3
+        self.job = Job(setting.key(TRAJECTORY))
+        self.replica: np.ndarray | None = None
+        self.values: Floats = np.zeros((0, 3))
+        self.samples = 0
 
     @property
     def times(self) -> Floats:
-        return self.step * (np.arange(self.looks - len(self.views), self.looks) + 1)
+        return self.interval * (np.arange(self.samples - len(self.values), self.samples) + 1)
 
-    def advance(self, looks: int) -> None:
-        setting, rows = self.setting, np.zeros((looks, 4))
-        trace(setting.process, self.state, setting.origin, setting.lens, self.step, rows)
-        self.views = np.vstack([self.views, rows[:, :3]])[-_KEPT_LOOKS:]
-        self.looks += looks
+    def advance(self, samples: int) -> None:
+        setting, job, rows = self.setting, self.job, [self.values]
+        for _ in range(samples):
+            replica = setting.initial_replicas(1, job) if self.replica is None else self.replica
+            end = setting.simulator.advance(replica, self.interval, job)[0]
+            rows.append(setting.observables(replica, job))
+            self.replica = replica if np.isinf(end) else None
+        self.values = np.vstack(rows)[-_KEPT_SAMPLES:]
+        self.samples += samples

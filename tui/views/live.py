@@ -30,16 +30,13 @@ class LiveSimulation:
 
     def _trajectory(self) -> Plot:
         setting, run = self.simulation.setting, self.trajectory
-        views = (
-            {"everyone": 2} if setting.links else {n: v for v, n in enumerate(setting.groups.names)}
-        )
+        names = setting.observables.names
+        shown = [2] if setting.links else [0] if names[0] == names[1] else [0, 1]
         return Plot(
             title="One run",
             x_label="time",
-            y_label="infected fraction",
-            series=tuple(
-                Series(name, run.times, run.views[:, view]) for name, view in views.items()
-            ),
+            y_label="share",
+            series=tuple(Series(names[each], run.times, run.values[:, each]) for each in shown),
         )
 
     def _convergence(self) -> Plot:
@@ -49,7 +46,7 @@ class LiveSimulation:
         theory = self.simulation.theory
         if theory and theory.log_time is not None:
             span = np.array([runs[0] - 0.1, runs[-1] + 0.1])
-            series.append(Series("theory", span, np.full(2, theory.log_time)))
+            series.append(Series("predicted", span, np.full(2, theory.log_time)))
         return Plot(
             title="The estimate as it converges",
             x_label="runs" if self.simulation.estimate.method == "direct" else "repeats",

@@ -1,6 +1,7 @@
 """A simulation as a report: the measured time, with theory beside it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from numeric.prediction.comparison import (
     theory_in_views,
 )
 from numeric.prediction.simulation import QUANTILES, Simulation
-from numeric.simulation.estimate import Estimate
-from tui.views.model import model_facts, model_title, time_fact
+from numeric.simulation.estimate import ChanceCurve, Estimate
+from tui.views.lifetime import lifetime_facts
+from tui.views.model import model_facts, model_title
 from tui.views.numbers import from_log, number, with_error
 from tui.views.plot import HeatMap, Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
@@ -23,10 +25,12 @@ _LN_10 = math.log(10)
 
 def simulation_report(simulation: Simulation) -> Report:
     setting, estimate, theory = simulation.setting, simulation.estimate, simulation.theory
-    facts = [*model_facts(setting.model), Fact("Start", setting.start.name)]
-    facts += estimate_facts(estimate)
+    facts = estimate_facts(estimate)
     if theory and theory.log_time is not None:
-        facts.append(time_fact("Predicted time", theory.log_time, "mean-field theory"))
+        time, *more = lifetime_facts(theory.lifetime, "Predicted time")
+        facts.append(replace(time, remark=f"{time.remark}, {theory.lifetime.method}"))
+        facts += [replace(fact, name="Its range") for fact in more if fact.name == "Range"]
+    facts += [*model_facts(setting.model), Fact("Start", setting.start.name)]
     tables = []
     if len(estimate.survival):
         logs = [estimate.log_quantile(each) for each in QUANTILES]
@@ -36,6 +40,7 @@ def simulation_report(simulation: Simulation) -> Report:
         )
     paths = theory_in_views(simulation)
     plots = [
+        _chance_plot(estimate.chance_curve),
         *prehistory_plots(simulation, paths),
         density_plot(simulation, paths),
         _survival(estimate),
@@ -45,7 +50,7 @@ def simulation_report(simulation: Simulation) -> Report:
         facts=facts,
         tables=tables,
         plots=[plot for plot in plots if plot],
-        series=lambda: _survival_rows(estimate),
+        series=lambda: _rows(estimate),
     )
 
 
@@ -57,7 +62,7 @@ def estimate_facts(estimate: Estimate) -> list[Fact]:
     elif not estimate.runs:
         effort = "no runs"
     else:
-        effort = f"{counted(estimate.runs, 'repeat')} on {counted(estimate.levels or 0, 'level')}"
+        effort = counted(estimate.runs, "repeat")
     name = "Measured time" + " (partial)" * estimate.partial
     if estimate.log_time is not None:
         error = estimate.log_time_error
@@ -68,16 +73,39 @@ def estimate_facts(estimate: Estimate) -> list[Fact]:
         time = Fact(name, f"above {from_log(estimate.log_time_lower_bound)}", "95% lower bound")
     else:
         time = Fact(name, "none yet")
-    return [Fact("Method", estimate.method, f"{effort}, {number(estimate.events, 3)} events"), time]
+    method = Fact("Method", estimate.method, f"{effort}, {number(estimate.events, 3)} events")
+    return [*_chance_facts(estimate.chance_curve), time, method]
+
+
+def _chance_facts(curve: ChanceCurve | None) -> list[Fact]:
+    if curve is None:
+        return []
+    log_chance, method = curve.log_chances[-1], curve.method.replace("direct", "direct runs")
+    value = f"{from_log(log_chance)} ± {number(100 * curve.error, 2)}%"
+    note = f"ln = {with_error(log_chance, curve.error)}, by {method}"
+    return [Fact(f"Chance gone by {number(curve.times[-1])}", value, note)]
+
+
+def _chance_plot(curve: ChanceCurve | None) -> Plot | None:
+    if curve is None or len(curve.times) < 2:
+        return None
+    small, long = curve.log_chances[-1] < -3 * _LN_10, curve.times[-1] > 1e3 * curve.times[0]
+    times = np.log10(curve.times) if long and small else curve.times
+    chances = curve.log_chances / _LN_10 if small else np.exp(curve.log_chances)
+    return Plot(
+        title="Chance of extinction by each time",
+        x_label="time",
+        y_label="chance",
+        series=(Series("measured", times, chances),),
+        x_log10=bool(long and small),
+        y_log10=bool(small),
+    )
 
 
 def prehistory_plots(simulation: Simulation, theory: Theory | None) -> list[Plot]:
     setting = simulation.setting
-    names, projections = [f"infected, {name}" for name in setting.groups.names], [(0, 1)]
-    if setting.links:
-        names = ["SI links per node", "II links per node", "infected fraction"]
-        projections = [(2, 1), (2, 0)]
-    if len(names) < 2 or len(simulation.estimate.prehistory) < 20:
+    names, projections = setting.observables.names, [(2, 1), (2, 0)] if setting.links else [(0, 1)]
+    if len(simulation.estimate.prehistory) < 20 or names[0] == names[1]:
         return []
     paths = {"optimal": theory.optimal, "deterministic": theory.deterministic} if theory else {}
     plots = []
@@ -106,12 +134,12 @@ def density_plot(simulation: Simulation, theory: Theory | None) -> Plot | None:
     series = [Series("histogram", at, np.log10(density), "points")]
     reach = simulation.estimate.reach
     if len(reach):
-        series.append(Series("chance to get so far", reach[:, 0], reach[:, 1] / _LN_10, "points"))
+        series.append(Series("chance to be lower", reach[:, 0], reach[:, 1] / _LN_10, "points"))
     if theory:
         series.append(Series("exp(-S)", theory.optimal[:, 2], -theory.action / _LN_10))
     return Plot(
         title="Prevalence while the infection lasts",
-        x_label="prevalence" if simulation.setting.links else "centrality-weighted prevalence",
+        x_label=simulation.setting.observables.names[2],
         y_label="probability over its peak",
         series=tuple(series),
         y_log10=True,
@@ -130,6 +158,10 @@ def _survival(estimate: Estimate) -> Plot | None:
     )
 
 
-def _survival_rows(estimate: Estimate) -> Rows:
+def _rows(estimate: Estimate) -> Rows:
+    """The curve of chances if one was asked for, and else the survival curve."""
+    if curve := estimate.chance_curve:
+        points = zip(curve.times.tolist(), curve.log_chances.tolist(), strict=True)
+        return ["time", "chance", "log_chance"], ((t, from_log(log, 10), log) for t, log in points)
     pairs = zip(estimate.log_times.tolist(), estimate.survival.tolist(), strict=True)
     return ["time", "log_time", "survival"], ((from_log(log, 10), log, s) for log, s in pairs)

@@ -49,6 +49,7 @@ class Setup:
     def simulate(self, model: Model, draw: int = 0, **options: Any) -> Simulation:
         """An interrupt ends the whole figure, rather than leave a partial point in it."""
         options |= {"seed": self.seed + draw, "scheduler": self.context.scheduler}
+        options.setdefault("theory", "node")
         simulation = numeric.simulate(model, **options, **self.context.running)
         if simulation.partial:
             raise KeyboardInterrupt

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from numeric import ConvergenceError, InputError, simulate, solve_exactly
+from numeric import InputError, simulate, solve_exactly
 from numeric.prediction.comparison import settled_density, theory_in_views
-from numeric.runtime.random_numbers import alias_table, gamma, seed_stream, stream_key
-from numeric.simulation.direct import censored_log_mean
+from numeric.runtime.random_numbers import alias_table
+from numeric.simulation.survival import censored_log_mean
 from tests.problems import cliques_in_series, directed_graph, generator_of, model_of
 
 BIMODAL = "bimodal:n=200,low=5,high=50,fraction=0.1"
@@ -107,13 +107,6 @@ def test_a_class_with_no_links_cannot_take_off():
     assert misses(simulate(model, infected=["0"]), exact) < 3.5
 
 
-def test_parts_that_barely_touch_raise_instead_of_hanging():
-    graph = nx.disjoint_union(nx.complete_graph(12), nx.complete_graph(12))
-    graph.add_edge(0, 12, weight=1e-13)
-    with pytest.raises(ConvergenceError, match="stuck"):
-        simulate(model_of(graph, r0=20), theory=False)
-
-
 @pytest.mark.parametrize("method", ["direct", "splitting"])
 def test_the_seed_alone_decides_the_result(method):
     model = model_of("karate", r0=2.5)
@@ -194,14 +187,6 @@ def test_alias_tables_hold_the_weights():
     kept = cuts / 2**32
     held = kept + np.bincount(others, 1 - kept, 200)
     assert held / 200 == pytest.approx(weights / weights.sum(), abs=1e-9)
-
-
-@pytest.mark.parametrize("shape", [1, 7, 10**6])
-def test_gamma_variates(shape):
-    words = np.zeros(4, np.uint64)
-    seed_stream(words, stream_key(0), 0)
-    sample = [gamma(words, shape) for _ in range(20_000)]
-    assert stats.kstest(sample, "gamma", args=(shape,)).pvalue > 0.01
 
 
 @pytest.mark.parametrize(

@@ -103,8 +103,14 @@ def test_stored_results_can_be_repeated_from_their_inputs(fadeout, sample):
     for name, value in inputs.items():
         if value is not None and value is not False and value != []:
             words += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
+    simulated = stored["command"] == "simulate"
+    if simulated and "theory" not in inputs:
+        words += ["--theory", "node"]
     result = fadeout(f"{stored['command']} --json", *words).json
     assert result.keys() >= stored.keys()
+    if simulated:  # a seed decides the runs of one version, so these are independent ones
+        error = (stored["log_time_error"] ** 2 + result["log_time_error"] ** 2) ** 0.5
+        assert result["log_time"] == pytest.approx(stored.pop("log_time"), abs=3 * error)
     for key, value in stored.items():
         if isinstance(value, float) and not key.endswith("error"):
             assert result[key] == pytest.approx(value, rel=1e-5), key

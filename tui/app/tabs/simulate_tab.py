@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from numeric.prediction.simulation import Simulation
 
 _FRAME_SECONDS = 0.25
-_LOOKS_PER_FRAME = 10
-_LEAST_LOOKS = 120
+_SAMPLES_PER_FRAME = 10
+_LEAST_SAMPLES = 120
 
 
 class SimulateTab(JobTab):
@@ -44,7 +44,7 @@ class SimulateTab(JobTab):
             nonlocal drawn
             job.context.progress(stage, done)
             if live and time.monotonic() - drawn > _FRAME_SECONDS:
-                live.trajectory.advance(_LOOKS_PER_FRAME)
+                live.trajectory.advance(_SAMPLES_PER_FRAME)
                 job.preview(live.report())
                 drawn = time.monotonic()
 
@@ -53,5 +53,5 @@ class SimulateTab(JobTab):
         update(simulation)
         assert live
         if not simulation.partial:
-            live.trajectory.advance(max(0, _LEAST_LOOKS - live.trajectory.looks))
+            live.trajectory.advance(max(0, _LEAST_SAMPLES - live.trajectory.samples))
         return Shown.of(request, simulation, live.report())

@@ -1,0 +1,257 @@
+"""The rate at which the quasi-stationary state dies out, from the flux of weighted ensembles.
+
+An ensemble starts with typical states, and its flux into extinction is too low until the longest
+routes have been travelled. The ages of the replicas that die out tell how long that takes, and so
+how much of each repeat to discard. The error comes from batches of the rest.
+"""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from numeric.arrays import Floats, Ints
+from numeric.runtime.errors import ConvergenceError
+from numeric.runtime.executor import time_left
+from numeric.simulation.coordinate import Coordinate
+from numeric.simulation.ensemble import MOST_ENTRIES, Ensemble, log_sum
+from numeric.simulation.estimate import student_factor
+from numeric.simulation.jobs import DECAY, Budget, Job, OutOfWork
+from numeric.simulation.observables import Observables
+from numeric.simulation.pilot import Pilot
+from numeric.simulation.setting import Setting
+
+DENSITY = 24  # with fewer, the flux comes in rare bursts
+INTERVALS_PER_RELAXATION = 2
+FIRST_REPEATS, FIRST_LENGTH = 2, 48  # lengths are in intervals
+_LEAST_BURN_IN = 16
+_LEAST_LENGTH, _AMPLE_LENGTH = 3, 6  # in burn-ins; beyond the second, repeats are added instead
+_MOST_REPEATS = 64
+_MOST_BURN_IN = 200_000
+_MOST_BATCHES = 64
+# Batches that scatter by more than this share of their mean have a mean that rare ones decide.
+_MOST_SCATTER = 1.0
+_MOST_GROWTHS = 3
+_PREHISTORY, _MOST_PREHISTORIES = 20, 150  # intervals before extinction; lineages of a repeat
+_TAIL_POINTS = 40
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Decay:
+    """ln of the rate, its standard error, and the time that the ensembles took to settle.
+
+    `levels` is the number of factors e that they span. `prehistory` and `reach` are `Estimate`'s.
+    """
+
+    log_rate: float
+    error: float
+    burn_in: float
+    repeats: int
+    levels: int
+    prehistory: Floats
+    reach: Floats
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class _Shared:
+    coordinate: Coordinate
+    samples: Ints
+    interval: float
+    observables: Observables | None  # None if nothing is to be plotted
+
+
+@dataclass
+class _Repeat:
+    """Row k of `fluxes` is the `Extinctions` of interval k, as a share of the weight then."""
+
+    density: int
+    ensemble: Ensemble | None = None
+    fluxes: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    prehistory: list[Floats] = field(default_factory=list)
+    work_rate: float = 0.0  # of an interval, lately
+
+
+def measure_decay(
+    setting: Setting,
+    pilot: Pilot,
+    coordinate: Coordinate,
+    budget: Budget,
+    *,
+    precision: Callable[[], float],
+    repeats: int | None = None,
+    plots: bool = False,
+) -> Iterator[Decay]:
+    """Yield ever better estimates, until the error is `precision()` or the `repeats` are made."""
+    interval = pilot.relaxation / INTERVALS_PER_RELAXATION
+    shared = _Shared(coordinate, pilot.samples, interval, setting.observables if plots else None)
+    density, growths, length = first_density(setting), 0, FIRST_LENGTH
+    running = [_Repeat(density) for _ in range(min(repeats or FIRST_REPEATS, FIRST_REPEATS))]
+    while True:
+        running = _extend_all(setting, shared, running, length, growths, budget)
+        fluxes = np.array([repeat.fluxes for repeat in running])
+        burn_in, work_rate = _burn_in(fluxes, interval), max(each.work_rate for each in running)
+        affordable = len(running) * length + budget.left / work_rate  # intervals in all
+        if length < _LEAST_LENGTH * burn_in:
+            if burn_in > _MOST_BURN_IN:
+                raise ConvergenceError(
+                    "the rate of extinction did not settle: part of the network stays clear for "
+                    "very long while the rest stays infected. Simulate the parts on their own"
+                )
+            if affordable < len(running) * _LEAST_LENGTH * burn_in:
+                raise OutOfWork
+            length = int(min((_LEAST_LENGTH + 0.3) * burn_in + 1, affordable / len(running) + 1))
+            continue
+        log_rate, error, scatter = _rate(fluxes[:, burn_in:, 0], burn_in, interval)
+        ensemble = running[0].ensemble
+        assert ensemble is not None
+        fits = 8 * ensemble.replicas.nbytes < MOST_ENTRIES
+        if scatter > _MOST_SCATTER and growths < _MOST_GROWTHS and fits:
+            budget.require(3 * work_rate * len(running) * _LEAST_LENGTH * burn_in)
+            density, growths, length = 3 * density, growths + 1, _LEAST_LENGTH * burn_in
+            running = [_Repeat(density) for _ in running[:FIRST_REPEATS]]
+            continue
+        warning = (
+            "The flux into extinction comes in rare bursts, so the time may be too high by more "
+            "than its error."
+        )
+        yield Decay(
+            log_rate=log_rate,
+            error=error,
+            burn_in=burn_in * interval,
+            repeats=len(running),
+            levels=round(len(ensemble.replicas) / density),
+            prehistory=np.vstack([np.zeros((0, 3)), *(p for r in running for p in r.prehistory)]),
+            reach=_tail(running, shared, setting) if plots else np.zeros((0, 2)),
+            warnings=(warning,) * (scatter > _MOST_SCATTER),
+        )
+        count, measured = len(running), len(running) * (length - burn_in)
+        if repeats:
+            if count >= repeats:
+                return
+            count = min(repeats, 4 * count)
+        elif error <= precision():
+            return
+        else:
+            wanted = measured * min(max(1.1 * (error / precision()) ** 2, 1.3), 4)
+            length = max(length, min(int(burn_in + wanted / count), _AMPLE_LENGTH * burn_in))
+            count = max(count, min(2 * round(wanted / (length - burn_in) / 2), _MOST_REPEATS))
+            length = int(burn_in + wanted / count) if count == len(running) else length
+            if count * length > affordable:
+                count, before = len(running), len(fluxes[0])
+                length = int(0.97 * affordable / count)
+                if length < 1.2 * before:
+                    return
+        running += [_Repeat(density) for _ in range(count - len(running))]
+
+
+def first_density(setting: Setting) -> int:
+    """Where one recovery is itself a rare event, more replicas are needed for any to make it."""
+    weights = setting.epidemic.sizes * setting.importance.max(axis=0)
+    typical = np.average(setting.importance.max(axis=0), weights=weights)
+    return int(DENSITY * np.clip(np.exp(min(typical, 50)) / 20, 1, 1000))
+
+
+def _extend_all(
+    setting: Setting,
+    shared: _Shared,
+    running: list[_Repeat],
+    length: int,
+    growths: int,
+    budget: Budget,
+) -> list[_Repeat]:
+    due = [number for number, repeat in enumerate(running) if len(repeat.fluxes) < length]
+    items = [(setting.key(DECAY, growths, n, length), (running[n], length)) for n in due]
+    started, span = time.monotonic(), length / INTERVALS_PER_RELAXATION
+
+    def status(finished: int) -> tuple[str, float | None]:
+        words = f"Splitting: {len(running)} repeats of {span:,.0f} relaxation times"
+        return words + time_left(started, finished / len(due)), finished / len(due) or None
+
+    extended = budget.each(_extend, shared, items, status, remote=True)
+    done = dict(zip(due, extended, strict=True))
+    return [done.get(number, repeat) for number, repeat in enumerate(running)]
+
+
+def _extend(shared: _Shared, order: tuple[_Repeat, int], job: Job) -> _Repeat:
+    repeat, length = order
+    ensemble, rows, works = repeat.ensemble, [], [job.work]
+    recent: deque[tuple[Floats, Ints]] = deque(maxlen=_PREHISTORY)
+    deaths: list[tuple[Ints, Floats]] = []
+    for _ in range(length - len(repeat.fluxes)):
+        if ensemble is None or not len(ensemble.replicas):
+            drawn = job.random.integers(len(shared.samples), size=2 * repeat.density)
+            ensemble = Ensemble.of(shared.samples[drawn], repeat.density)
+            recent.clear()
+        tracing = shared.observables is not None and len(repeat.prehistory) < _MOST_PREHISTORIES
+        if shared.observables is not None and tracing:
+            recent.append((shared.observables(ensemble.replicas, job), ensemble.parents))
+            ensemble.parents = np.arange(len(ensemble.replicas))
+        on_deaths = (lambda *each: deaths.append(each)) if tracing else None
+        rows.append(ensemble.towards_extinction(shared.coordinate, shared.interval, job, on_deaths))
+        if deaths and len(recent) == _PREHISTORY:
+            repeat.prehistory.append(_lineage(recent, deaths, job))
+        deaths.clear()
+        ensemble.log_weights = ensemble.log_weights - ensemble.log_total
+        works.append(job.work)
+    repeat.ensemble, repeat.fluxes = ensemble, np.vstack([repeat.fluxes, rows])
+    repeat.work_rate = float(np.diff(works)[len(rows) // 2 :].mean())
+    return repeat
+
+
+def _lineage(
+    recent: deque[tuple[Floats, Ints]], deaths: list[tuple[Ints, Floats]], job: Job
+) -> Floats:
+    """The observables of the ancestors of one replica that died out, drawn by its weight."""
+    parents, log_weights = map(np.concatenate, zip(*deaths, strict=True))
+    row, points = parents[np.argmax(log_weights + job.random.gumbel(size=len(parents)))], []
+    for values, earlier in reversed(recent):
+        points.append(values[row])
+        row = earlier[row]
+    return np.array(points)
+
+
+def _burn_in(fluxes: Floats, interval: float) -> int:
+    """In intervals: the mean age at extinction and two standard deviations, in the later half."""
+    length = fluxes.shape[1]
+    logs, means, squares = fluxes[:, length // 2 :].reshape(-1, 3).T
+    if np.isinf(logs).all():
+        return length
+    shares = np.exp(logs - log_sum(logs))
+    mean = (shares * means).sum()
+    spread = math.sqrt(max((shares * squares).sum() - mean**2, 0))
+    return max(_LEAST_BURN_IN, math.ceil((mean + 2 * spread) / interval))
+
+
+def _rate(logs: Floats, burn_in: int, interval: float) -> tuple[float, float, float]:
+    """ln of the rate, its error and the batches' scatter, from ln of the shares that died out."""
+    shares = np.exp(np.minimum(logs, -1e-3))
+    logs = logs + np.log(np.where(shares > 1e-9, -np.log1p(-shares) / (shares + 1e-300), 1))
+    top, (repeats, length) = logs.max(), logs.shape
+    count = max(1, min(2 * length // burn_in, _MOST_BATCHES // repeats))
+    hazards, firsts = np.exp(logs - top), np.arange(count) * length // count
+    batches = np.add.reduceat(hazards, firsts, axis=1) / np.diff(firsts, append=length)
+    departures = batches / hazards.mean() - 1
+    variance = departures.var(ddof=1)
+    # Neighbouring batches share ancestors.
+    covariance = max((departures[:, 1:] * departures[:, :-1]).sum() / batches.size, 0)
+    error = math.sqrt((variance + 2 * covariance) / batches.size) * student_factor(batches.size)
+    return float(top + np.log(hazards.mean() / interval)), error, math.sqrt(variance)
+
+
+def _tail(running: list[_Repeat], shared: _Shared, setting: Setting) -> Floats:
+    """Prevalences, and ln of the quasi-stationary chance to be below each."""
+    ensembles = [each.ensemble for each in running if each.ensemble and len(each.ensemble.replicas)]
+    if shared.observables is None or not ensembles:
+        return np.zeros((0, 2))
+    job = Job(setting.key(DECAY))
+    values = np.concatenate([shared.observables(each.replicas, job)[:, 2] for each in ensembles])
+    order = values.argsort(kind="stable")
+    logs = np.concatenate([each.log_weights for each in ensembles])[order]
+    below, values = np.logaddexp.accumulate(logs) - math.log(len(ensembles)), values[order]
+    marks = np.linspace(values[0], values[below.searchsorted(-math.log(2)) - 1], _TAIL_POINTS)
+    at = np.unique(values.searchsorted(marks, side="right") - 1)
+    return np.column_stack([values[at], below[at]])
