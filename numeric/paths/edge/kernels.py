@@ -10,7 +10,8 @@ import math
 from numeric.arrays import Floats, Ints
 from numeric.runtime.compiling import lean
 
-# The columns of `nodes`. DOWN is D_i, UP is C_i and TILTED_FORCE is G_i, as `derive edge` has them.
+# The columns of `nodes`. In the symbols of `derive edge`, DOWN is alpha exp(L1 - p), UP is
+# exp(L0 + p), and TILTED_FORCE is beta G0.
 X, NOT_X, DOWN, UP, TILTED_FORCE, X_RATE = range(6)
 # The columns of `joint`: P(0, 0), P(1, 1), each end infected alone, and exp(J).
 NEITHER, BOTH, ALONE, EXP_J = 0, 1, 2, 4

@@ -36,7 +36,7 @@ class ImplicitStepper:
         span: float,
         goal: float,
     ) -> bool:
-        """Improve `values` in place, with the other variables `held`. Say whether `goal` was met."""
+        """Improve `values` in place, with the rest `held`. Say whether `goal` was met."""
         self.anderson.restart()
         least, best, best_change = np.inf, values, values
         for _ in range(_MOST_ITERATIONS):
