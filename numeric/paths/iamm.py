@@ -23,6 +23,9 @@ _POINTS_PER_TURN = 8
 _MOST_POINTS = 2000
 _TAIL = 14.0  # relaxation times kept on each side: exp(-14) is 1e-6
 _END_GAP = 2e-5  # a tail that ends further than this from its saddle is lengthened
+# In a short step the path's pace is kept. Near a repeated eigenvalue, as with Erlang stages, the
+# slowest rate changes abruptly while the path does not.
+_SHORT_STEP = 0.05
 _SHORTEST_STEP = 1e-3
 
 
@@ -102,7 +105,7 @@ def _continue(family: Callable[[float], Connection], orbit: _Orbit, progress: Pr
     while done < 1:
         progress("Continuing from the weak limit", done)
         reach = min(1.0, done + step)
-        following = _carry(orbit, family(reach))
+        following = _carry(orbit, family(reach), keep_pace=reach - done < _SHORT_STEP)
         if following is not None:
             orbit, done, step = following, reach, step * 1.5
             continue
@@ -114,10 +117,10 @@ def _continue(family: Callable[[float], Connection], orbit: _Orbit, progress: Pr
     return orbit
 
 
-def _carry(orbit: _Orbit, target: Connection) -> _Orbit | None:
+def _carry(orbit: _Orbit, target: Connection, *, keep_pace: bool = False) -> _Orbit | None:
     """Solve for `target`, from `orbit` stretched to the new saddles and the new pace."""
     source = orbit.connection
-    slowing = source.leaving[1] / target.leaving[1]
+    slowing = 1.0 if keep_pace else source.leaving[1] / target.leaving[1]
     stretch = target.scale / source.scale
     leftover = target.end - target.start - stretch * (source.end - source.start)
     direction = (source.end - source.start) / source.scale**2
@@ -149,7 +152,7 @@ def _adapted_mesh(orbit: _Orbit, points: int) -> Floats:
     rates = np.array([ends.leaving[1], ends.arriving[1]])
     extra = np.maximum(np.log(np.maximum(orbit.gaps(), 1e-300) / _END_GAP * 10), 0) / rates
     reach = np.where(orbit.gaps() > _END_GAP, extra, 0) + np.abs(times[[0, -1]])
-    first, last = np.minimum(reach, 4 * _TAIL / rates)
+    first, last = np.minimum(reach, np.maximum(4 * _TAIL / rates, np.abs(times[[0, -1]])))
 
     middles = (times[1:] + times[:-1]) / 2
     fourth = np.abs(orbit.curve(middles, derivative=4) / ends.scale).max(axis=1)

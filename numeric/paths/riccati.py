@@ -25,7 +25,7 @@ from numeric.arrays import Floats
 from numeric.runtime.errors import ConvergenceError
 
 _FIRST_STEPS = 8
-_MOST_STEPS = 1024
+_MOST_STEPS = 16384
 _TOLERANCE = 2e-3  # in ln T; the theory's own error, of order 1 / action, is rarely smaller
 
 
