@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from numeric.arrays import Floats
 from numeric.model.epidemic import Epidemic
 from numeric.paths.reduction import MOST_COORDINATES, end_state_model
 from numeric.paths.routes import Route
