@@ -1,12 +1,13 @@
 """Lambdified formulas: the only door from SymPy to numbers.
 
-Their source is kept in `__pycache__`, as Python keeps bytecode, so that most runs need not
-import SymPy. Any change to this package derives them afresh.
+Their source is cached, so that most runs need not import SymPy: in `__pycache__`, or for a
+read-only install in the user's cache folder. Any change to this package derives them afresh.
 """
 
 import hashlib
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -83,18 +84,49 @@ def _functions(group: str, *arguments: Shape) -> dict[str, Kernel]:
     """Run the source of one group of definitions in `symbolic.lambdified`."""
     package = b"".join(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
     package += repr(arguments).encode()
-    kept = _CACHE / f"{group}-{hashlib.sha256(package).hexdigest()[:16]}.kernels"
-    try:
-        source = kept.read_text(encoding="utf-8")
-    except OSError:
+    name = f"{group}-{hashlib.sha256(package).hexdigest()[:16]}.kernels"
+    source = _cached_source(name)
+    if source is None:
         from symbolic import lambdified
 
         source = lambdified.module_source(getattr(lambdified, group)(*arguments))
-        with suppress(OSError):  # a read-only install derives them in every run
-            _CACHE.mkdir(exist_ok=True)
-            draft = kept.with_suffix(f".{os.getpid()}")
-            draft.write_text(source, encoding="utf-8")
-            draft.replace(kept)
+        _cache_source(name, source)
     namespace: dict[str, Any] = {"__name__": __name__}
-    exec(compile(source, str(kept), "exec"), namespace)
+    exec(compile(source, f"<{name}>", "exec"), namespace)
     return {name: value for name, value in namespace.items() if callable(value)}
+
+
+def _cache_folders() -> Iterator[Path]:
+    yield _CACHE
+    from platformdirs import user_cache_path
+
+    yield user_cache_path("fadeout")
+
+
+def _with_checksum(source: bytes) -> bytes:
+    return b"# %b\n%b" % (hashlib.sha256(source).hexdigest().encode(), source)
+
+
+def _cached_source(name: str) -> str | None:
+    """None if there is no intact file. One that was cut off could still run, and be wrong."""
+    for folder in _cache_folders():
+        with suppress(OSError):
+            content = (folder / name).read_bytes()
+            source = content.partition(b"\n")[2]
+            if content == _with_checksum(source):
+                return source.decode()
+    return None
+
+
+def _cache_source(name: str, source: str) -> None:
+    """Store it in the first folder that can be written, if there is one."""
+    for folder in _cache_folders():
+        draft = folder / f"{name}.{os.getpid()}-{threading.get_ident()}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(_with_checksum(source.encode()))
+            draft.replace(folder / name)
+            return
+        except OSError:
+            with suppress(OSError):
+                draft.unlink()

@@ -12,12 +12,25 @@ def test_the_equations_are_those_of_hindes_and_schwartz():
 
 
 def test_kernels_are_kept_and_then_reused(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernels, "_CACHE", tmp_path)
+    monkeypatch.setattr(kernels, "_cache_folders", lambda: [tmp_path])
     derived = kernels._functions("site")
     monkeypatch.delattr("symbolic.lambdified.site")
     assert kernels._functions("site")["cost"](0.2, -1, 1) == derived["cost"](0.2, -1, 1)
 
 
-def test_kernels_work_where_nothing_can_be_kept(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernels, "_CACHE", tmp_path / "missing" / "folder")
+def test_a_cut_off_file_is_derived_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernels, "_cache_folders", lambda: [tmp_path])
+    names = kernels._functions("site").keys()
+    (file,) = tmp_path.iterdir()
+    whole = file.read_text()
+    file.write_text(whole.rpartition("def ")[0])
+    assert kernels._functions("site").keys() == names
+    assert len(file.read_text()) == len(whole)
+
+
+@pytest.mark.parametrize("folders", [("file/a", "file/b"), ("file/a", "home")])
+def test_kernels_work_in_a_read_only_install(tmp_path, monkeypatch, folders):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(kernels, "_cache_folders", lambda: [tmp_path / each for each in folders])
     assert kernels._functions("site")["endemic_x"](3.0, 1.0)[0] == 0.75
+    assert len(list(tmp_path.rglob("*.kernels"))) == folders.count("home")
