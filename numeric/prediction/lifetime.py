@@ -28,6 +28,7 @@ _SIMULATION_WORK = 2e9
 _EDGE_WORK = 3e9
 _SIDE_WORK = 2e7  # for an edge level that is only shown beside a measurement
 
+_LEAST_CORRECTION = 0.1
 _NORMAL_95 = 1.96
 _NOT_RARE = f"The action is below {RARE_ACTION:g}: extinction is not rare here"
 
@@ -119,7 +120,9 @@ def estimate_lifetime(
         notes.append("The edge level is left out for its cost; --theory edge asks for it.")
     if measured:
         return replace(measured, edge=edge)
-    found = _by_edge_level(model, node, edge) if edge else _by_uniform_node_level(model, node)
+    found = (
+        _by_corrected_edge_level(model, node, edge) if edge else _by_uniform_node_level(model, node)
+    )
     return replace(found, notes=(*found.notes, *notes))
 
 
@@ -207,8 +210,6 @@ def _by_uniform_node_level(model: Model, node: NodeLevel) -> Lifetime:
 def _by_edge_level(model: Model, node: NodeLevel, edge: EdgeLevel) -> Lifetime:
     if not node.path:
         return replace(_by_uniform_node_level(model, node), edge=edge)
-    if edge.log_time is None or not np.isfinite(edge.log_time):
-        return replace(_by_node_level(model, node), edge=edge)
     low, high = ranges.edge_level_range(edge)
     return Lifetime(
         node=node,
@@ -220,6 +221,21 @@ def _by_edge_level(model: Model, node: NodeLevel, edge: EdgeLevel) -> Lifetime:
         method="edge-level theory",
         notes=(*node.notes, edge.note),
         warnings=node.warnings + node.caveats,
+    )
+
+
+def _by_corrected_edge_level(model: Model, node: NodeLevel, edge: EdgeLevel) -> Lifetime:
+    found, overshoot = _by_edge_level(model, node, edge), ranges.typical_overshoot(edge)
+    if found.log_time is None or overshoot < _LEAST_CORRECTION:
+        return found
+    note = (
+        f"ln T is lowered by {overshoot:.1f}, that theory's usual excess on graphs like this one."
+    )
+    return replace(
+        found,
+        log_time=found.log_time - overshoot,
+        method=f"{found.method}, less its usual excess",
+        notes=(*found.notes, note),
     )
 
 

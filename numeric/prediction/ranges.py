@@ -16,6 +16,7 @@ from numeric.prediction.node_level import RARE_ACTION, NodeLevel
 Range = tuple[float | None, float]  # the low end is None where there is only an upper bound
 
 _EDGE_SHARE, _EDGE_CLUSTERING, _NODE_SHARE = 0.06, 8.0, 0.65
+_TYPICAL_PART = 0.4  # of the envelope; it gives the least mean error over those graphs
 _PREFACTOR_SLACK = 0.6  # on a graph, either way
 _NODE_SHORTFALL = 1.2  # on a complete graph the node level is too short, by up to 1
 _LARGEST_SHARE = 0.6  # beyond this the envelope no longer holds
@@ -41,14 +42,24 @@ def node_level_range(model: Model, node: NodeLevel) -> Range:
 
 
 def edge_level_range(edge: EdgeLevel) -> Range:
-    assert edge.log_time is not None and edge.route
-    high, gap = edge.log_time + _PREFACTOR_SLACK, _gap(edge.route)
-    if edge.r0 is None or gap < _LEAST_GAP:
-        return None, high
+    assert edge.log_time is not None
+    return _low(edge.log_time, edge.action, _edge_share(edge)), edge.log_time + _PREFACTOR_SLACK
+
+
+def typical_overshoot(edge: EdgeLevel) -> float:
+    """By how much the edge level's ln T is usually too long; 0 where nothing is known of that."""
+    share = _edge_share(edge)
+    return _TYPICAL_PART * share * edge.action if share <= _LARGEST_SHARE else 0.0
+
+
+def _edge_share(edge: EdgeLevel) -> float:
+    """The largest share of the edge-level action that may be in excess."""
+    assert edge.route
+    if edge.r0 is None or (gap := _gap(edge.route)) < _LEAST_GAP:
+        return np.inf
     change = max(0, 1 - edge.action / edge.route.path.action)
     clustering = _correlation_and_clustering(edge.route)[1]
-    share = _EDGE_SHARE * (change + _EDGE_CLUSTERING * clustering) * (1 - gap) / gap
-    return _low(edge.log_time, edge.action, share), high
+    return _EDGE_SHARE * (change + _EDGE_CLUSTERING * clustering) * (1 - gap) / gap
 
 
 def diffusion_range(model: Model, log_time: float) -> Range:

@@ -32,6 +32,7 @@ def test_auto_steps_down_and_says_so(monkeypatch):
     edge, node = predict(model), predict(model, effort=0)
     assert (edge.log_time_basis, node.log_time_basis) == ("edge", "node")
     assert "A measurement would take" in edge.notes[-1]
+    assert edge.log_time_low < edge.log_time < edge.log_time_edge
     assert "edge level is left out" in node.notes[-1]
     assert holds(edge, KARATE_LOG_TIME)
     assert holds(node, KARATE_LOG_TIME)
