@@ -7,6 +7,10 @@ from numeric.runtime.errors import ConvergenceError, FadeoutError, InputError
 
 if TYPE_CHECKING:
     from numeric.control.allocation import best_treatment
+    from numeric.control.cutting import best_cut
+    from numeric.control.target import least_treatment
+    from numeric.control.vaccination import best_vaccination
+    from numeric.control.verification import verify_plan
     from numeric.exact.solution import solve_exactly
     from numeric.io.load import load_network
     from numeric.model.building import build_model
@@ -21,20 +25,28 @@ __all__ = [
     "Dynamics",
     "FadeoutError",
     "InputError",
+    "best_cut",
     "best_treatment",
+    "best_vaccination",
     "build_model",
     "from_networkx",
+    "least_treatment",
     "load_network",
     "outbreak",
     "predict",
     "simulate",
     "solve_exactly",
+    "verify_plan",
 ]
 
 # Loaded on first use, so that a command imports only what it needs.
 _HOMES = {
     "Dynamics": "symbolic.dynamics.dynamics",
     "best_treatment": "numeric.control.allocation",
+    "best_cut": "numeric.control.cutting",
+    "best_vaccination": "numeric.control.vaccination",
+    "least_treatment": "numeric.control.target",
+    "verify_plan": "numeric.control.verification",
     "build_model": "numeric.model.building",
     "from_networkx": "numeric.networks.networkx_graphs",
     "load_network": "numeric.io.load",

@@ -1,1 +1,1 @@
-"""Treatment: extra recovery rates, and how best to share out a budget of them."""
+"""Plans that end an infection sooner: treatment, vaccination, and cutting contacts."""

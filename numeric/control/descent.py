@@ -17,28 +17,28 @@ _HALVINGS = 8
 
 @dataclass(frozen=True, eq=False)
 class Budget:
-    """Extra rates t >= 0 may be had for `costs` . t = `total`, on top of the rate `alpha`."""
+    """Extra rates t >= 0 with `costs` . t = `total`, which are added to the rates `alpha`."""
 
     total: float
     costs: Floats
-    alpha: float
+    alpha: float | Floats
 
     def in_proportion(self, pattern: Floats) -> Floats:
         return self.total * pattern / (self.costs @ pattern)
 
     def fill(self, floor: Floats, slope: Floats) -> Floats:
-        """The rates max(0, floor + level slope), at the level that spends the budget."""
+        """Water-filling: the rates max(0, floor + level slope) that spend the budget."""
         usable = np.flatnonzero(slope > 0)
         order = usable[np.argsort(-floor[usable] / slope[usable], kind="stable")]
-        spent, pace = (np.cumsum((self.costs * each)[order]) for each in (floor, slope))
-        level = ((self.total - spent) / pace).min()
+        spent, per_level = (np.cumsum((self.costs * each)[order]) for each in (floor, slope))
+        level = ((self.total - spent) / per_level).min()
         rates = np.where(slope > 0, np.maximum(floor + level * slope, 0), 0)
         return self.in_proportion(
             rates if rates.any() else 1.0 * (np.arange(len(rates)) == order[0])
         )
 
     def gap(self, rates: Floats, gradient: Floats) -> float:
-        """What moving the whole budget to the best site would gain, to first order.
+        """The Frank-Wolfe gap: the first-order gain of moving the budget to the best site.
 
         It is 0 at an optimum, and bounds what is left to gain if the function is convex.
         """
@@ -50,7 +50,7 @@ class Minimum:
     rates: Floats
     value: float
     gradient: Floats
-    gap: float  # over the value
+    gap: float  # as a share of the value
 
 
 def minimise(objective: Objective, budget: Budget, rates: Floats, tolerance: float) -> Minimum:
@@ -75,8 +75,8 @@ def minimise(objective: Objective, budget: Budget, rates: Floats, tolerance: flo
             step = step / 4
         else:
             break
-        bend = step @ (trial_gradient - gradient)
-        length = float(np.clip(step**2 @ curvature / bend, 1e-5, 1e4)) if bend > 0 else 4 * length
+        rise = step @ (trial_gradient - gradient)
+        length = float(np.clip(step**2 @ curvature / rise, 1e-5, 1e4)) if rise > 0 else 4 * length
         rates, value, gradient = rates + step, trial_value, trial_gradient
         values.append(value)
     return Minimum(rates, value, gradient, budget.gap(rates, gradient) / value if value else 0.0)

@@ -1,70 +1,155 @@
-"""What a treatment can be chosen to minimise, each with its gradient by the extra rates."""
+"""What a plan can be chosen to minimise: the action, the prevalence, and R0."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, lgmres
 
 from numeric.arrays import Floats
 from numeric.control.descent import Budget
+from numeric.model.epidemic import THRESHOLD, Epidemic
+from numeric.model.equilibria import endemic_state
 from numeric.model.model import Model
-from numeric.model.sis import SisEpidemic, solve_feedback
-from numeric.paths.interpolation import quadrature_weights
 from numeric.paths.routes import Route, find_routes
 from numeric.runtime.progress import Progress, silent
-from symbolic.kernels import site_kernels
 
 _MOST_SWEEPS = 20_000
+_MOST_LINEARISATIONS = 30
+_STEP = 1e-5  # of a central difference, relative
 
 
-def action_gradient(route: Route) -> Floats:
-    """dS/d(alpha_i) = -n_i times the integral of dH/d(alpha_i), since S is stationary."""
-    path = route.path
-    along = quadrature_weights(path.times) @ site_kernels().by_recovery(path.x, path.p)
-    return -route.epidemic.coupling.sizes * along
+def combined_action(routes: list[Route]) -> tuple[float, Floats]:
+    """ln(1 + sum(exp(S) - 1)) over the components, and its derivative by each one's action S.
 
-
-def action_objective(
-    model: Model, rates: Floats, jobs: int | None = None, progress: Progress = silent
-) -> tuple[float, Floats]:
-    """The action. With several endemic components, ln(1 + sum(exp(S) - 1)): a smooth stand-in
-    for the largest, as the time itself is."""
-    epidemic = SisEpidemic(model.coupling, model.alpha + rates)
-    routes = find_routes(epidemic, every=True, jobs=jobs, progress=progress)
+    It follows the largest action smoothly, as the time itself does.
+    """
     actions = np.array([route.path.action for route in routes])
     shares = np.exp(actions - actions[0])
     total = 1 + (shares[1:] * -np.expm1(-actions[1:])).sum()
-    gradient = np.zeros(len(rates))
-    for route, share in zip(routes, shares, strict=True):
-        gradient[route.sites] = share / total * action_gradient(route)
-    return float(actions[0] + np.log(total)), gradient
+    return float(actions[0] + np.log(total)), shares / total
+
+
+class ActionObjective:
+    """The action and its gradient, by the extra rates. Each path starts from the one before."""
+
+    def __init__(self, model: Model, jobs: int | None = None, progress: Progress = silent) -> None:
+        self._model, self._jobs, self._progress = model, jobs, progress
+        self._last: Route | None = None
+
+    def __call__(self, rates: Floats) -> tuple[float, Floats]:
+        treated = replace(self._model, treatment=rates)
+        routes = find_routes(
+            treated.epidemic, every=True, near=self._last, jobs=self._jobs, progress=self._progress
+        )
+        self._last, (action, shares) = routes[0], combined_action(routes)
+        slopes, gradient = treated.rate_slopes("alpha"), np.zeros(len(rates))
+        for route, share in zip(routes, shares, strict=True):
+            by_alpha = route.rate_gradient() * slopes[:, route.sites]
+            gradient[route.sites] = share * by_alpha.sum(axis=0)
+        return action, gradient
+
+
+def endemic_prevalence(epidemic: Epidemic) -> float:
+    """The share of everyone that is infected in the endemic state, or 0 if there is none."""
+    x = endemic_state(epidemic).x
+    return (
+        0.0 if x is None else float(np.average(x[epidemic.infected].sum(0), weights=epidemic.sizes))
+    )
 
 
 def prevalence_objective(model: Model, rates: Floats) -> tuple[float, Floats]:
     """One solve with the adjoint gives how every site's rate moves the prevalence."""
-    epidemic = SisEpidemic(model.coupling, model.alpha + rates)
-    x, shares = epidemic.endemic_x, model.sizes / model.nodes
-    turnover = epidemic.recovery + model.coupling @ x
-    gain = (1 - x) / turnover
-    influence = solve_feedback(model.coupling.adjoint, gain, gain, 1e-8) / gain
-    return float(shares @ x), -shares * influence * x / turnover
+    epidemic = replace(model, treatment=rates).epidemic
+    x = endemic_state(epidemic).x
+    if x is None:
+        return 0.0, np.zeros(len(rates))
+    forces, infected, infectious = epidemic.forces(x), epidemic.infected, epidemic.infectious
+    steps = _STEP * (forces + 1e-6 * forces.max())
+    by_force = np.array(  # [c, s, i]: of site i's share in state s, by its force of c
+        [
+            epidemic.stationary_shares(forces + nudge) - epidemic.stationary_shares(forces - nudge)
+            for nudge in np.eye(len(forces))[:, :, None] * steps
+        ]
+    ) / (2 * steps[:, None])
+    by_rate = _by_treatment(model, rates, lambda treated: treated.stationary_shares(forces))
+
+    def spread(influence: Floats) -> Floats:
+        return (epidemic.contacts.adjoint @ influence.reshape(forces.shape).T).T
+
+    def without_feedback(influence: Floats) -> Floats:
+        feedback = np.einsum("cbi,bi->ci", by_force[:, infectious], spread(influence))
+        return influence - feedback.ravel()
+
+    direct = by_force[:, infected].sum(axis=1).ravel()
+    operator = LinearOperator((direct.size,) * 2, without_feedback, dtype=float)
+    influence = lgmres(operator, direct, rtol=1e-8, maxiter=200)[0]  # of each force, in all
+    gradient = by_rate[infected].sum(axis=0) + (spread(influence) * by_rate[infectious]).sum(axis=0)
+    return endemic_prevalence(epidemic), gradient * model.sizes / model.sizes.sum()
+
+
+def _by_treatment(model: Model, rates: Floats, of_sites: Callable[[Epidemic], Floats]) -> Floats:
+    """The derivative of something that each site has on its own, by that site's extra rate."""
+    step = _STEP * (model.values["alpha"] + rates)
+    up, down = (of_sites(replace(model, treatment=rates + s).epidemic) for s in (step, -step))
+    return (up - down) / (2 * step)
+
+
+def site_gains(epidemic: Epidemic) -> Floats:
+    """The R0 that each site would have alone, with one unit of contact."""
+    sojourns = epidemic.sojourns[:, :, epidemic.infectious]
+    gains = np.einsum("isb,isc->ibc", sojourns, epidemic.entry_rates)
+    return gains[:, 0, 0] if gains.shape[1] == 1 else np.linalg.eigvals(gains).real.max(axis=1)
 
 
 def lowest_r0(model: Model, budget: Budget) -> tuple[Floats, bool]:
     """The rates that lower R0 most, and whether they settled.
 
-    At the optimum n u v / cost is the same on all treated sites, for the right and left
+    One over a site's gain is taken to be linear in its rate, as it is for SIS. If it is not, the
+    line is drawn again at the rates that were found.
+    """
+    infectable = site_gains(model.epidemic) > 0
+
+    def resistance(epidemic: Epidemic) -> Floats:
+        return 1 / np.where(infectable, site_gains(epidemic), 1)
+
+    rates, settled = budget.in_proportion(np.ones(len(infectable))), False
+    actual = resistance(replace(model, treatment=rates).epidemic)
+    for _ in range(_MOST_LINEARISATIONS):
+        slope = np.maximum(_by_treatment(model, rates, resistance), 0)
+        base = np.maximum(actual - slope * rates, 1e-3 * resistance(model.epidemic))
+        before = rates
+        rates, settled = _lowest_eigenvalue(
+            model, budget, np.where(infectable, base, np.inf), slope
+        )
+        actual = resistance(replace(model, treatment=rates).epidemic)
+        is_linear = np.allclose(actual, base + slope * rates, rtol=1e-7, atol=0)
+        if is_linear or np.allclose(rates, before, rtol=1e-4, atol=0):
+            return rates, settled
+    return rates, False
+
+
+def _lowest_eigenvalue(
+    model: Model, budget: Budget, base: Floats, slope: Floats
+) -> tuple[Floats, bool]:
+    """Minimise the leading eigenvalue of the contacts, with each row over base + slope rate.
+
+    At the optimum n u v slope / cost is the same on all treated sites, for the right and left
     eigenvectors u and v. So each power iteration is followed by the rates that make it so.
     This also holds where eigenvalues cross, and a gradient would not exist.
     """
-    coupling = model.coupling.within_components
+    coupling = model.epidemic.transmitting.within_components
     sides = [coupling] if coupling.symmetric else [coupling, coupling.adjoint]
-    vectors = np.ones((len(sides), coupling.sites))
-    floor = np.full(coupling.sites, -budget.alpha)
+    vectors, responds = np.ones((len(sides), coupling.sites)), slope > 0
+    divisor = np.where(responds, slope, 1)
+    floor, worth = np.where(responds, -base / divisor, 0), responds * coupling.sizes / divisor
     for _ in range(_MOST_SWEEPS):
         fields = np.array([side @ vector for side, vector in zip(sides, vectors, strict=True)])
-        pull = np.sqrt(fields[0] * fields[-1] * coupling.sizes / budget.costs)
+        pull = np.sqrt(fields[0] * fields[-1] * worth / budget.costs)
+        if not pull.any():  # no rate can change R0
+            return budget.in_proportion(np.ones(coupling.sites)), True
         rates = budget.fill(floor, np.where(pull > 1e-100 * pull.max(), pull, 0))
-        images = fields / (budget.alpha + rates)
+        images = fields / (base + slope * rates)
         images /= images.max(axis=1, keepdims=True)
         if np.abs(images - vectors).max() < 1e-9:
             return rates, True
@@ -80,6 +165,8 @@ def least_budget(model: Model, enough: Budget) -> float:
         rates = lowest_r0(model, replace(enough, total=total))[0] if total else None
         return 1 - 1 / replace(model, treatment=rates).r0
 
+    if model.r0 <= THRESHOLD:
+        return 0.0
     if excess(enough.total) >= 0:
         return enough.total
     return float(brentq(excess, 0, enough.total, rtol=1e-8, xtol=1e-300))

@@ -1,38 +1,69 @@
-"""Measure by simulation what a treatment plan achieves."""
+"""Measure by simulation what a plan achieves."""
 
 from dataclasses import replace
+from typing import TypeVar
 
-from numeric.control.allocation import Control
-from numeric.prediction.simulation import Simulation, simulate
-from numeric.runtime.errors import FadeoutError
+from numeric.control.comparison import Comparison
+from numeric.model.interventions import with_plan
+from numeric.runtime.arguments import checked_seed, instance_of, real_number
+from numeric.runtime.errors import FadeoutError, InputError
 from numeric.runtime.progress import Progress, silent
 
+Result = TypeVar("Result", bound=Comparison)
 
-def verified(
-    control: Control,
+
+def verify_plan(
+    result: Result,
     *,
     precision: float = 0.1,
-    seed: int = 0,
+    seed: int | None = 0,
     jobs: int | None = None,
     progress: Progress = silent,
-) -> Control:
-    """Add the measured times of the best, the uniform and no treatment, the quickest first."""
-    plans = {
-        "best": control.best,
-        "uniform": control.baselines["uniform"],
-        "untreated": control.untreated,
-    }
-    measured: dict[str, Simulation] = {}
-    warnings, partial = list(control.warnings), False
-    for name, outcome in plans.items():
+) -> Result:
+    """Measure the times of a plan, of its closest rival and of no plan, the quickest first.
+
+    Parameters
+    ----------
+    result
+        From `best_treatment`, `least_treatment`, `best_vaccination` or `best_cut`.
+    precision : float
+        The standard error of each ln T.
+    seed : int or None
+        The runs are independent of those that chose the plan with the same seed.
+    jobs : int, optional
+        The number of cores; all by default.
+    progress : callable, optional
+        Is told each stage, and the share done if that is known.
+
+    Returns
+    -------
+    The result, with `measured[name].log_time` and `.log_time_error` for "best", for the baseline
+    `result.rival`, and for "untreated".
+
+    Examples
+    --------
+    >>> from numeric import best_treatment, build_model
+    >>> result = verify_plan(best_treatment(build_model("mixed:n=20", r0=2), 0.5))
+    >>> result.measured["best"].log_time < result.measured["untreated"].log_time
+    True
+    """
+    from numeric.simulation.measurement import Measurement, measure_time
+
+    instance_of("the result", result, Comparison, "a plan, as best_treatment returns")
+    if not real_number("precision", precision) > 0:
+        raise InputError(f"the precision must be positive, not {precision:g}")
+    rival = {result.rival: result.baselines[result.rival]} if result.rival else {}
+    measured: dict[str, Measurement] = {}
+    warnings, partial, seed = list(result.warnings), False, checked_seed(seed) + 1
+    for name, outcome in {"best": result.best, **rival, "untreated": result.untreated}.items():
 
         def report(stage: str, done: float | None, name: str = name) -> None:
             progress(f"{name.capitalize()}: {stage}", done)
 
-        model = replace(control.model, treatment=outcome.rates)
+        model = with_plan(result.model, outcome.plan)
         try:
-            measured[name] = simulate(
-                model, precision=precision, seed=seed, theory=False, jobs=jobs, progress=report
+            measured[name] = measure_time(
+                model, precision=precision, seed=seed, jobs=jobs, progress=report
             )
         except FadeoutError as error:
             warnings.append(f"The {name} plan could not be simulated: {error}.")
@@ -40,8 +71,8 @@ def verified(
         warnings += [each for each in measured[name].warnings if each not in warnings]
         if partial := measured[name].partial:
             break
-    simulated = [note for run in measured.values() for note in run.setting.model.notes]
-    notes = dict.fromkeys([*control.notes, *simulated])
+    rounding = measured["untreated"].setting.model.notes if "untreated" in measured else ()
+    notes = dict.fromkeys([*result.notes, *rounding])
     return replace(
-        control, measured=measured, partial=partial, notes=tuple(notes), warnings=tuple(warnings)
+        result, measured=measured, partial=partial, notes=tuple(notes), warnings=tuple(warnings)
     )

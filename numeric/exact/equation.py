@@ -85,7 +85,7 @@ def prepare(
     model: Model, start: str | None, infected: Any
 ) -> tuple[Model, InitialState, list[Method]]:
     """The model in whole numbers, its initial state, and the methods that can solve it."""
-    if model.structure.kind == "pair":
+    if not model.structure.has_sites:
         raise InputError("the pair model's jumps are not whole links, so it has no exact solution")
     model = in_whole_numbers(model)
     origin = initial_state(model, start, infected)
@@ -128,7 +128,7 @@ def exact_log_time(
 
 def exact_work(model: Model) -> float:
     """The work of `exact_log_time`, where 1e8 is roughly a second; inf if it is out of reach."""
-    if model.structure.kind == "pair":
+    if not model.structure.has_sites:
         return math.inf
     try:
         model = in_whole_numbers(model)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,10 @@ from numeric.jobs.sources import Context
 from numeric.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from numeric.control.allocation import Control
+    from numeric.control.comparison import Comparison
+    from numeric.model.model import Model
+
+_QUESTIONS = ("budget", "target_time", "doses", "cut")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,21 +22,57 @@ class ControlRequest(ModelRequest):
     command = "control"
 
     budget: float | None = None
+    target_time: float | None = None
+    doses: int | None = None
+    cut: float | None = None
     cost: str = "per-class"
+    theory: str = "auto"
     verify: bool = False
     precision: float | None = None
 
-    def run(self, context: Context) -> Control:
-        if self.budget is None:
-            raise InputError("give --budget, the total extra recovery rate to share out")
-        if self.precision is not None and not (self.verify and self.precision > 0):
-            raise InputError("--precision must be positive, and needs --verify")
-        model = self.build(context)
+    def run(self, context: Context) -> Comparison:
+        self._check()
+        result = self._plan(self.build(context), context)
+        if not self.verify:
+            return result
+        from numeric.control.verification import verify_plan
+
+        precision = self.precision or 0.1
+        return verify_plan(result, precision=precision, seed=self.seed, **context.running)
+
+    def _plan(self, model: Model, context: Context) -> Comparison:
+        options = self.values("theory", "seed") | context.running
+        if self.doses is not None:
+            from numeric.control.vaccination import best_vaccination
+
+            return best_vaccination(model, self.doses, **options)
+        if self.cut is not None:
+            from numeric.control.cutting import best_cut
+
+            return best_cut(model, self.cut, **options)
+        if self.target_time is not None:
+            from numeric.control.target import least_treatment
+
+            return least_treatment(model, self.target_time, cost=self.cost, **options)
         from numeric.control.allocation import best_treatment
 
-        control = best_treatment(model, self.budget, cost=self.cost, **context.running)
-        if not self.verify:
-            return control
-        from numeric.control.verification import verified
+        assert self.budget is not None
+        return best_treatment(model, self.budget, cost=self.cost, **options)
 
-        return verified(control, precision=self.precision or 0.1, seed=self.seed, **context.running)
+    def _check(self) -> None:
+        """What can be refused before the network is read."""
+        asked = [name for name in _QUESTIONS if getattr(self, name) is not None]
+        flags = [f"--{name.replace('_', '-')}" for name in asked]
+        if not asked:
+            raise InputError(
+                "give --budget, the total extra recovery rate to share out; or --target-time, "
+                "--doses or --cut"
+            )
+        if len(asked) > 1:
+            raise InputError(f"{' and '.join(flags)} exclude each other; give one")
+        if not 0 <= (amount := getattr(self, asked[0])) < math.inf:
+            raise InputError(f"{flags[0]} must be finite and not negative, but it is {amount:g}")
+        if self.cost != "per-class" and asked[0] in ("doses", "cut"):
+            raise InputError(f"--cost is for treatment, and has no meaning with {flags[0]}")
+        if self.precision is not None and not (self.verify and self.precision > 0):
+            raise InputError("--precision must be positive, and needs --verify")

@@ -116,10 +116,9 @@ class TreatedRequest(ModelRequest):
         model = super().build(context)
         if self.treatment is None:
             return model
-        from numeric.io.plan_file import read_plan
+        from numeric.model.interventions import with_plan_file
 
-        rates = read_plan(Path(self.treatment), model.structure.labels, text=context.plan)
-        return replace(model, treatment=rates)
+        return with_plan_file(model, Path(self.treatment), context.plan)
 
 
 @dataclass(frozen=True, kw_only=True)

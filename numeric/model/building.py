@@ -12,8 +12,9 @@ import numpy as np
 
 from numeric.arrays import Floats
 from numeric.io.dynamics_file import DynamicsSource, load_dynamics
-from numeric.io.plan_file import read_plan
+from numeric.io.plan_file import Intervention
 from numeric.io.python_objects import as_population
+from numeric.model.interventions import with_plan, with_plan_file
 from numeric.model.model import Model, check_rates
 from numeric.model.site_values import node_values_by_site, values_by_site
 from numeric.model.structure import Structure, build_structure
@@ -75,8 +76,8 @@ def build_model(
         Makes a built-in disease's infectious period Erlang, with this shape and the same mean.
     node_values : dict, data frame or path, optional
         For each parameter, its values by node. A node's "beta" is a factor on `beta`.
-    treatment : by node, or path, optional
-        Rates that are added to `alpha`, or a plan that `control --csv` saved.
+    treatment : by node, path or plan, optional
+        Rates that are added to `alpha`; a plan that `control --csv` saved; or a result's `plan`.
     directed : bool
         Whether a list of edges, in a file or a data frame, is directed.
     weight : str, optional
@@ -184,7 +185,9 @@ def _check_parameter(dynamics: Dynamics, name: str, where: str) -> None:
 
 def _treated(model: Model, treatment: Any) -> Model:
     if isinstance(treatment, str | os.PathLike):
-        return replace(model, treatment=read_plan(Path(treatment), model.structure.labels))
+        return with_plan_file(model, Path(treatment))
+    if isinstance(treatment, Intervention):
+        return with_plan(model, treatment)
     rates = np.nan_to_num(values_by_site(model.structure, "treatment", treatment))
     if rates.min() < 0:
         raise InputError(f"a treatment rate must not be negative, but one is {rates.min():g}")

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from numeric.arrays import Floats
 from numeric.model.model import Model
+from numeric.model.structure import Structure
 from numeric.networks.coupling import Coupling
 from numeric.runtime.errors import InputError
 
@@ -20,26 +22,32 @@ def in_whole_numbers(model: Model) -> Model:
     whole = np.diff(np.floor(np.cumsum(sizes) + 0.5), prepend=0)
     if np.allclose(whole, sizes, rtol=1e-12, atol=1e-9):
         return model
-    kept, contacts = np.flatnonzero(whole), structure.contacts
-    part, growth = contacts.among(kept), sparse.diags_array(whole[kept] / sizes[kept])
-    if part.pool is None:
-        contacts = Coupling((part.matrix @ growth).tocsr(), whole[kept], part.symmetric)
-    else:
-        contacts = Coupling(part.matrix, whole[kept], part.symmetric, (part.pool @ growth).tocsr())
-    rounded = replace(
-        structure, contacts=contacts, labels=[structure.labels[n] for n in kept.tolist()]
-    )
-    if structure.spectrum.first and not rounded.spectrum.first:
+    rounded, kept = resized(structure, whole), np.flatnonzero(whole)
+    before, after = structure.spectrum.first, rounded.spectrum.first
+    if before and not after:
         raise InputError(
             f"in whole nodes, {structure.population.name} has no one left with any contacts: "
             "its linked classes hold less than one node; raise n"
         )
-    change = rounded.spectrum.first / structure.spectrum.first if structure.spectrum.first else 1
     effect = "beta was set anew for R0" if model.set_by_r0 else "R0 changes with it"
     note = (
         f"Class sizes were rounded to whole nodes, which leaves {len(kept)} of {len(sizes)} "
-        f"classes. The leading eigenvalue changes by {change - 1:+.2%}, and {effect}."
+        f"classes. The leading eigenvalue changes by {before and after / before - 1:+.2%}, "
+        f"and {effect}."
     )
-    rounded = replace(rounded, notes=(*structure.notes, note))
-    counted = model.on(rounded, kept)
+    counted = model.on(replace(rounded, notes=(*structure.notes, note)), kept)
     return counted.with_r0(replace(model, treatment=None).r0) if model.set_by_r0 else counted
+
+
+def resized(structure: Structure, sizes: Floats) -> Structure:
+    """The classes at these sizes, with the same rate between individuals. Empty ones go."""
+    kept = np.flatnonzero(sizes)
+    part = structure.contacts.among(kept)
+    growth = sparse.diags_array(sizes[kept] / part.sizes)
+    if part.pool is None:
+        contacts = Coupling((part.matrix @ growth).tocsr(), sizes[kept], part.symmetric)
+    else:
+        contacts = Coupling(part.matrix, sizes[kept], part.symmetric, (part.pool @ growth).tocsr())
+    return replace(
+        structure, contacts=contacts, labels=[structure.labels[n] for n in kept.tolist()]
+    )

@@ -20,9 +20,6 @@ def exact_report(solution: ExactSolution) -> Report:
     places = _certain_places(solution.log_time_error)
     accuracy = f"exact to {number(solution.log_time_error, 1)}"
     facts = [
-        *model_facts(solution.model),
-        Fact("Start", solution.start),
-        Fact("States", f"{solution.states:,}", f"solved by {solution.method}"),
         time_fact("Mean extinction time", solution.log_time, accuracy, min(places, 7), places),
     ]
     plots = []
@@ -49,6 +46,11 @@ def exact_report(solution: ExactSolution) -> Report:
     if solution.prevalence is not None:
         facts.append(Fact("Prevalence", percent(solution.prevalence), "quasi-stationary mean"))
         plots += [_distribution_plot(solution, in_logs) for in_logs in (False, True)]
+    facts += [
+        Fact("Start", solution.start),
+        Fact("States", f"{solution.states:,}", f"solved by {solution.method}"),
+        *model_facts(solution.model),
+    ]
     return Report(
         title=model_title("Master equation", solution.model),
         facts=facts,

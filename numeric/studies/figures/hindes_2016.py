@@ -77,7 +77,9 @@ def figure_3(setup: Setup) -> Figure:
     """The best treatment mixes low and high degrees."""
     model, shares = setup.model(_BIMODAL.format(200), beta=0.275), np.linspace(0, 1, 21)
     budgets = [3] if setup.size == "tiny" else [1, 2, 3, 4, 5]
-    controls = [numeric.best_treatment(model, b, **setup.context.running) for b in budgets]
+    controls = [
+        numeric.best_treatment(model, b, theory="node", **setup.context.running) for b in budgets
+    ]
     series = [line(f"γ = {each.budget.total:g}", shares, each.scan) for each in controls]
     for name, label in _PLANS.items():
         plans = [(each, each.baselines.get(name, each.best)) for each in controls]

@@ -6,12 +6,16 @@ import pytest
 from scipy.optimize import minimize
 
 from numeric import InputError, best_treatment, build_model, load_network, predict, solve_exactly
-from numeric.control.objectives import action_objective, prevalence_objective
-from numeric.io.plan_file import read_plan
+from numeric.control.descent import Budget
+from numeric.control.objectives import ActionObjective, lowest_r0, prevalence_objective
 from tests.problems import directed_graph, model_of
 
 BIMODAL = "bimodal:n=200,low=5,high=50,fraction=0.1"
 TWO_PARTS = nx.disjoint_union(nx.complete_graph(5), nx.wheel_graph(7))
+
+
+def action_objective(model, rates):
+    return ActionObjective(model)(rates)
 
 
 @pytest.mark.parametrize("objective", [action_objective, prevalence_objective])
@@ -27,13 +31,15 @@ def test_gradients_match_finite_differences(objective, source):
 @pytest.mark.parametrize("source", ["karate", "powerlaw:n=100,gamma=2,kmin=2,kmax=20"])
 def test_the_optimum_meets_its_conditions_and_beats_every_rule(source, cost):
     model = model_of(source, r0=4)
-    control = best_treatment(model, 8, cost=cost)
+    control = best_treatment(model, 8, cost=cost, theory="node")
     rates, costs = control.best.rates, model.sizes if cost == "per-node" else 1
     gains = -action_objective(model, rates)[1] / costs
     assert (rates * costs).sum() == pytest.approx(8)
     assert rates.min() == 0
     assert gains[rates > 0] == pytest.approx(gains.max(), rel=5e-3)
-    assert control.best.action == pytest.approx(predict(replace(model, treatment=rates)).action)
+    assert control.best.action == pytest.approx(
+        predict(replace(model, treatment=rates), theory="node").action
+    )
     assert all(control.best.action <= rule.action for rule in control.baselines.values())
 
 
@@ -56,7 +62,11 @@ def test_no_general_optimiser_finds_a_lower_r0(source):
         bounds=[(0, 5)] * sites,
         constraints={"type": "eq", "fun": lambda rates: rates.sum() - 5},
     )
-    assert peer.fun * 0.99 < best_treatment(model, 5).baselines["min_r0"].r0 < peer.fun * (1 + 1e-6)
+    assert (
+        peer.fun * 0.99
+        < best_treatment(model, 5, theory="node").baselines["min_r0"].r0
+        < peer.fun * (1 + 1e-6)
+    )
 
 
 def test_a_budget_that_ends_the_endemic_state():
@@ -67,42 +77,63 @@ def test_a_budget_that_ends_the_endemic_state():
 
 def test_the_school(real_networks):
     model = build_model(load_network(real_networks / "salathe-school.txt"), r0=2)
-    control = best_treatment(model, 250)
+    control = best_treatment(model, 250, theory="node")
     plans = control.best, control.baselines["uniform"], control.baselines["degree"]
     assert [plan.action for plan in plans] == pytest.approx([24.125, 40.159, 29.7], rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "a b,0.5\n=c,2\n",
-        "sep=;\nOur plan, May\nlabel;rate\na b;0,5\n=c;2\n",
-        "# by hand\n\nRate;Label\r\n0,5;a b\r\n2;'=c\r\n",
-        '"a b" 0.5\n# the hub\n=c   2',
-        "\ufefflabel\trate\tweight\na b\t5e-1\t0.2\n=c\t2\t0.8\n",
-    ],
-)
-def test_plans_as_people_type_them(tmp_path, text):
-    (tmp_path / "plan").write_bytes(text.encode())
-    assert read_plan(tmp_path / "plan", ["a b", "left out", "=c"]).tolist() == [0.5, 0, 2]
+CARRIERS = "S->I by I: beta; S->I by C: beta/4; I->C: alpha/4; I->S: 0.75*alpha; C->S: 0.2"
 
 
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("label,rate\na,1\nz,1", "line 3: unknown label 'z'"),
-        ("z,1", "line 1: unknown label 'z'"),
-        ("a,1\nb,-2", "line 2: the rate '-2' of 'b' is negative"),
-        ("a,nan", "not a finite number"),
-        ("a,1\na,2", "already given on line 1"),
-        ("a,1,2", "expected 2 fields"),
-        ("label,weight\na,1", "not a share"),
-        ("label,rate,format_version\na,1,2", "later fadeout"),
-        ("", "no rows"),
-        ("label,rate\n", "no rows"),
-    ],
-)
-def test_a_bad_plan_is_named_with_its_line(tmp_path, text, words):
-    (tmp_path / "plan").write_text(text)
-    with pytest.raises(InputError, match=words):
-        read_plan(tmp_path / "plan", ["a", "b"])
+@pytest.mark.parametrize("objective", [action_objective, prevalence_objective])
+@pytest.mark.parametrize("dynamics", ["seis", CARRIERS])
+def test_gradients_of_other_dynamics_match_finite_differences(objective, dynamics):
+    model, rates, direction = (
+        model_of(BIMODAL, r0=3, dynamics=dynamics),
+        np.ones(2) / 3,
+        np.array([1, 0.4]),
+    )
+    up, down = (objective(model, rates + sign * 0.003 * direction)[0] for sign in (1, -1))
+    assert objective(model, rates)[1] @ direction == pytest.approx((up - down) / 0.006, rel=2e-4)
+
+
+@pytest.mark.parametrize("dynamics", ["seirs", CARRIERS])
+def test_the_least_r0_of_other_dynamics_and_unequal_recovery(dynamics):
+    model = model_of(directed_graph(5), r0=4, dynamics=dynamics, alpha=[1, 2, 0.5, 1, 3])
+    rates, settled = lowest_r0(model, Budget(3, np.ones(5), model.values["alpha"]))
+    peer = minimize(
+        lambda trial: replace(model, treatment=trial).r0,
+        np.full(5, 0.6),
+        bounds=[(0, 3)] * 5,
+        constraints={"type": "eq", "fun": lambda trial: trial.sum() - 3},
+    )
+    assert settled
+    assert replace(model, treatment=rates).r0 == pytest.approx(peer.fun, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_the_plan_for_sirs_beats_every_split_that_was_scanned():
+    control = best_treatment(model_of(BIMODAL, r0=6, dynamics="sirs"), 2, theory="node")
+    assert control.scan.min() * 0.99 < control.best.action <= control.scan.min() * (1 + 1e-6)
+
+
+def test_without_a_path_the_plan_lowers_r0_and_says_so():
+    control = best_treatment(model_of("star:n=6", r0=4, dynamics="sir"), 2)
+    assert control.best.r0 == min(each.r0 for each in control.baselines.values())
+    assert any("lowers R0 most" in note for note in control.notes)
+    assert control.log_speedup > 0
+
+
+def test_the_gain_is_that_of_the_best_estimate_or_at_the_node_level_of_the_action():
+    model = model_of(directed_graph(8), r0=8)
+    best, papers = (best_treatment(model, 3, theory=theory) for theory in ("auto", "node"))
+    before, after = (
+        solve_exactly(replace(model, treatment=t)).log_time for t in (None, best.plan.rates)
+    )
+    assert (best.log_time, best.log_speedup) == pytest.approx((after, before - after))
+    assert papers.log_speedup == papers.untreated.action - papers.best.action
+
+
+def test_dynamics_without_alpha_cannot_be_treated():
+    with pytest.raises(InputError, match="no rate"):
+        best_treatment(model_of("karate", r0=2, dynamics="S -> I by I: beta; I -> S: 1"), 1)

@@ -2,7 +2,10 @@
 
 TITLE = "Control"
 FLAGS = {
-    "budget": ("GAMMA", "The total extra recovery rate to share out."),
+    "budget": ("GAMMA", "Share out this total of extra recovery rates."),
+    "target_time": ("T", "Or find the least budget that brings the mean time down to T."),
+    "doses": ("K", "Or choose K nodes to make immune for good."),
+    "cut": ("W", "Or choose contacts to give up, of total weight at most W."),
     "cost": ("COST", "per-class, or per-node to weigh each class by its size."),
-    "verify": ("", "Measure the best, uniform and no treatment by simulation."),
+    "verify": ("", "Measure the plan, its closest rival and no plan by simulation."),
 }

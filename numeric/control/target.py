@@ -1,0 +1,272 @@
+"""Find the least treatment that brings the mean time to extinction down to a target."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from numeric.arrays import Floats
+from numeric.control.allocation import TOLERANCE, Control, treatment_baselines, treatment_budget
+from numeric.control.comparison import Evaluator, Outcome, remarks
+from numeric.control.descent import Budget, minimise
+from numeric.control.objectives import ActionObjective, least_budget, lowest_r0
+from numeric.exact.equation import exact_log_time, exact_work
+from numeric.model.epidemic import THRESHOLD
+from numeric.model.interventions import with_plan
+from numeric.model.model import Model
+from numeric.model.whole_numbers import in_whole_numbers
+from numeric.prediction.lifetime import MASTER_EQUATION, Lifetime
+from numeric.prediction.node_level import RARE_ACTION
+from numeric.runtime.arguments import real_number
+from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.runtime.progress import Progress, silent
+
+_SHORTEST, _LONGEST = 1e-100, 1e300
+_GROWTH, _MOST_GROWTHS = 4.0, 10  # so the largest budget tried is a million times the rates
+_MOST_TRIALS = 14
+_EXACT_WORK = 5e7
+_TIME_TOLERANCE = 2e-3  # in ln T, for an estimate that has no noise
+_BUDGET_TOLERANCE = 1e-3
+_NEAR_THRESHOLD = 1.01  # below this R0, lowering the action is lowering R0
+_CURVE_SHARES = (0.5, 1.15, 0.8)  # of the budget; the curve gets these, unless it has one near
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LeastTreatment(Control):
+    """The treatment of least budget whose mean time is at most `target_time`.
+
+    `curve` holds the outcome of each budget that was tried, in rising order. If the target is not
+    `reached`, the plan is that of the largest. `budget_low` and `budget_high` are where the ends
+    of the time's range meet the target, or None if they do not within the curve.
+    """
+
+    target_time: float
+    reached: bool
+    budget_low: float | None
+    budget_high: float | None
+    curve: dict[float, Outcome]
+
+    def summary(self) -> dict[str, Any]:
+        points = [outcome.time_summary() for outcome in self.curve.values()]
+        keys = "log_time", "log_time_low", "log_time_high", "log_time_basis"
+        return {
+            **super().summary(),
+            "target_time": self.target_time,
+            "reached": self.reached,
+            "budget": self.budget.total if self.reached else None,
+            "budget_low": self.budget_low,
+            "budget_high": self.budget_high,
+            "curve": {"budget": list(self.curve), **{k: [p[k] for p in points] for k in keys}},
+        }
+
+
+def check_target(target_time: Any) -> float:
+    if not _SHORTEST <= real_number("the target time", target_time) <= _LONGEST:
+        raise InputError(
+            f"--target-time must be a positive time, from {_SHORTEST:g} to {_LONGEST:g}, "
+            f"not {target_time:g}"
+        )
+    return float(target_time)
+
+
+def least_treatment(
+    model: Model,
+    target_time: float,
+    *,
+    cost: str = "per-class",
+    theory: str = "auto",
+    seed: int | None = 0,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> LeastTreatment:
+    """Find the least budget, and its plan, that brings the mean time down to a target.
+
+    Parameters
+    ----------
+    model : Model
+        From `build_model`, with no treatment.
+    target_time : float
+        The mean time to extinction from everyone infected, in the unit of the rates.
+    cost : {"per-class", "per-node"}
+        With "per-node", each class's rate counts once for each of its members.
+    theory : {"auto", "node", "edge"}
+        How times are estimated, as in `predict`.
+    seed : int or None
+        Of the simulations that "auto" may run.
+    jobs : int, optional
+        The number of cores; all by default.
+    progress : callable, optional
+        Is told each stage, and the share done if that is known.
+
+    Returns
+    -------
+    LeastTreatment
+        With `reached`, `budget.total` and its range, the rates by label in `treated`, and the
+        `curve` of time against budget.
+
+    Examples
+    --------
+    >>> from numeric import build_model
+    >>> round(least_treatment(build_model("mixed:n=200", r0=2), 1000).budget.total, 2)
+    0.54
+    """
+    goal = math.log(check_target(target_time))
+    evaluator = Evaluator.checked(model, theory, seed, jobs, progress)
+    search = _Search(evaluator, treatment_budget(model, 1, cost), goal)
+    total = search.least()
+    reached, curve = total is not None, search.curve
+    total = max(curve) if total is None else total
+    for share in _CURVE_SHARES * bool(reached and total):
+        if all(abs(share * total - tried) > 0.1 * total for tried in curve):
+            search.log_time(share * total)
+    curve, budget = dict(sorted(curve.items())), replace(search.unit, total=total)
+    baselines, warnings = treatment_baselines(evaluator, budget) if reached and total else ({}, ())
+    said = remarks(model, curve[0], curve[total])
+    said["warnings"] += warnings
+    low, high = (_crossing(curve, total, end, goal) for end in ("log_time_low", "log_time_high"))
+    return LeastTreatment(
+        model=model,
+        theory=evaluator.theory,
+        untreated=curve[0],
+        best=curve[total],
+        baselines=baselines,
+        budget=budget,
+        cost=cost,
+        least_budget=search.threshold if curve[total].r0 <= THRESHOLD else None,
+        target_time=float(target_time),
+        reached=reached,
+        budget_low=None if low is None or not reached else min(low, total),
+        budget_high=None if high is None or not reached else max(high, total),
+        curve=curve,
+        **said,
+    )
+
+
+class _Search:
+    """The time of each budget's best plan, and a root of that curve."""
+
+    def __init__(self, evaluator: Evaluator, unit: Budget, goal: float) -> None:
+        self.evaluator, self.unit, self.goal = evaluator, unit, goal
+        self.curve = {0.0: self._sharpened(evaluator.untreated())}
+        self.scale = float((unit.costs * unit.alpha).sum())
+        self.threshold: float | None = None  # the budget that brings R0 down to 1
+
+    def least(self) -> float | None:
+        """False position with the Illinois rule, which keeps a bracket although times are noisy."""
+        if -math.inf < self.log_time(0.0) <= self.goal:
+            return 0.0
+        self.threshold = self._threshold_budget()
+        low, high = 0.0, self.threshold or self.scale
+        for _ in range(_MOST_GROWTHS):
+            if self.log_time(high) <= self.goal:
+                break
+            low, high = high, _GROWTH * high
+        else:
+            return None
+        pulls, last = [1.0, 1.0], None
+        for _ in range(_MOST_TRIALS):
+            slack = self._slack(high)
+            if self.log_time(high) >= self.goal - slack or high - low <= _BUDGET_TOLERANCE * high:
+                break
+            aim = _straightened(self.goal - slack / 2, self.log_time(high))
+            ends = [_straightened(self.log_time(t), self.log_time(high)) for t in (low, high)]
+            above, below = pulls[0] * (ends[0] - aim), pulls[1] * (aim - ends[1])
+            share = above / (above + below) if math.isfinite(above + below) else 0.5
+            middle = low + (high - low) * min(max(share, 0.02), 0.98)
+            side = int(self.log_time(middle) <= self.goal)
+            low, high = (low, middle) if side else (middle, high)
+            pulls[side], pulls[1 - side] = 1.0, pulls[1 - side] / (2 if side == last else 1)
+            last = side
+        if not math.isfinite(self.log_time(high)):
+            raise ConvergenceError(
+                f"the target lies too near threshold, at a budget above {low:.4g}, for "
+                f"--theory {self.evaluator.theory} to give a time; use --theory auto"
+            )
+        return high
+
+    def log_time(self, total: float) -> float:
+        if total not in self.curve:
+            evaluator, stage = self.evaluator, f"Trying a budget of {total:.4g}"
+            plan = evaluator.treatment(self._rates(total, stage))
+            self.curve[total] = self._sharpened(evaluator.outcome(plan, stage, timed=True))
+        outcome = self.curve[total]
+        if outcome.log_time is not None:
+            return outcome.log_time
+        if self.evaluator.theory != "auto" and (outcome.action or 0) < RARE_ACTION:
+            return -math.inf  # shorter than any time that a theory can give
+        raise ConvergenceError(f"no time could be estimated for a budget of {total:.4g}")
+
+    def _sharpened(self, outcome: Outcome) -> Outcome:
+        """Small classes get their exact time, since targets lie where the prefactor errs most."""
+        evaluator, lifetime = self.evaluator, outcome.lifetime
+        model = with_plan(evaluator.model, outcome.plan)
+        if evaluator.theory != "auto" or lifetime is None or lifetime.basis != "node":
+            return outcome
+        if exact_work(model) > _EXACT_WORK or in_whole_numbers(model) is not model:
+            return outcome
+        stage = evaluator.stage("Solving the master equation")
+        log_time, error = exact_log_time(model, progress=stage)
+        exact = Lifetime(
+            node=lifetime.node,
+            log_time=log_time,
+            log_time_low=log_time - error,
+            log_time_high=log_time + error,
+            basis="measured",
+            method=MASTER_EQUATION,
+        )
+        return replace(outcome, lifetime=exact)
+
+    def _slack(self, total: float) -> float:
+        """How far below the target a time may lie: about one standard error, if it is measured."""
+        lifetime = self.curve[total].lifetime
+        if lifetime is None or lifetime.basis != "measured" or lifetime.log_time_high is None:
+            return _TIME_TOLERANCE
+        return max(_TIME_TOLERANCE, (lifetime.log_time_high - self.log_time(total)) / 2)
+
+    def _threshold_budget(self) -> float | None:
+        model = self.evaluator.model
+        self.evaluator.progress("Finding the budget that ends the endemic state", None)
+        for growth in range(_MOST_GROWTHS):
+            enough = replace(self.unit, total=self.scale * _GROWTH**growth)
+            if replace(model, treatment=lowest_r0(model, enough)[0]).r0 <= 1:
+                return least_budget(model, enough)
+        return None
+
+    def _rates(self, total: float, stage: str) -> Floats:
+        """The plan of least action. Past threshold, what is left over is spread evenly, since the
+        time is then set by how fast the last cases recover, wherever they are."""
+        model, budget = self.evaluator.model, replace(self.unit, total=total)
+        if self.threshold is not None and total >= self.threshold:
+            evenly = np.full(len(budget.costs), (total - self.threshold) / budget.costs.sum())
+            if not self.threshold:
+                return evenly
+            return lowest_r0(model, replace(budget, total=self.threshold))[0] + evenly
+        rates = lowest_r0(model, budget)[0]
+        treated = replace(model, treatment=rates)
+        if len(rates) == 1 or not self.curve[0].action or treated.r0 < _NEAR_THRESHOLD:
+            return rates
+        objective = ActionObjective(model, self.evaluator.jobs, self.evaluator.stage(stage))
+        return minimise(objective, budget, rates, 30 * TOLERANCE).rates
+
+
+def _straightened(log_time: float, shortest: float) -> float:
+    """ln T grows about as the square of the budget's distance from threshold."""
+    return math.sqrt(1 + log_time - shortest) if shortest > -math.inf else math.nan
+
+
+def _crossing(curve: dict[float, Outcome], total: float, end: str, goal: float) -> float | None:
+    """The budget at which one end of the time's range meets the target.
+
+    The range at `total` is carried along the curve of estimates, made monotone. So the ranges of
+    other budgets, which may rest on another basis, do not enter.
+    """
+    lifetime = curve[total].lifetime
+    bound = lifetime and getattr(lifetime, end)
+    if lifetime is None or lifetime.log_time is None or bound is None:
+        return None
+    timed = {budget: each.log_time for budget, each in curve.items() if each.log_time is not None}
+    times = np.minimum.accumulate(np.array(list(timed.values()))) + bound - lifetime.log_time
+    if goal < times[-1]:
+        return None
+    return float(np.interp(-goal, -times, list(timed)))

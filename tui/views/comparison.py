@@ -1,0 +1,104 @@
+"""The parts that the reports of all plans share."""
+
+from collections.abc import Sequence
+
+from numeric.control.comparison import Comparison, Outcome
+from numeric.prediction.lifetime import MASTER_EQUATION
+from tui.views.lifetime import lifetime_facts
+from tui.views.numbers import from_log, number, percent, with_error
+from tui.views.report import Fact, Table
+
+SHOWN_ROWS = 10
+_NAMED = 3
+_PLAN_NAMES = {
+    "best": "this plan",
+    "untreated": "no plan",
+    "min_r0": "least R0",
+    "min_prevalence": "least prevalence",
+    "centrality": "eigenvector centrality",
+    "eigenvector": "eigenvector product",
+    "netshield": "NetShield",
+}
+
+
+def plan_name(key: str) -> str:
+    return _PLAN_NAMES.get(key, key)
+
+
+def listed(names: Sequence[str]) -> str:
+    """The first few names, as in a sentence."""
+    if len(names) > _NAMED + 1:
+        return f"{', '.join(names[:_NAMED])} and {len(names) - _NAMED:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def advice(result: Comparison, deed: str) -> Fact:
+    """One sentence: the deed, and what it buys."""
+    before, after, gain = result.untreated.log_time, result.best.log_time, result.log_speedup
+    if before is not None and after is not None:
+        verb = "falls" if after < before else "goes"
+        effect = (
+            f"the mean time to extinction {verb} from {from_log(before, 2)} to {from_log(after, 2)}"
+        )
+    elif gain and result.best.action:
+        effect = f"the infection ends about {from_log(gain, 2)} times sooner"
+    else:
+        effect = f"R0 goes from {number(result.untreated.r0, 3)} to {number(result.best.r0, 3)}"
+    return Fact("What to do", f"{deed}: {effect}.")
+
+
+def gain_facts(result: Comparison) -> list[Fact]:
+    facts, gain = [], result.log_speedup
+    if result.best.lifetime:
+        facts += lifetime_facts(result.best.lifetime, "Time with the plan")
+    if lifetime := result.untreated.lifetime:
+        first, *others = lifetime_facts(lifetime, "Time without")
+        remark = "; ".join(filter(None, [first.remark, *(each.value for each in others)]))
+        facts.append(Fact(first.name, first.value, remark))
+    if gain is not None and (result.best.action or not result.gain_is_in_action):
+        how = "exp of the fall in S" if result.gain_is_in_action else f"ln T falls by {gain:.2f}"
+        facts.append(Fact("Extinction sooner", f"{from_log(gain, 2)} times", how))
+    before, after = number(result.untreated.action), number(result.best.action)
+    return [*facts, Fact("Action S", f"{before} → {after}", "node level")]
+
+
+def plans_of(result: Comparison) -> dict[str, Outcome]:
+    return {"best": result.best, **result.baselines, "untreated": result.untreated}
+
+
+def rules_table(result: Comparison, *, with_times: bool) -> Table:
+    header = ["plan", *["mean time", "ln T"] * with_times, "action", "R0", "prevalence"]
+    rows = [
+        [
+            plan_name(name),
+            *_time_cells(outcome) * with_times,
+            number(outcome.action, 5),
+            number(outcome.r0, 4),
+            percent(outcome.prevalence),
+        ]
+        for name, outcome in plans_of(result).items()
+    ]
+    return Table("Beside other rules", header, rows)
+
+
+def _time_cells(outcome: Outcome) -> list[str]:
+    lifetime, log_time = outcome.lifetime, outcome.log_time
+    if lifetime is None or log_time is None:
+        return ["-", "-"]
+    if lifetime.method == MASTER_EQUATION:
+        shown = f"{log_time:.3f} exact"
+    elif lifetime.basis == "measured" and lifetime.log_time_high is not None:
+        shown = f"{log_time:.2f} ± {lifetime.log_time_high - log_time:.2f}"
+    else:
+        shown = f"{log_time:.2f} {lifetime.basis} level"
+    return [from_log(log_time, 2), shown]
+
+
+def measured_tables(result: Comparison) -> list[Table]:
+    rows = [
+        [plan_name(name), from_log(run.log_time), with_error(run.log_time, run.log_time_error)]
+        for name, run in (result.measured or {}).items()
+        if run.log_time is not None
+    ]
+    title = "Verified by simulation, with standard errors"
+    return [Table(title, ["plan", "mean time", "ln T"], rows)] * bool(rows)

@@ -1,0 +1,109 @@
+"""Plans that remove something, as reports: vaccination, and cutting contacts."""
+
+import numpy as np
+
+from numeric.control.centrality import centralities, strengths
+from numeric.control.cutting import ContactCut
+from numeric.control.vaccination import Vaccination
+from numeric.io.plan_file import CUT_HEADER, DOSES_HEADER, PLAN_VERSION
+from numeric.networks.building import counted
+from tui.views.comparison import (
+    SHOWN_ROWS,
+    advice,
+    gain_facts,
+    listed,
+    measured_tables,
+    rules_table,
+)
+from tui.views.model import model_facts, model_title
+from tui.views.numbers import number
+from tui.views.plot import Plot, Series
+from tui.views.report import Report, Table
+
+_MOST_POINTS = 2000
+
+
+def vaccination_report(result: Vaccination) -> Report:
+    model, doses = result.model, result.plan.doses
+    labels, degrees, centrality = model.structure.labels, strengths(model), centralities(model)
+    chosen = np.flatnonzero(doses)
+    chosen = chosen[np.lexsort((-degrees[chosen], -doses[chosen]))]
+    if model.is_graph:
+        names = [labels[site] for site in chosen[:5].tolist()] + [""] * (len(chosen) - 5)
+    else:
+        kind = "degree " if model.structure.kind == "degree" and len(doses) > 1 else ""
+        names = [f"{doses[site]:,} of {kind}{labels[site]}" for site in chosen.tolist()]
+    rows = [
+        [labels[site], *[f"{doses[site]:,}"] * (not model.is_graph), number(degrees[site], 4)]
+        for site in chosen[:SHOWN_ROWS].tolist()
+    ]
+    header = ["label", *["doses"] * (not model.is_graph), "degree, with weights"]
+    others = np.flatnonzero(doses == 0)
+    others = others[np.argsort(-degrees[others])][:: len(others) // _MOST_POINTS + 1]
+    groups = {"others": others, "vaccinated": chosen[:: len(chosen) // _MOST_POINTS + 1]}
+    plot = Plot(
+        title="Whom to vaccinate",
+        x_label="degree, with weights",
+        y_label="eigenvector centrality",
+        series=tuple(
+            Series(name, degrees[sites], centrality[sites], "points")
+            for name, sites in groups.items()
+            if len(sites)
+        ),
+    )
+    # A plan file needs a row, even if the plan is to do nothing.
+    saved = [[labels[n], int(doses[n]), PLAN_VERSION] for n in chosen.tolist() or [0]]
+    return Report(
+        title=model_title("Vaccination", model),
+        facts=[
+            advice(result, f"Vaccinate {listed(names) or 'no one'}"),
+            *gain_facts(result),
+            *model_facts(model),
+        ],
+        tables=[
+            *[Table(_title("Vaccinated", len(chosen)), header, rows)] * bool(rows),
+            rules_table(result, with_times=True),
+            *measured_tables(result),
+        ],
+        plots=[plot],
+        series=lambda: (DOSES_HEADER, saved),
+    )
+
+
+def cut_report(result: ContactCut) -> Report:
+    model, weights, pairs = result.model, result.weights(), result.cut
+    order = np.argsort(-weights, kind="stable").tolist()
+    saved = [[*pairs[n], float(weights[n]), PLAN_VERSION] for n in order]
+    rows = [[*pairs[n], number(weights[n], 4)] for n in order[:SHOWN_ROWS]]
+    deed = f"Give up {counted(len(pairs), 'contact')}, of total weight {number(weights.sum(), 4)}"
+    return Report(
+        title=model_title("Contacts to cut", model),
+        facts=[advice(result, deed), *gain_facts(result), *model_facts(model)],
+        tables=[
+            *[Table(_title("Cut", len(pairs)), ["from", "to", "weight"], rows)] * bool(rows),
+            rules_table(result, with_times=True),
+            *measured_tables(result),
+        ],
+        plots=[_cut_plot(result)],
+        series=lambda: (CUT_HEADER, saved or [[model.structure.labels[0], "", "", PLAN_VERSION]]),
+    )
+
+
+def _title(name: str, count: int) -> str:
+    return name + f": the first {SHOWN_ROWS} of {count:,} (the CSV has all)" * (count > SHOWN_ROWS)
+
+
+def _cut_plot(result: ContactCut) -> Plot:
+    degrees, links = strengths(result.model), result.model.structure.contacts.matrix.tocoo()
+    groups = {"all contacts": np.column_stack([links.row, links.col]), "cut": result.plan.cuts}
+    ends = {name: degrees[each[:: len(each) // _MOST_POINTS + 1]] for name, each in groups.items()}
+    return Plot(
+        title="Which contacts to cut",
+        x_label="larger degree of its two ends",
+        y_label="smaller degree",
+        series=tuple(
+            Series(name, each.max(axis=1), each.min(axis=1), "points")
+            for name, each in ends.items()
+            if len(each)
+        ),
+    )
