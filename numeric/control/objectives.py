@@ -15,7 +15,7 @@ from numeric.paths.routes import Route, find_routes
 from numeric.runtime.progress import Progress, silent
 
 _MOST_SWEEPS = 20_000
-_MOST_LINEARISATIONS = 30
+_MOST_LINEARISATIONS = 60
 _STEP = 1e-5  # of a central difference, relative
 
 
@@ -72,7 +72,9 @@ def prevalence_objective(model: Model, rates: Floats) -> tuple[float, Floats]:
             for nudge in np.eye(len(forces))[:, :, None] * steps
         ]
     ) / (2 * steps[:, None])
-    by_rate = _by_treatment(model, rates, lambda treated: treated.stationary_shares(forces))
+    by_rate = _by_treatment(
+        model, rates, lambda t: replace(model, treatment=t).epidemic.stationary_shares(forces)
+    )
 
     def spread(influence: Floats) -> Floats:
         return (epidemic.contacts.adjoint @ influence.reshape(forces.shape).T).T
@@ -88,10 +90,10 @@ def prevalence_objective(model: Model, rates: Floats) -> tuple[float, Floats]:
     return endemic_prevalence(epidemic), gradient * model.sizes / model.sizes.sum()
 
 
-def _by_treatment(model: Model, rates: Floats, of_sites: Callable[[Epidemic], Floats]) -> Floats:
+def _by_treatment(model: Model, rates: Floats, of_sites: Callable[[Floats], Floats]) -> Floats:
     """The derivative of something that each site has on its own, by that site's extra rate."""
     step = _STEP * (model.values["alpha"] + rates)
-    up, down = (of_sites(replace(model, treatment=rates + s).epidemic) for s in (step, -step))
+    up, down = (of_sites(rates + s) for s in (step, -step))
     return (up - down) / (2 * step)
 
 
@@ -106,26 +108,27 @@ def lowest_r0(model: Model, budget: Budget) -> tuple[Floats, bool]:
     """The rates that lower R0 most, and whether they settled.
 
     One over a site's gain is taken to be linear in its rate, as it is for SIS. If it is not, the
-    line is drawn again at the rates that were found.
+    line is drawn again nearer to the rates that were found.
     """
     infectable = site_gains(model.epidemic) > 0
 
-    def resistance(epidemic: Epidemic) -> Floats:
-        return 1 / np.where(infectable, site_gains(epidemic), 1)
+    def resistance(rates: Floats) -> Floats:
+        return 1 / np.where(infectable, site_gains(replace(model, treatment=rates).epidemic), 1)
 
-    rates, settled = budget.in_proportion(np.ones(len(infectable))), False
-    actual = resistance(replace(model, treatment=rates).epidemic)
+    rates, stride, last_move = budget.in_proportion(np.ones(len(infectable))), 1.0, np.inf
     for _ in range(_MOST_LINEARISATIONS):
         slope = np.maximum(_by_treatment(model, rates, resistance), 0)
-        base = np.maximum(actual - slope * rates, 1e-3 * resistance(model.epidemic))
-        before = rates
-        rates, settled = _lowest_eigenvalue(
+        base = resistance(rates) - slope * rates
+        base = np.maximum(base, 1e-3 * resistance(0 * rates))
+        found, settled = _lowest_eigenvalue(
             model, budget, np.where(infectable, base, np.inf), slope
         )
-        actual = resistance(replace(model, treatment=rates).epidemic)
-        is_linear = np.allclose(actual, base + slope * rates, rtol=1e-7, atol=0)
-        if is_linear or np.allclose(rates, before, rtol=1e-4, atol=0):
-            return rates, settled
+        is_linear = np.allclose(resistance(found), base + slope * found, rtol=1e-7, atol=0)
+        move = float(budget.costs @ np.abs(found - rates)) / budget.total
+        if is_linear or move < 1e-4:
+            return found, settled
+        stride, last_move = stride / 2 if move > 0.9 * last_move else stride, move
+        rates = rates + stride * (found - rates)
     return rates, False
 
 

@@ -40,7 +40,7 @@ def vaccination_report(result: Vaccination) -> Report:
     header = ["label", *["doses"] * (not model.is_graph), "degree, with weights"]
     others = np.flatnonzero(doses == 0)
     others = others[np.argsort(-degrees[others])][:: len(others) // _MOST_POINTS + 1]
-    groups = {"others": others, "vaccinated": chosen[:: len(chosen) // _MOST_POINTS + 1]}
+    groups = {"vaccinated": chosen[:: len(chosen) // _MOST_POINTS + 1], "others": others}
     plot = Plot(
         title="Whom to vaccinate",
         x_label="degree, with weights",
@@ -95,7 +95,7 @@ def _title(name: str, count: int) -> str:
 
 def _cut_plot(result: ContactCut) -> Plot:
     degrees, links = strengths(result.model), result.model.structure.contacts.matrix.tocoo()
-    groups = {"all contacts": np.column_stack([links.row, links.col]), "cut": result.plan.cuts}
+    groups = {"cut": result.plan.cuts, "all contacts": np.column_stack([links.row, links.col])}
     ends = {name: degrees[each[:: len(each) // _MOST_POINTS + 1]] for name, each in groups.items()}
     return Plot(
         title="Which contacts to cut",
