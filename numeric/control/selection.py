@@ -15,6 +15,7 @@ import numpy as np
 from numeric.arrays import Floats, Ints
 from numeric.control.comparison import Evaluator, Outcome, rank, remarks
 from numeric.control.exchange import Knapsack, exchanged, greedy, swapped
+from numeric.control.objectives import site_gains
 from numeric.control.sensitivity import Sensitivity, sensitivity
 from numeric.exact.equation import exact_log_time, exact_work
 from numeric.io.plan_file import Intervention
@@ -23,7 +24,7 @@ from numeric.model.model import Model
 from numeric.runtime.errors import ConvergenceError
 
 # The number of paths solved is this over the cost of one, which is counted in edges.
-_PATH_WORK, _PATH_OVERHEAD = 2e7, 1e5
+_PATH_WORK, _PATH_OVERHEAD = 2.4e7, 1e5
 _FEWEST_SOLVES = 6
 _EXACT_WORK, _FEWEST_EXACT_TRIALS = 1e9, 10
 _RIVAL_SHARE, _RIVAL_GAP = 1.15, 3.0  # a plan whose action is higher by more is not timed by theory
@@ -51,15 +52,24 @@ def best_removal(
     """The fields of a `Comparison`. `rules` gives the baselines' selections."""
     model, untreated = evaluator.model, evaluator.untreated()
     use_path = bool(untreated.action)
-    knapsack, solves = _knapsack(evaluator, removal, use_path), _affordable_solves(model, use_path)
-    by_rule = rules(knapsack)
-    proposals = [greedy(knapsack, solves // 3)]
-    start = min([*proposals, *by_rule.values()], key=lambda taken: knapsack.assess(taken)[0])
-    proposals.insert(0, exchanged(knapsack, start, 2 * solves // 3))
+    views = (
+        [_unchanged, _saturated] if model.is_graph and evaluator.theory != "node" else [_unchanged]
+    )
+    knapsacks = [_knapsack(evaluator, removal, view, use_path) for view in views]
+    solves = max(_FEWEST_SOLVES, _affordable_solves(model, use_path) // len(views))
+    by_rule = rules(knapsacks[0])
+    proposals: list[Ints] = []
+    for knapsack in knapsacks:
+        # Only the last search may start from a rule's plan, so that the proposals differ.
+        starts = [
+            greedy(knapsack, solves // 2),
+            *(by_rule.values() if knapsack is knapsacks[-1] else ()),
+        ]
+        values = [knapsack.assess(each)[0] for each in starts]
+        proposals.append(exchanged(knapsack, starts[int(np.argmin(values))], solves // 2))
     if evaluator.theory == "auto":
-        proposals[:1] = _refined_exactly(
-            evaluator, removal, knapsack, [*proposals, *by_rule.values()]
-        )
+        refined = _refined_exactly(evaluator, removal, knapsack, [*proposals, *by_rule.values()])
+        proposals = proposals if refined is None else [refined]
 
     outcomes: dict[bytes, Outcome] = {}
     for taken in [*proposals, *by_rule.values()]:
@@ -85,11 +95,31 @@ def best_removal(
     }
 
 
-def _knapsack(evaluator: Evaluator, removal: Removal, use_path: bool) -> Knapsack:
+def _unchanged(model: Model) -> Model:
+    return model
+
+
+def _saturated(model: Model) -> Model:
+    """The graph with each edge's L transmissions per infectious period cut to 2 L / (2 + L).
+
+    Most of a strong edge's transmissions reach a neighbour who is still infected by the last one,
+    which node-level theory ignores. This model only guides the search; no figure comes from it.
+    """
+    contacts = model.structure.contacts
+    matrix, gain = contacts.matrix.copy(), site_gains(model.epidemic).mean()
+    matrix.data /= 1 + gain * matrix.data / 2
+    return replace(
+        model, structure=replace(model.structure, contacts=replace(contacts, matrix=matrix))
+    )
+
+
+def _knapsack(
+    evaluator: Evaluator, removal: Removal, view: Callable[[Model], Model], use_path: bool
+) -> Knapsack:
     @lru_cache(maxsize=max(4, int(_REMEMBERED_NUMBERS / len(removal.costs))))
     def assess(selection: bytes) -> tuple[float, Floats]:
         taken = np.frombuffer(selection, int)
-        left = with_plan(evaluator.model, removal.plan_of(taken))
+        left = view(with_plan(evaluator.model, removal.plan_of(taken)))
         found = sensitivity(left, use_path, evaluator.jobs, evaluator.stage("Searching for a plan"))
         return found.persistence, removal.scores_of(taken, found)
 
@@ -102,16 +132,16 @@ def _affordable_solves(model: Model, use_path: bool) -> int:
     contacts, compartments = model.structure.contacts, len(model.dynamics.states)
     entries = contacts.matrix.nnz if contacts.pool is None else contacts.sites**2
     cost = (_PATH_OVERHEAD + entries + 50 * contacts.sites) * (compartments - 1) ** (4 * use_path)
-    return max(_FEWEST_SOLVES, int(_PATH_WORK / cost))
+    return int(_PATH_WORK / cost)
 
 
 def _refined_exactly(
     evaluator: Evaluator, removal: Removal, knapsack: Knapsack, candidates: list[Ints]
-) -> list[Ints]:
+) -> Ints | None:
     """The best candidate after swaps that the master equation judges, where that is cheap."""
     work = exact_work(with_plan(evaluator.model, removal.plan_of(candidates[0])))
     if work * _FEWEST_EXACT_TRIALS > _EXACT_WORK:
-        return candidates[:1]
+        return None
 
     def judge(taken: Ints) -> float:
         left = with_plan(evaluator.model, removal.plan_of(taken))
@@ -125,7 +155,7 @@ def _refined_exactly(
 
     distinct = {taken.tobytes(): taken for taken in candidates}.values()
     trials = int(_EXACT_WORK / (work + 2e6))
-    return [swapped(knapsack, min(distinct, key=judge), judge, trials)]
+    return swapped(knapsack, min(distinct, key=judge), judge, trials)
 
 
 def _times_are_cheap(leader: Outcome | None) -> bool:

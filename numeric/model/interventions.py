@@ -12,7 +12,7 @@ from numeric.model.model import Model
 from numeric.model.structure import Structure, build_structure
 from numeric.model.whole_numbers import in_whole_numbers, resized
 from numeric.networks.building import counted
-from numeric.networks.network import DegreeDistribution, Network, WellMixed
+from numeric.networks.network import Network
 from numeric.runtime.errors import InputError
 
 
@@ -83,10 +83,7 @@ def _without_immune(model: Model, doses: Ints) -> Model:
         network = _among(network_of(model, "vaccination"), kept)
         return model.on(_rebuilt(structure, network, note), kept)
     smaller = resized(whole.structure, left)
-    population = smaller.population
-    if isinstance(population, DegreeDistribution | WellMixed):
-        population = replace(population, nodes=int(left.sum()))
-    return whole.on(replace(smaller, population=population, notes=(*smaller.notes, note)), kept)
+    return whole.on(replace(smaller, notes=(*smaller.notes, note)), kept)
 
 
 def _among(network: Network, nodes: Ints) -> Network:
