@@ -7,8 +7,9 @@ import numpy as np
 
 from numeric.arrays import Floats
 from numeric.control.centrality import centralities, strengths
-from numeric.control.comparison import Comparison, Evaluator, Outcome, rank, remarks
+from numeric.control.comparison import Comparison, Outcome, rank, remarks
 from numeric.control.descent import Budget, minimise
+from numeric.control.evaluation import Evaluator
 from numeric.control.objectives import (
     ActionObjective,
     least_budget,

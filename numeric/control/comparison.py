@@ -1,22 +1,15 @@
 """What a plan achieves, beside simple rules and beside doing nothing."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from numeric.arrays import Floats
-from numeric.control.objectives import endemic_prevalence
 from numeric.io.plan_file import Intervention
-from numeric.model.interventions import with_plan
-from numeric.model.model import Model, checked_model, require_cycle
-from numeric.paths.routes import find_routes
-from numeric.prediction.lifetime import THEORIES, Lifetime, estimate_lifetime
-from numeric.prediction.node_level import NodeLevel
-from numeric.runtime.arguments import checked_seed, one_of
+from numeric.model.model import Model
+from numeric.prediction.lifetime import Lifetime
 from numeric.runtime.display import Displayable
-from numeric.runtime.errors import ConvergenceError, InputError
-from numeric.runtime.progress import Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,83 +50,6 @@ class Outcome:
             f"action_edge{suffix}": "action_edge",
         }
         return {key: self.lifetime and getattr(self.lifetime, name) for key, name in names.items()}
-
-
-@dataclass(frozen=True)
-class Evaluator:
-    """Finds the outcomes of plans for one model."""
-
-    model: Model
-    theory: str
-    seed: int
-    jobs: int | None
-    progress: Progress
-
-    @classmethod
-    def checked(
-        cls, model: Any, theory: Any, seed: Any, jobs: int | None, progress: Progress
-    ) -> "Evaluator":
-        if not checked_model(model).structure.has_sites:
-            raise InputError("the pair model has no nodes or classes to choose between")
-        if model.treatment is not None:
-            raise InputError("the model is already treated; start from the untreated one")
-        require_cycle(model.structure)
-        if not model.r0:
-            raise InputError("with no infection there is nothing to control; raise --r0 or --beta")
-        return cls(model, one_of("theory", theory, THEORIES), checked_seed(seed), jobs, progress)
-
-    def stage(self, name: str) -> Progress:
-        """Reports this stage, whatever the solver within it reports."""
-        return lambda *_: self.progress(name, None)
-
-    def treatment(self, rates: Floats) -> Intervention:
-        return replace(Intervention.nothing(len(rates)), rates=rates)
-
-    def untreated(self) -> Outcome:
-        nothing = Intervention.nothing(len(self.model.sizes))
-        return self.outcome(nothing, "Time without a plan", timed=True)
-
-    def outcome(self, plan: Intervention, stage: str, *, timed: bool = False) -> Outcome:
-        """By node-level theory; and if `timed`, with the best estimate of its time."""
-        self.progress(stage, None)
-        model, action, lifetime = with_plan(self.model, plan), 0.0, None
-        prevalence = endemic_prevalence(model.epidemic) * model.sizes.sum() / self.model.sizes.sum()
-        if timed:
-            lifetime = self._lifetime(model, self.stage(stage))
-            action = lifetime.node.action
-            # The paths of many plans on a large graph would fill the memory.
-            node = replace(lifetime.node, path=None, routes=())
-            lifetime = replace(
-                lifetime, node=node, edge=lifetime.edge and replace(lifetime.edge, route=None)
-            )
-        elif prevalence:
-            try:
-                routes = find_routes(model.epidemic, jobs=self.jobs, progress=self.stage(stage))
-                action = routes[0].path.action
-            except ConvergenceError:
-                action = np.nan
-        known = None if np.isnan(action) else action
-        return Outcome(plan, model.r0, known, float(prevalence), lifetime)
-
-    def timed(self, outcome: Outcome, stage: str) -> Outcome:
-        return outcome if outcome.lifetime else self.outcome(outcome.plan, stage, timed=True)
-
-    def _lifetime(self, model: Model, progress: Progress) -> Lifetime:
-        running: dict[str, Any] = {"seed": self.seed, "jobs": self.jobs, "progress": progress}
-        if model.structure.spectrum.first:
-            return estimate_lifetime(model, theory=self.theory, **running)
-        # The plan leaves no cycle. No theory applies, but runs are as short as they can be.
-        found = Lifetime(node=NodeLevel(endemic_x=0 * model.sizes, topological_factor=0.0))
-        if self.theory != "auto":
-            return found
-        from numeric.simulation.measurement import measure_time
-
-        runs = measure_time(model, method="direct", **running)
-        if runs.partial or runs.log_time is None or runs.log_time_error is None:
-            raise KeyboardInterrupt
-        low, high = (runs.log_time + each * runs.log_time_error for each in (-1.96, 1.96))
-        found = replace(found, log_time=runs.log_time, log_time_low=low, log_time_high=high)
-        return replace(found, basis="measured", method="direct runs")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -9,7 +9,8 @@ from scipy import sparse
 from numeric.arrays import Floats, Ints
 from numeric.control.betweenness import betweenness
 from numeric.control.centrality import leading_vectors
-from numeric.control.comparison import Comparison, Evaluator
+from numeric.control.comparison import Comparison
+from numeric.control.evaluation import Evaluator
 from numeric.control.exchange import Knapsack
 from numeric.control.selection import Removal, best_removal
 from numeric.control.sensitivity import Sensitivity

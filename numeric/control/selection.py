@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.control.comparison import Evaluator, Outcome, rank, remarks
+from numeric.control.comparison import Outcome, rank, remarks
+from numeric.control.evaluation import Evaluator
 from numeric.control.exchange import Knapsack, exchanged, greedy, swapped
 from numeric.control.objectives import site_gains
 from numeric.control.sensitivity import Sensitivity, sensitivity

@@ -7,7 +7,8 @@ import numpy as np
 
 from numeric.arrays import Floats, Ints
 from numeric.control.centrality import centralities, net_shield, strengths
-from numeric.control.comparison import Comparison, Evaluator
+from numeric.control.comparison import Comparison
+from numeric.control.evaluation import Evaluator
 from numeric.control.exchange import Knapsack
 from numeric.control.selection import Removal, best_removal
 from numeric.control.sensitivity import Sensitivity
