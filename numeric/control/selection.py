@@ -150,7 +150,7 @@ def _refined_exactly(
             return math.inf
         try:
             stage = evaluator.stage("Improving the plan by exact times")
-            return exact_log_time(left, progress=stage, most_work=_EXACT_WORK / 2)[0]
+            return exact_log_time(left, progress=stage, most_work=_EXACT_WORK / 2, quickest=True)[0]
         except ConvergenceError:
             return math.inf
 

@@ -115,12 +115,16 @@ def exact_log_time(
     infected: Any = (),
     progress: Progress = silent,
     most_work: float = math.inf,
+    quickest: bool = False,
 ) -> tuple[float, float]:
     """ln of the mean time alone, and the bound on its error.
 
-    No method that would take more than `most_work` is used as a fallback.
+    No method that would take more than `most_work` is used as a fallback. `quickest` is for many
+    solves: it takes iteration even where one solve would not repay loading its compiled loops.
     """
     _, origin, methods = prepare(model, start, infected)
+    if quickest:
+        methods.sort(key=lambda method: method.work)
     affordable = [methods[0], *(each for each in methods[1:] if each.work <= most_work)]
     equation = solve(affordable, origin, progress)
     return equation.log_time, equation.log_time_error

@@ -49,9 +49,9 @@ def exhaustive():
         if number % 3 == 0:
             nx.set_edge_attributes(graph, {e: rng.lognormal(0, 0.6) for e in graph.edges}, "weight")
         model = build_model(graph, r0=float(rng.uniform(3, 10)))
+        graphs = (nx.restricted_view(graph, gone, []) for gone in combinations(graph, doses))
         best = min(
-            exact_log_time(build_model(nx.restricted_view(graph, gone, []), beta=model.beta))[0]
-            for gone in combinations(graph, doses)
+            exact_log_time(build_model(g, beta=model.beta), quickest=True)[0] for g in graphs
         )
         gaps.append(best_vaccination(model, doses).log_time - best)
     name = f"share of 20 graphs within 0.2 of the exhaustive best (largest gap {max(gaps):.3f})"

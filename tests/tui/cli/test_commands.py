@@ -104,7 +104,7 @@ def test_stored_results_can_be_repeated_from_their_inputs(fadeout, sample):
         if value is not None and value is not False and value != []:
             words += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
     simulated = stored["command"] == "simulate"
-    if simulated and "theory" not in inputs:
+    if stored["command"] in ("simulate", "control") and "theory" not in inputs:
         words += ["--theory", "node"]
     result = fadeout(f"{stored['command']} --json", *words).json
     assert result.keys() >= stored.keys()
