@@ -31,7 +31,7 @@ def combined_action(routes: list[Route]) -> tuple[float, Floats]:
 
 
 class ActionObjective:
-    """The action and its gradient, by the extra rates. Each path starts from the one before."""
+    """The action and its gradient, by the extra rates. A path may start from the one before."""
 
     def __init__(self, model: Model, jobs: int | None = None, progress: Progress = silent) -> None:
         self._model, self._jobs, self._progress = model, jobs, progress
@@ -42,7 +42,9 @@ class ActionObjective:
         routes = find_routes(
             treated.epidemic, every=True, near=self._last, jobs=self._jobs, progress=self._progress
         )
-        self._last, (action, shares) = routes[0], combined_action(routes)
+        if len(treated.dynamics.states) > 2:  # with two, a fresh start is as quick
+            self._last = routes[0]
+        action, shares = combined_action(routes)
         slopes, gradient = treated.rate_slopes("alpha"), np.zeros(len(rates))
         for route, share in zip(routes, shares, strict=True):
             by_alpha = route.rate_gradient() * slopes[:, route.sites]
