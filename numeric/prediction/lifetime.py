@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from numeric.model.model import Model, require_cycle
 from numeric.paths.routes import Route
 from numeric.prediction import ranges
