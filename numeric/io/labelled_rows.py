@@ -46,6 +46,7 @@ def label_key(label: str) -> str:
 
 
 def cell_number(text: str) -> float | None:
+    text = unicodedata.normalize("NFKC", text)
     try:
         return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "x"))
     except ValueError:

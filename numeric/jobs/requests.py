@@ -104,7 +104,7 @@ class ModelRequest(StructureRequest):
         if self.node_values is not None:
             path = Path(self.node_values)
             text = read_text(path) if context.node_values is None else context.node_values
-            by_site = node_values_in_text(structure, text, path.name)
+            by_site = node_values_in_text(structure, disease, text, path.name)
         return with_rates(structure, disease, self.parameters(), by_site, **rates)
 
 

@@ -114,7 +114,7 @@ def build_model(
         locality=arguments.optional_real("locality", locality),
         seed=seed,
     )
-    by_site = {} if node_values is None else node_values_by_site(structure, node_values)
+    by_site = {} if node_values is None else node_values_by_site(structure, disease, node_values)
     if not uniform:
         if "alpha" in by_site:
             raise InputError("give alpha by node either as alpha= or in node_values, not both")

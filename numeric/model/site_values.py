@@ -13,6 +13,7 @@ from numeric.io.readers.text import read_text
 from numeric.model.structure import Structure
 from numeric.runtime.arguments import real_number, wrong_type
 from numeric.runtime.errors import InputError
+from symbolic.dynamics.dynamics import Dynamics
 
 
 def values_by_site(structure: Structure, name: str, given: Any) -> Floats:
@@ -34,10 +35,10 @@ def values_by_site(structure: Structure, name: str, given: Any) -> Floats:
     return np.array(values)
 
 
-def node_values_by_site(structure: Structure, given: Any) -> dict[str, Floats]:
+def node_values_by_site(structure: Structure, dynamics: Dynamics, given: Any) -> dict[str, Floats]:
     """From a file, a data frame, or a mapping from each parameter to its `values_by_site`."""
     if isinstance(given, str | os.PathLike):
-        return node_values_in_text(structure, read_text(Path(given)), Path(given).name)
+        return node_values_in_text(structure, dynamics, read_text(Path(given)), Path(given).name)
     if hasattr(given, "set_index"):
         frame = given.set_index("label") if "label" in given.columns else given
         given = {name: column.dropna() for name, column in frame.items()}
@@ -46,8 +47,11 @@ def node_values_by_site(structure: Structure, given: Any) -> dict[str, Floats]:
     return {str(name): values_by_site(structure, name, each) for name, each in given.items()}
 
 
-def node_values_in_text(structure: Structure, text: str, name: str) -> dict[str, Floats]:
-    return {each: _placed(structure, cells) for each, cells in read_node_values(text, name).items()}
+def node_values_in_text(
+    structure: Structure, dynamics: Dynamics, text: str, name: str
+) -> dict[str, Floats]:
+    columns = read_node_values(text, name, dynamics.parameters)
+    return {parameter: _placed(structure, cells) for parameter, cells in columns.items()}
 
 
 def _placed(structure: Structure, cells: Iterable[tuple[str, Any, float]]) -> Floats:

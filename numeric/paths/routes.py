@@ -71,7 +71,7 @@ class Route:
 
 
 def find_routes(
-    epidemic: Epidemic | SisEpidemic,
+    epidemic: Epidemic,
     *,
     every: bool = False,
     down_to: float = np.inf,
@@ -85,7 +85,6 @@ def find_routes(
     upstream are clear. So they die out one by one, and the largest action sets the time.
     Components whose action could exceed `down_to` are solved in any case.
     """
-    epidemic = Epidemic.from_sis(epidemic) if isinstance(epidemic, SisEpidemic) else epidemic
     if obstacle := endemic_state(epidemic).obstacle:
         raise NoPathError(obstacle)
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from numeric.model.model import Model, require_cycle
+from numeric.model.model import Model
 from numeric.paths.routes import Route
 from numeric.prediction import ranges
 from numeric.prediction.edge_level import EdgeLevel, edge_theory, edge_work, require_edge_level
@@ -82,6 +82,7 @@ def estimate_lifetime(
     theory: str = "auto",
     seed: int = 0,
     effort: float = 1.0,
+    beside: bool = True,
     near: Route | None = None,
     jobs: int | None = None,
     progress: Progress = silent,
@@ -91,12 +92,12 @@ def estimate_lifetime(
 
     "auto" keeps the node level for classes in which extinction is rare. Otherwise it takes the
     first that it can afford of the master equation, simulation, the edge level and the node level.
-    `on_update` is given the node level's estimate before any slower work begins.
+    `on_update` is given the node level's estimate before any slower work begins. With `beside`, a
+    cheap edge level is solved even if it is only to be shown beside a measurement.
     """
     if one_of("theory", theory, THEORIES) == "edge":
         require_edge_level(model)
     progress("Finding the endemic state", None)
-    require_cycle(model.structure)
     solve = site_theory if model.structure.has_sites else pair_theory
     node = solve(model, near, jobs, progress, strict=theory != "auto")
     if theory == "node":
@@ -109,7 +110,7 @@ def estimate_lifetime(
     measured = _measured(model, node, seed, effort, jobs, progress)
     edge, notes = None, ["A measurement would take more than a few seconds; simulate makes one."]
     work = edge_work(model, node)
-    if work is not None and work <= effort * (_SIDE_WORK if measured else _EDGE_WORK):
+    if work is not None and work <= effort * (_SIDE_WORK * beside if measured else _EDGE_WORK):
         try:
             edge = edge_theory(model, node, jobs, progress)
         except FadeoutError as error:

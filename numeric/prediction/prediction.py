@@ -9,7 +9,7 @@ import numpy as np
 from numeric.arrays import Floats
 from numeric.model.deadline import check_deadline
 from numeric.model.initial_state import initial_state
-from numeric.model.model import Model, checked_model
+from numeric.model.model import Model, checked_model, require_cycle
 from numeric.paths.modes import Mode, linear_modes
 from numeric.paths.path import Path
 from numeric.paths.routes import Route
@@ -185,6 +185,7 @@ def predict(
         arguments.instance_of("near", near, Prediction, "what predict returns")
     if modes and not model.structure.has_sites:
         raise InputError("--modes compares sites, and the pair model has only one")
+    require_cycle(model.structure)
     origin = initial_state(model, start, infected)
     if deadline is None and origin.name != initial_state(model).name:
         raise InputError("in predict, --start and --infected are for the chance that --by gives")

@@ -121,7 +121,8 @@ def test_bad_settings_of_the_dynamics_are_named(options, words):
 
 
 @pytest.mark.parametrize(
-    "text", ["label,alpha,beta\n1,2,\n2,,0.5\n", "Rates\n\nalpha;Label;beta\n2,0;1\n;2;0,5\n"]
+    "text",
+    ["label,alpha,beta\n1,2,\n2,,0.5\n", "Rates\n\nALPHA;Label;beta;Remarks\n2,0;1\n;2;0,5;old\n"],
 )
 def test_node_values_fill_their_gaps_with_the_common_value(text, tmp_path):
     (tmp_path / "values.csv").write_text(text)

@@ -1,0 +1,48 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from tests.tui.conftest import fadeout as fadeout
+
+ROOT = Path(__file__).parents[2]
+
+
+def follow(page, fadeout):
+    """Save a page's files and run its commands. Return the JSON of each."""
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    for name, content in re.findall(r"as\s+`(\S+)`:\n\n```text\n(.*?)```", text, re.DOTALL):
+        Path(name).write_text(content, encoding="utf-8")
+    lines = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).splitlines()
+    return [fadeout("", *shlex.split(line)[1:], "--json").json for line in lines]
+
+
+@pytest.mark.slow
+def test_the_tutorial_ends_in_a_plan_that_does_what_it_claims(fadeout, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    *_, predicted, measured, plan, checked, _ = follow("tutorial.md", fadeout)
+    assert predicted["log_time"] == pytest.approx(measured["log_time"], abs=0.6)
+    assert len(plan["vaccinated"]) == 4
+    assert plan["measured"]["best"]["log_time"] == pytest.approx(checked["log_time"], abs=0.4)
+    assert checked["log_time"] < measured["log_time"] - 3
+    assert checked["log_chance_by"] > predicted["log_chance_by"] + 3
+
+
+@pytest.mark.slow
+def test_the_page_on_dynamics_leads_from_arrows_to_a_time(fadeout, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    _, predicted, exact, *_ = follow("dynamics.md", fadeout)
+    assert predicted["log_time_low"] < exact["log_time"] < predicted["log_time_high"]
+    Path("carriers.txt").unlink()
+    again = fadeout("predict mixed:n=100 --r0 2 --json --dynamics", predicted["inputs"]["dynamics"])
+    assert again.json["log_time"] == predicted["log_time"]
+
+
+def test_every_link_of_the_manual_leads_somewhere():
+    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+    for page in pages:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    listed = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert all(page.name in listed for page in pages if page.name != "README.md")
