@@ -25,7 +25,7 @@ from numeric.runtime.progress import Progress, silent
 
 COSTS = ("per-class", "per-node")
 TOLERANCE = 1e-4  # of the optimality gap, as a share of the action
-NO_PATH = "These dynamics have no path to extinction, so the plan is the one that lowers R0 most."
+_NO_PATH = "There is no path to extinction, so the plan is the one that lowers R0 most."
 _LOOSEST_GAP = 1e-2
 _FEW_SITES = 8  # prevalence can have several minima; with so few sites each corner is tried
 _SCAN_POINTS = 21
@@ -144,8 +144,8 @@ def _optimised(evaluator: Evaluator, budget: Budget, cost: str) -> Control:
         baselines=baselines,
         warnings=warnings,
     )
-    if untreated.action is None or (not untreated.action and untreated.r0 > THRESHOLD):
-        control = replace(control, notes=(NO_PATH,))
+    if untreated.action is None or untreated.burns_out:
+        control = replace(control, notes=(_NO_PATH,))
     starts = list(baselines.values())
     if len(model.sizes) == 2 and not control.notes:
         shares = np.linspace(0, 1, _SCAN_POINTS)

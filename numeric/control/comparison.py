@@ -7,6 +7,7 @@ import numpy as np
 
 from numeric.arrays import Floats
 from numeric.io.plan_file import Intervention
+from numeric.model.epidemic import THRESHOLD
 from numeric.model.model import Model
 from numeric.prediction.lifetime import Lifetime
 from numeric.runtime.display import Displayable
@@ -35,6 +36,11 @@ class Outcome:
     def log_time(self) -> float | None:
         """ln of the mean time. A formula that diverges, near threshold, gives none."""
         return self.lifetime.log_time if self.lifetime and not self.lifetime.diverges else None
+
+    @property
+    def burns_out(self) -> bool:
+        """Whether the infection can spread, yet has no endemic state, as with SIR."""
+        return self.r0 > THRESHOLD and not self.prevalence
 
     def summary(self) -> dict[str, Any]:
         return {"action": self.action, "r0": self.r0, "prevalence": self.prevalence}
@@ -111,12 +117,24 @@ class Comparison(Displayable):
             each.action if self.gain_is_in_action else each.log_time
             for each in (self.untreated, self.best)
         )
-        return None if before is None or after is None else before - after
+        return _difference(before, after)
+
+    @property
+    def log_speedup_range(self) -> tuple[float | None, float | None]:
+        """From the ends of the two times' ranges. An end is None where a time has no bound."""
+        before, after = self.untreated.lifetime, self.best.lifetime
+        if before is None or after is None or self.gain_is_in_action:
+            return None, None
+        return (
+            _difference(before.log_time_low, after.log_time_high),
+            _difference(before.log_time_high, after.log_time_low),
+        )
 
     @property
     def rival(self) -> str | None:
-        """The baseline that a verification measures beside the plan."""
-        return min(self.baselines, key=lambda name: rank(self.baselines[name]), default=None)
+        """The best baseline that differs from the plan. A verification measures it too."""
+        others = [name for name, outcome in self.baselines.items() if outcome is not self.best]
+        return min(others, key=lambda name: rank(self.baselines[name]), default=None)
 
     def summary(self) -> dict[str, Any]:
         keys = "method", "log_time", "log_time_error"
@@ -131,12 +149,18 @@ class Comparison(Displayable):
             **self.best.time_summary(),
             **self.untreated.time_summary("_untreated"),
             "log_speedup": self.log_speedup,
+            "log_speedup_low": self.log_speedup_range[0],
+            "log_speedup_high": self.log_speedup_range[1],
             "r0_treated": self.best.r0,
             "prevalence": self.best.prevalence,
             "prevalence_untreated": self.untreated.prevalence,
             "measured": measured or None,
             "partial": self.partial,
         }
+
+
+def _difference(first: float | None, second: float | None) -> float | None:
+    return None if first is None or second is None else first - second
 
 
 def rank(outcome: Outcome) -> tuple[float, float, float]:

@@ -30,6 +30,10 @@ _FEWEST_SOLVES = 6
 _EXACT_WORK, _FEWEST_EXACT_TRIALS = 1e9, 10
 _RIVAL_SHARE, _RIVAL_GAP = 1.15, 3.0  # a plan whose action is higher by more is not timed by theory
 _REMEMBERED_NUMBERS = 2e7
+_BURNS_OUT = (
+    "The outbreak burns out by itself, in a time that hardly depends on the contacts, so the plan "
+    "is the one that lowers R0 most."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +57,9 @@ def best_removal(
     """The fields of a `Comparison`. `rules` gives the baselines' selections."""
     model, untreated = evaluator.model, evaluator.untreated()
     use_path = bool(untreated.action)
-    views = (
-        [_unchanged, _saturated] if model.is_graph and evaluator.theory != "node" else [_unchanged]
-    )
+    views = [_unchanged]
+    if model.is_graph and evaluator.theory != "node" and not untreated.burns_out:
+        views.append(_saturated)
     knapsacks = [_knapsack(evaluator, removal, view, use_path) for view in views]
     solves = max(_FEWEST_SOLVES, _affordable_solves(model, use_path) // len(views))
     by_rule = rules(knapsacks[0])
@@ -68,7 +72,7 @@ def best_removal(
         ]
         values = [knapsack.assess(each)[0] for each in starts]
         proposals.append(exchanged(knapsack, starts[int(np.argmin(values))], solves // 2))
-    if evaluator.theory == "auto":
+    if evaluator.theory == "auto" and not untreated.burns_out:
         refined = _refined_exactly(evaluator, removal, knapsack, [*proposals, *by_rule.values()])
         proposals = proposals if refined is None else [refined]
 
@@ -81,10 +85,12 @@ def best_removal(
             if leader and _may_win(outcome, leader):
                 outcome = evaluator.timed(outcome, stage)
             outcomes[taken.tobytes()] = outcome
-    best = min(outcomes.values(), key=lambda each: rank(_as_judged(each, evaluator.theory)))
+    best = min(outcomes.values(), key=lambda each: _judged(each, untreated, evaluator.theory))
     best = evaluator.timed(best, "Time with the plan")
     said = remarks(model, untreated, best)
-    if not use_path:
+    if untreated.burns_out:
+        said["warnings"] += (_BURNS_OUT,)
+    elif not use_path:
         said["notes"] += ("There is no path to extinction, so the search was guided by R0.",)
     return {
         "model": model,
@@ -171,6 +177,8 @@ def _may_win(outcome: Outcome, leader: Outcome) -> bool:
     return outcome.action <= _RIVAL_SHARE * leader.action + _RIVAL_GAP
 
 
-def _as_judged(outcome: Outcome, theory: str) -> Outcome:
+def _judged(outcome: Outcome, untreated: Outcome, theory: str) -> tuple[float, ...]:
     """At the node level the action decides, as in the papers."""
-    return replace(outcome, lifetime=None) if theory == "node" else outcome
+    if untreated.burns_out:
+        return (outcome.r0,)
+    return rank(replace(outcome, lifetime=None) if theory == "node" else outcome)

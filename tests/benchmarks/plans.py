@@ -18,14 +18,12 @@ from tests.benchmarks.measure import SCHOOL, report
 
 # R0 is such that ln T is about 15 to 25 without a plan, which is cheap to measure.
 NETWORKS = {
-    "asnr_Network_361.graphml": 14,
+    "asnr_Network_361.graphml": 10,
     "workplace_InVS15_tij.dat.gz": 3.4,
     "ht2009_contact_list.dat.gz": 6,
     "USAir97.net": 3,
-    "ca-netscience.mtx": 3.2,
+    "ca-netscience.mtx": 3,
     "asoiaf-book1-edges.csv": 8,
-    "drawn/sparse-500.txt": 1.8,
-    "drawn/four-towns.txt": 2.1,
 }
 TREATED = {
     "asnr_Network_361.graphml": (10, 15),

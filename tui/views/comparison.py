@@ -35,7 +35,7 @@ def listed(names: Sequence[str]) -> str:
 def advice(result: Comparison, deed: str) -> Fact:
     """One sentence: the deed, and what it buys."""
     before, after, gain = result.untreated.log_time, result.best.log_time, result.log_speedup
-    if before is not None and after is not None:
+    if before is not None and after is not None and not result.untreated.burns_out:
         verb = "falls" if after < before else "goes"
         effect = (
             f"the mean time to extinction {verb} from {from_log(before, 2)} to {from_log(after, 2)}"
@@ -57,9 +57,15 @@ def gain_facts(result: Comparison) -> list[Fact]:
         facts.append(Fact(first.name, first.value, remark))
     if gain is not None and (result.best.action or not result.gain_is_in_action):
         how = "exp of the fall in S" if result.gain_is_in_action else f"ln T falls by {gain:.2f}"
+        low, high = result.log_speedup_range
+        if low is not None and high is not None and high - low > 0.01:
+            how += f", from {low:.2f} to {high:.2f}"
+        elif high is not None and low is None:
+            how += ", which is only an upper bound"
         facts.append(Fact("Extinction sooner", f"{from_log(gain, 2)} times", how))
     before, after = number(result.untreated.action), number(result.best.action)
-    return [*facts, Fact("Action S", f"{before} → {after}", "node level")]
+    action = Fact("Action S", f"{before} → {after}", "node level")
+    return facts + [action] * bool(result.untreated.action)
 
 
 def plans_of(result: Comparison) -> dict[str, Outcome]:

@@ -29,10 +29,12 @@ def vaccination_report(result: Vaccination) -> Report:
     chosen = np.flatnonzero(doses)
     chosen = chosen[np.lexsort((-degrees[chosen], -doses[chosen]))]
     if model.is_graph:
-        names = [labels[site] for site in chosen[:5].tolist()] + [""] * (len(chosen) - 5)
+        whom = listed([labels[site] for site in chosen.tolist()])
     else:
         kind = "degree " if model.structure.kind == "degree" and len(doses) > 1 else ""
-        names = [f"{doses[site]:,} of {kind}{labels[site]}" for site in chosen.tolist()]
+        whom = listed([f"{doses[site]:,} of {kind}{labels[site]}" for site in chosen.tolist()])
+        if len(doses) == 1 or len(chosen) > 4:
+            whom = counted(result.doses, "node") + f" in {len(chosen):,} classes" * (len(doses) > 1)
     rows = [
         [labels[site], *[f"{doses[site]:,}"] * (not model.is_graph), number(degrees[site], 4)]
         for site in chosen[:SHOWN_ROWS].tolist()
@@ -56,7 +58,7 @@ def vaccination_report(result: Vaccination) -> Report:
     return Report(
         title=model_title("Vaccination", model),
         facts=[
-            advice(result, f"Vaccinate {listed(names) or 'no one'}"),
+            advice(result, f"Vaccinate {whom or 'no one'}"),
             *gain_facts(result),
             *model_facts(model),
         ],

@@ -100,6 +100,15 @@ def test_doses_go_to_the_classes_that_lower_the_time_most():
     assert solve_exactly(treated).model.sizes.tolist() == [33]
 
 
+def test_for_sir_the_doses_lower_r0_most_and_say_so():
+    graph = weighted(nx.gnm_random_graph(6, 10, seed=0))
+    model = model_of(graph, r0=4, dynamics="sir")
+    found = best_vaccination(model, 1)
+    left = (nx.restricted_view(graph, [node], []).copy() for node in graph)
+    assert found.best.r0 == pytest.approx(min(model_of(g, beta=model.beta).r0 for g in left))
+    assert any("lowers R0 most" in warning for warning in found.warnings)
+
+
 def test_exchanges_mend_what_greed_gets_wrong():
     # Item 0 covers most, but 1 and 2 together cover everything.
     covers = np.array([[1, 1, 0, 1, 1, 0], [1, 1, 1, 0, 0, 0], [0, 0, 0, 1, 1, 1]])
