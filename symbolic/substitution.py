@@ -31,6 +31,8 @@ def with_numbers(expression: sp.Expr, values: Mapping[str, Any], weights: Any) -
 
 
 def rounded(expression: sp.Expr, digits: int = 6) -> sp.Expr:
+    if expression.is_number and expression.has(sp.Float):
+        expression = expression.evalf()
     is_small = len(expression.free_symbols) <= 3 and sp.count_ops(expression) <= 40
     if is_small and expression.is_polynomial():
         expression = sp.expand(expression)

@@ -53,9 +53,9 @@ def save_csv(report: Report, path: Path) -> None:
 def save_plots(report: Report, path: Path) -> None:
     from tui.views.figure_file import check_figure_path, save_figure
 
-    check_figure_path(path)
+    check_figure_path(path, can_animate=report.picture is not None)
     with replacing(path) as draft:
-        save_figure(report.plots, draft)
+        save_figure(report.plots, draft, report.picture() if report.picture else None)
 
 
 def command_line(request: Source, *command: str) -> str:
@@ -69,5 +69,6 @@ def command_line(request: Source, *command: str) -> str:
             words.append(flag)
             continue
         for each in value if isinstance(value, tuple) else (value,):
-            words += [flag, str(each).removesuffix(".0") if isinstance(each, float) else str(each)]
+            text = str(each).removesuffix(".0") if isinstance(each, float) else str(each)
+            words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
     return shlex.join(words)

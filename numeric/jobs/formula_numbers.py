@@ -23,7 +23,8 @@ from numeric.paths.modes import linear_modes
 from numeric.prediction.pair_model import pair_system
 from numeric.runtime.errors import InputError
 
-KIND_OF = {"adjacency": "nodes", "centrality": "centrality", "pair": "pair"}  # else "degree"
+# The kind of Model that has the sites of each model of formulas; for the others it is "degree".
+KIND_OF = {"adjacency": "nodes", "edge": "nodes", "centrality": "centrality", "pair": "pair"}
 
 
 def natural_model(population: Population, kind: str | None = None) -> str:
@@ -72,6 +73,8 @@ def model_for(name: str, request: ModelRequest) -> Model:
 def symbol_values(name: str, model: Model) -> tuple[dict[str, Any], Floats]:
     """The values by symbol, and the sites' weights in an average, but for the parameters."""
     values: dict[str, Any] = {"N": model.nodes}
+    if name == "edge":  # R0 and the eigenvectors below are those of the node level
+        return {}, model.sizes
     endemic, modes, sizes = model.r0 > THRESHOLD, model.spectrum, model.sizes
     if endemic:
         values |= {"R0": model.r0, "delta": model.r0 - 1}

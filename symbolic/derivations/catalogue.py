@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from symbolic.derivations.compartments import compartment_derivation
 from symbolic.derivations.contacts import CONTACTS
+from symbolic.derivations.edge import edge_derivation
 from symbolic.derivations.formula import Derivation
 from symbolic.derivations.sis import has_sis_formulas, sis_derivation
 from symbolic.dynamics.built_in import BUILT_IN, built_in
@@ -12,7 +13,7 @@ from symbolic.dynamics.dynamics import Dynamics
 from symbolic.dynamics.text import ARROW_SIGN
 from symbolic.errors import InputError, nearest_name
 
-MODELS = (*CONTACTS, "pair")
+MODELS = (*CONTACTS, "pair", "edge")
 _OTHER_NAMES = {"nodes": "adjacency", "well-mixed": "mixed", "correlated-degree": "correlated"}
 
 
@@ -29,7 +30,7 @@ def derive(
     ----------
     model : str
         Who meets whom: "mixed", "degree", "correlated", "centrality", or "nodes" (also called
-        "adjacency"). For SIS there is also "pair".
+        "adjacency"). For SIS there are also "pair", and "edge", the edge-level theory.
     dynamics : str or Dynamics
         A built-in name such as "sirs", or arrows as `Dynamics` takes them.
     treated : bool
@@ -92,6 +93,10 @@ def _derive(
     model: str, dynamics: Dynamics, name: str, treated: bool, varying: tuple[str, ...]
 ) -> Derivation:
     """`name` is part of the cache's key, since equal dynamics can have different names."""
+    if model == "edge":
+        return edge_derivation(
+            dynamics, (*varying, *["alpha"] * (treated and "alpha" not in varying))
+        )
     if has_sis_formulas(dynamics, treated) and not varying:
         return sis_derivation(model, dynamics, treated)
     if model not in CONTACTS:

@@ -57,6 +57,16 @@ def compartment_derivation(
     )
 
 
+def r0_formula(dynamics: Dynamics) -> sp.Expr | None:
+    """R0 on contacts whose leading eigenvalue is lambda, if it has a short closed form."""
+    try:
+        return (
+            lam * Linearisation(dynamics, Notation(dynamics, ["lambda"]).rates()).leading_eigenvalue
+        )
+    except NoFormula:
+        return None
+
+
 class _Disease:
     """One disease on one kind of contacts. Each public method yields a group of formulas."""
 

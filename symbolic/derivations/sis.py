@@ -47,7 +47,8 @@ def sis_derivation(model: str, dynamics: Dynamics, treated: bool) -> Derivation:
     infection = sp.Add(*(rate for arrow, rate in rates if arrow.by))
     recovery = sp.Add(*(rate for arrow, rate in rates if not arrow.by))
 
-    legend, formulas = plain.legend, []
+    legend = plain.legend
+    formulas: list[Formula] = []
     if (infection, recovery) != (beta, alpha0):
         legend += (
             f" The rate of infection is {one_line(infection)} and that of recovery "

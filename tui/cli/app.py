@@ -6,13 +6,14 @@ import threading
 from typing import Any
 
 from numeric.jobs.requests import ModelRequest
+from numeric.jobs.sources import Context
 from numeric.runtime.errors import InputError
 from tui.cli.options import filled, optional_argument, parameters
 from tui.cli.output import Output
 
 FLAGS = [
     optional_argument("network", "NET", "The network to open."),
-    *parameters(Output, without=("json", "csv", "plot", "all_plots", "scheduler")),
+    *parameters(Output, without=("json", "csv", "plot", "all_plots")),
 ]
 
 
@@ -36,10 +37,10 @@ def run(values: dict[str, Any]) -> None:
     if "beta" in given:
         del defaults["r0"]
     output = filled(Output, values)
-    app = FadeoutApp(filled(ModelRequest, defaults | given), output.ascii_only, output.jobs)
+    context = Context(jobs=output.jobs, scheduler=output.scheduler)
+    app = FadeoutApp(filled(ModelRequest, defaults | given), output.ascii_only, context)
     app.run()
-    if (
-        threading.active_count() > 1
-    ):  # a job that is compiling or factorising cannot be asked to stop
+    # A job that is compiling or factorising cannot be asked to stop.
+    if threading.active_count() > 1:
         sys.stdout.flush()
         os._exit(app.return_code or 0)

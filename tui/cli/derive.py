@@ -12,7 +12,7 @@ from tui.cli.options import filled, optional_argument, parameters
 from tui.cli.output import Output
 from tui.saving import as_json
 
-_MODELS = "mixed, degree, correlated, centrality, nodes (or adjacency; the default) or pair."
+_MODELS = "mixed, degree, correlated, centrality, nodes (or adjacency; the default), edge or pair."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +24,7 @@ class _Choice:
 
 
 FLAGS = [
-    optional_argument("theory", "MODEL", _MODELS),
+    optional_argument("formulas_of", "MODEL", _MODELS),
     optional_argument("net", "NET", "A network whose numbers are put in."),
     *parameters(_Choice),
     Parameter(
@@ -44,7 +44,7 @@ def run(values: dict[str, Any]) -> None:
     from tui.views.formulas import formulas_page
 
     choice, output = filled(_Choice, values), filled(Output, values)
-    model, network = values["theory"], values["net"] or values["network"]
+    model, network = values["formulas_of"], values["net"] or values["network"]
     if model and not network and not model_named(model) and _is_network(model):
         model, network = None, model
     request = filled(ModelRequest, values | {"network": network or ""})

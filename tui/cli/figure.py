@@ -18,7 +18,7 @@ class _Size:
 
 
 FLAGS = [
-    optional_argument("name", "NAME", "Such as 2016-1. With none, the figures are listed."),
+    optional_argument("figure", "NAME", "Such as 2016-1. With none, the figures are listed."),
     optional_argument("school", "FILE", "The school's contact network, for those that use it."),
     *parameters(_Size),
     *parameters(Output, without=("all_plots",)),
@@ -27,12 +27,12 @@ FLAGS = [
 
 def run(values: dict[str, Any]) -> None:
     size, output = filled(_Size, values), filled(Output, values)
-    if values["name"] is None:
+    if values["figure"] is None:
         _list(output)
         return
-    with output.running(values) as context:
+    with output.running("figure", values) as context:
         figure = compute_figure(
-            values["name"],
+            values["figure"],
             values["school"],
             size="full" if size.full else "quick",
             seed=size.seed,

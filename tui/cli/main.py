@@ -22,8 +22,9 @@ from numeric.jobs.simulate import SimulateRequest
 from numeric.runtime.errors import FadeoutError, InputError
 from numeric.version import __version__
 from tui.cli import app, derive, figure
-from tui.cli.options import filled, in_help_order, parameters
-from tui.cli.output import Output
+from tui.cli.help_page import EXAMPLES, GroupedHelp
+from tui.cli.options import filled, parameters
+from tui.cli.output import INTERRUPTED, Output
 from tui.cli.sweep import Grid, run_sweep
 from tui.views.plot_labels import plain_label
 
@@ -34,9 +35,10 @@ _JOBS: dict[type[Request], str] = {
     ControlRequest: "Find whom to treat, so that the infection ends soonest.",
     OutbreakRequest: "Measure how long a one-off SIR outbreak lasts.",
 }
+_COMPLETING = "_FADEOUT_COMPLETE"  # set by a shell that asks how a word goes on
 _ON_CLUSTERS = SimulateRequest, OutbreakRequest
 
-cli = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+cli = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False)
 sweeps = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
 
 
@@ -59,7 +61,7 @@ def _overview(
 
 def _run(kind: type[Request], values: dict[str, Any]) -> None:
     request, output = filled(kind, values), filled(Output, values)
-    with output.running(values, dense=kind is ExactRequest) as context:
+    with output.running(kind.command, values) as context:
         result = request.run(context)
     output.deliver(kind.command, request.inputs(), result)
 
@@ -72,11 +74,15 @@ def _register(
     flags: Iterable[Parameter],
 ) -> None:
     def command(**values: Any) -> None:
-        run(values)
+        try:
+            run(values)
+        except KeyboardInterrupt:
+            _fail("Interrupted.", INTERRUPTED)
 
-    setattr(command, "__signature__", Signature(in_help_order(flags)))  # noqa: B010
+    setattr(command, "__signature__", Signature(list(flags)))  # noqa: B010
     command.__annotations__ = {}
-    group.command(name, help=summary)(command)
+    example = EXAMPLES[name if group is cli else f"sweep {name}"]
+    group.command(name, help=summary, epilog=example, cls=GroupedHelp)(command)
 
 
 def _register_all() -> None:
@@ -103,7 +109,12 @@ _register_all()
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(100_000)  # collecting all through the imports takes a sixth of a short run
     try:
-        if arguments is None and len(sys.argv) == 1 and app.has_terminal():
+        if (
+            arguments is None
+            and len(sys.argv) == 1
+            and _COMPLETING not in os.environ
+            and app.has_terminal()
+        ):
             app.run({})  # with nothing to parse, the first frame need not wait for the parser
             return
         cli(arguments, prog_name="fadeout")

@@ -1,14 +1,14 @@
 """The flags. A command takes those named like the fields of its request, and `Output`'s."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import MISSING, fields
 from inspect import Parameter
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 import typer
 
-from numeric.jobs.sources import Source
-from tui.cli.flag_help import HELP
+from tui.cli.completion import completer
+from tui.cli.flag_help import help_of
 
 
 def parameters(holder: type, *, without: tuple[str, ...] = ()) -> Iterator[Parameter]:
@@ -17,16 +17,16 @@ def parameters(holder: type, *, without: tuple[str, ...] = ()) -> Iterator[Param
     for field in fields(holder):
         if field.name in without:
             continue
-        metavar, text = (
-            HELP.get(f"{getattr(holder, 'command', '')}.{field.name}") or HELP[field.name]
-        )
+        metavar, text = help_of(getattr(holder, "command", ""), field.name)
         kind, default = types[field.name], field.default
         if get_origin(kind) is tuple:
             kind, default = list[get_args(kind)[0]] | None, None  # type: ignore[misc]
         flag = "--" + field.name.replace("_", "-")
-        about = typer.Option(flag, metavar=metavar or None, help=text)
+        about = typer.Option(
+            flag, metavar=metavar or None, help=text, autocompletion=completer(field.name)
+        )
         if field.name == "network":
-            about = typer.Argument(metavar=metavar, help=text)
+            about = typer.Argument(metavar=metavar, help=text, autocompletion=completer("network"))
         yield Parameter(
             field.name,
             Parameter.KEYWORD_ONLY,
@@ -48,11 +48,6 @@ def filled(holder: type, values: dict[str, Any]) -> Any:
 
 
 def optional_argument(name: str, metavar: str, text: str) -> Parameter:
-    annotation = Annotated[str | None, typer.Argument(metavar=metavar, help=text)]
+    about = typer.Argument(metavar=metavar, help=text, autocompletion=completer(name))
+    annotation = Annotated[str | None, about]
     return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-
-
-def in_help_order(flags: Iterable[Parameter]) -> list[Parameter]:
-    """Most files need none of the flags for reading one, so those come last."""
-    reading = {field.name for field in fields(Source)} - {"network", "seed"}
-    return sorted(flags, key=lambda flag: flag.name in reading)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,13 @@ from tui.cli.progress import shown_progress
 from tui.saving import as_json, save_csv, save_plots
 from tui.views.plot_labels import plain_label
 
+INTERRUPTED = 130  # the exit status after Ctrl-C
+
 
 @dataclass(frozen=True, kw_only=True)
 class Output:
+    """The flags that say where a result goes, and on which cores it is computed."""
+
     json: bool = False
     csv: Path | None = None
     plot: Path | None = None
@@ -34,27 +39,30 @@ class Output:
         return self.ascii or not (sys.stdout.encoding or "").lower().startswith("utf")
 
     @contextmanager
-    def running(self, values: Mapping[str, Any], *, dense: bool = False) -> Iterator[Context]:
-        """`values` are all the command's flags. `dense` work is mostly linear algebra."""
+    def running(self, command: str, values: Mapping[str, Any]) -> Iterator[Context]:
+        """Check the paths among the command's flags, `values`, and show progress meanwhile."""
         # The kernels share the cores out themselves; idle BLAS threads would spin against them.
-        if threads := self.jobs if dense else 1:
+        if threads := self.jobs if command == "exact" else 1:
             os.environ.setdefault("OPENBLAS_NUM_THREADS", str(threads))
         inputs = [
             values.get(name)
             for name in ("network", "treatment", "school", "dynamics", "node_values")
         ]
+        if self.plot:
+            from tui.views.figure_file import check_figure_path
+
+            check_figure_path(self.plot, can_animate=command == "predict")
         self._check(inputs, [Path(values[n]) for n in ("save", "checkpoint") if values.get(n)])
-        with shown_progress(ascii_only=self.ascii_only) as progress:
-            yield Context(jobs=self.jobs, progress=progress, scheduler=self.scheduler)
+        with shown_progress(ascii_only=self.ascii_only) as (progress, show):
+            early = partial(_show_estimate, show) if show and command == "predict" else None
+            yield Context(
+                jobs=self.jobs, progress=progress, scheduler=self.scheduler, on_update=early
+            )
 
     def _check(self, inputs: Sequence[str | None], outputs: Sequence[Path]) -> None:
         """Find an unusable path before the work starts."""
         if self.jobs is not None and self.jobs < 1:
             raise InputError(f"the number of jobs must be at least 1, not {self.jobs}")
-        if self.plot:
-            from tui.views.figure_file import check_figure_path
-
-            check_figure_path(self.plot)
         taken = {os.path.realpath(name): "an input" for name in inputs if name}
         for path in filter(None, (self.csv, self.plot, *outputs)):
             if str(path) == "-":
@@ -84,7 +92,7 @@ class Output:
         self.remark(result)
         if self.csv:
             save_csv(report, self.csv)
-        if self.plot and report.plots:
+        if self.plot and (report.plots or report.picture):
             save_plots(report, self.plot)
         elif self.plot:
             self.say("Warning", f"There is nothing to plot, so {self.plot} was not written.")
@@ -97,3 +105,12 @@ class Output:
 
     def say(self, kind: str, message: str) -> None:
         print(f"{kind}: {plain_label(message, ascii_only=self.ascii_only)}", file=sys.stderr)
+
+
+def _show_estimate(show: Callable[[str], None], prediction: Any) -> None:
+    """Theory's answer, while a measurement refines it."""
+    from tui.views.numbers import from_log
+
+    if (log_time := prediction.log_time) is not None:
+        level = f"by {prediction.log_time_basis}-level theory"
+        show(f"So far: mean time {from_log(log_time, 2)} (ln T = {log_time:.2f}), {level}")

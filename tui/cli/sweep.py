@@ -6,7 +6,7 @@ from typing import Any
 
 from numeric.jobs.requests import Request
 from tui.cli.options import filled
-from tui.cli.output import Output
+from tui.cli.output import INTERRUPTED, Output
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +19,7 @@ class Grid:
 
 def run_sweep(kind: type[Request], values: dict[str, Any]) -> None:
     request, grid, output = filled(kind, values), filled(Grid, values), filled(Output, values)
-    with output.running(values) as context:
+    with output.running("sweep", values) as context:
         from numeric.studies.sweep import SweepInterrupted, sweep
 
         try:
@@ -28,6 +28,6 @@ def run_sweep(kind: type[Request], values: dict[str, Any]) -> None:
             )
         except SweepInterrupted as stop:
             output.say("Interrupted", str(stop))
-            raise
+            raise SystemExit(INTERRUPTED) from None
     output.deliver("sweep", result.inputs, result, show=grid.show)
     result.checkpoint.finished()

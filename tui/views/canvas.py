@@ -58,10 +58,9 @@ class Canvas:
         columns, rows = self._shape
         self._lines_drawn += 1
         if not pen.braille:
-            self._stamp(_trace(x, y, self._shape), 1, pen)
+            self._stamp(trace(x, y, self._shape), 1, pen)
             return
-        dots = _trace(2 * x, 4 * y, (2 * columns, 4 * rows))
-        bits = np.einsum("cirj,ij->cr", dots.reshape(columns, 2, rows, 4), _BRAILLE_BITS)
+        bits = braille_cells(trace(2 * x, 4 * y, (2 * columns, 4 * rows)))
         cells = np.argwhere(bits).tolist()
         if len(cells) == 1:  # a lone dot is too easily missed
             self._stamp(bits > 0, 2, Pen(pen.colour, pen.marker or "•"))
@@ -97,6 +96,12 @@ class Canvas:
         self._marks.setdefault((column, row), []).append((layer, character, colour))
 
 
+def braille_cells(dots: Bools) -> Ints:
+    """For each cell of 2 by 4 dots, the number to add to the blank Braille character."""
+    columns, rows = dots.shape[0] // 2, dots.shape[1] // 4
+    return np.einsum("cirj,ij->cr", dots.reshape(columns, 2, rows, 4), _BRAILLE_BITS)
+
+
 def _merged_braille(characters: list[str]) -> str | None:
     """One character with the dots of all, if all are braille."""
     merged = _BRAILLE_BLANK
@@ -111,7 +116,7 @@ def _indices(positions: Floats, size: int) -> Ints:
     return np.clip(positions, 0, size - 1).astype(np.int64)
 
 
-def _trace(x: Floats, y: Floats, shape: tuple[int, int]) -> Bools:
+def trace(x: Floats, y: Floats, shape: tuple[int, int]) -> Bools:
     """The pixels on the straight segments between neighbouring points."""
     present = ~np.isnan(x)
     i, j = _indices(x[present], shape[0]), _indices(y[present], shape[1])

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
+    from tui.views.picture import Picture
+
 # By suffix. Dates are left out, so that the same data give the same file.
 _METADATA: dict[str, dict[str, None]] = {
     ".png": {},
@@ -32,6 +34,7 @@ _METADATA: dict[str, dict[str, None]] = {
     ".pdf": {"CreationDate": None},
 }
 _PANEL_INCHES = (4.4, 3.4)
+_SNAPSHOTS_INCHES, _ONE_SNAPSHOT_INCHES = (12, 2.9), (6, 4)
 _LEGEND_ROW_INCHES = 0.2
 # Characters that fit across a panel.
 _LINE_LENGTH = 48
@@ -57,42 +60,60 @@ _STYLE: dict[str, Any] = {
 }
 
 
-def check_figure_path(path: Path) -> None:
+def check_figure_path(path: Path, *, can_animate: bool = False) -> None:
     """Raise InputError if no figure can be saved there. Cheap: call it before long work."""
-    if path.suffix.lower() not in _METADATA:
+    if path.suffix.lower() == ".gif":
+        if not can_animate:
+            raise InputError(
+                "A .gif shows the path that predict finds on a network of several nodes or "
+                "classes, and there is none here: use .png, .svg or .pdf."
+            )
+    elif path.suffix.lower() not in _METADATA:
         raise InputError(f"Cannot save a figure as {path.name!r}: use .png, .svg or .pdf.")
     _require_matplotlib()
     if not path.parent.is_dir():
         raise InputError(f"Cannot save the figure: there is no folder {str(path.parent)!r}.")
 
 
-def save_figure(plots: Sequence[Plot], path: Path) -> None:
-    """Save the plots as the panels of one figure, in the format of the path's suffix."""
-    check_figure_path(path)
-    figure = draw_figure(plots)
+def save_figure(plots: Sequence[Plot], path: Path, picture: Picture | None = None) -> None:
+    """Save one figure in the format of the path's suffix. A .gif is the picture alone, moving."""
+    check_figure_path(path, can_animate=bool(picture and picture.frames > 1))
     with figure_style():
         try:
-            figure.savefig(path, metadata=_METADATA[path.suffix.lower()])
+            if picture and path.suffix.lower() == ".gif":
+                from tui.views.picture_file import save_animation
+
+                save_animation(picture, path)
+            else:
+                draw_figure(plots, picture).savefig(path, metadata=_METADATA[path.suffix.lower()])
         except OSError as error:
             raise InputError(f"Cannot save {str(path)!r}: {error.strerror or error}.") from error
 
 
-def draw_figure(plots: Sequence[Plot]) -> Figure:
-    """The plots as the panels of one Matplotlib figure."""
-    if not plots:
+def draw_figure(plots: Sequence[Plot], picture: Picture | None = None) -> Figure:
+    """The plots as the panels of one Matplotlib figure, under the picture's snapshots."""
+    if not plots and not picture:
         raise InputError("There is nothing to plot.")
     _require_matplotlib()
     from matplotlib.figure import Figure
 
-    columns = len(plots) if len(plots) <= 3 else math.ceil(math.sqrt(len(plots)))
+    columns = max(len(plots), 1) if len(plots) <= 3 else math.ceil(math.sqrt(len(plots)))
     rows = math.ceil(len(plots) / columns)
-    legend_rows = max(len(plot.series) / _legend_columns(plot) for plot in plots)
+    legend_rows = max((len(plot.series) / _legend_columns(plot) for plot in plots), default=0)
     width, height = _PANEL_INCHES
-    size = (columns * width, rows * (height + _LEGEND_ROW_INCHES * legend_rows))
+    width, height = columns * width, rows * (height + _LEGEND_ROW_INCHES * legend_rows)
     with figure_style():
-        figure = Figure(figsize=size, layout="constrained")
+        figure = Figure(figsize=(width, height or 1), layout="constrained")
+        panels: Any = figure
+        if picture:
+            from tui.views.picture_file import draw_snapshots
+
+            least_width, top = _SNAPSHOTS_INCHES if picture.frames > 1 else _ONE_SNAPSHOT_INCHES
+            figure.set_size_inches(max(width, least_width), top + height)
+            above, panels = panels.subfigures(2, height_ratios=[top, height or 1e-3])
+            draw_snapshots(above, picture)
         for index, plot in enumerate(plots):
-            _draw_panel(figure.add_subplot(rows, columns, index + 1), plot)
+            _draw_panel(panels.add_subplot(rows, columns, index + 1), plot)
     return figure
 
 

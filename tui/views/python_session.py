@@ -56,7 +56,7 @@ def plot(result: Any, path: str | PathLike[str] | None) -> Any:
         if not isinstance(path, str | PathLike):
             raise wrong_type("path", "a file name", path)
         save_plots(report, Path(path))
-    figure: Any = draw_figure(report.plots)
+    figure: Any = draw_figure(report.plots, report.picture() if report.picture else None)
     # A notebook shows a figure by itself only once pyplot is in use.
     figure._repr_png_ = partial(_as_png, figure)
     return figure

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from rich.console import Group, RenderableType
 from rich.table import Table as RichTable
@@ -11,6 +11,9 @@ from rich.text import Text
 from tui.views.plot import Plot
 from tui.views.plot_labels import plain_label
 from tui.views.text_plot import TextPlot
+
+if TYPE_CHECKING:
+    from tui.views.picture import Picture
 
 Rows: TypeAlias = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
@@ -31,7 +34,10 @@ class Table:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Report:
-    """A command prints the first `main_plots` plots. `series` gives the CSV's header and rows."""
+    """A command prints the first `main_plots` plots. `series` gives the CSV's header and rows.
+
+    The first three `facts` are the headline on a small screen. `picture` draws the network.
+    """
 
     title: str
     facts: Sequence[Fact] = ()
@@ -39,6 +45,7 @@ class Report:
     plots: Sequence[Plot] = ()
     main_plots: int = 1
     series: Callable[[], Rows]
+    picture: "Callable[[], Picture] | None" = None
 
 
 def plain(text: str, style: str = "", *, ascii_only: bool = False) -> Text:
@@ -76,4 +83,9 @@ def render(report: Report, *, ascii_only: bool = False, all_plots: bool = False)
         parts += ["", table_grid(table, ascii_only=ascii_only)]
     for plot in report.plots if all_plots else report.plots[: report.main_plots]:
         parts += ["", TextPlot(plot, height=16, ascii_only=ascii_only)]
+    if all_plots and report.picture:
+        from tui.views.text_picture import TextPicture
+
+        picture = report.picture()
+        parts += ["", TextPicture(picture, picture.frames // 2, height=22, ascii_only=ascii_only)]
     return Group(*parts)

@@ -1,9 +1,15 @@
 """Find the view of each command's result, loading only that one."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tui.views.report import Report
+
+if TYPE_CHECKING:
+    from tui.views.picture import Picture
 
 _VIEWS = {
     "network": "network",
@@ -19,7 +25,24 @@ _VIEWS = {
 
 def report_of(command: str, result: Any, **options: Any) -> Report:
     view = _VIEWS[command]
-    report: Report = getattr(import_module(f"tui.views.{view}"), f"{view}_report")(
-        result, **options
-    )
-    return report
+    build = getattr(import_module(f"tui.views.{view}"), f"{view}_report")
+    report: Report = build(result, **options)
+    return replace(report, picture=_picture_of(command, result))
+
+
+def _picture_of(command: str, result: Any) -> "Callable[[], Picture] | None":
+    """Laying the network out can take a second, so that waits until the picture is wanted."""
+    if command not in ("predict", "control") or len(result.model.sizes) == 1:
+        return None
+    if getattr(result, "route" if command == "predict" else "plan", None) is None:
+        return None
+
+    @cache
+    def picture() -> "Picture":
+        from tui.views.picture import path_picture, plan_picture
+
+        if command == "predict":
+            return path_picture(result.model, result.route)
+        return plan_picture(result.model, result.plan)
+
+    return picture

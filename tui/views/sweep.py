@@ -14,13 +14,26 @@ from tui.views.report import Fact, Report, Rows, Table
 
 # Those that are plotted, then those that are only in the table.
 _SHOWN = {
-    "predict": (("action", "log_time"), ("prevalence",)),
-    "simulate": (("log_time",), ("log_time_error", "predicted_log_time", "method")),
-    "exact": (("log_time",), ("prevalence",)),
+    "predict": (("action", "log_time"), ("prevalence", "log_chance_by", "r0_treated")),
+    "simulate": (("log_time",), ("log_time_error", "predicted_log_time", "method", "r0_treated")),
+    "exact": (("log_time",), ("prevalence", "log_chance_by", "r0_treated")),
     "control": (("action",), ("action_untreated", "baselines.uniform.action", "r0_treated")),
     "outbreak": (("time", "size", "peak_time", "peak_probability"), ("time_error",)),
 }
-_AXIS_LABELS = {"action": "action S", "log_time": "ln T", "r0": "R0"}
+_KEYS_IN_WORDS = {
+    "action": "action S",
+    "action_untreated": "S untreated",
+    "baselines.uniform.action": "S if uniform",
+    "log_time": "ln T",
+    "log_time_error": "its error",
+    "log_chance_by": "ln chance by the deadline",
+    "predicted_log_time": "predicted ln T",
+    "r0": "R0",
+    "r0_treated": "R0 treated",
+    "time": "duration",
+    "time_error": "error of the duration",
+    "peak_time": "longest duration",
+}
 _MOST_ROWS = 60
 _MOST_CURVES = 8
 
@@ -37,18 +50,29 @@ def sweep_report(sweep: Sweep, show: tuple[str, ...] = ()) -> Report:
         len(sweep.rows) > _MOST_ROWS
     )
     cells = [[_cell(row, key) for key in header] for row in sweep.rows[:_MOST_ROWS]]
-    tables = [Table(title, header, cells)]
+    tables = [Table(title, [_in_words(key) for key in header], cells)]
     if failed := [row for row in sweep.rows if row["error"]]:
         reasons = [[*(_cell(row, key) for key in place), row["error"]] for row in failed[:10]]
-        tables.append(Table("Failed points", [*place, "reason"], reasons))
+        tables.append(Table("Failed points", [*map(_in_words, place), "reason"], reasons))
     return Report(
         title=f"Sweep of {sweep.request.command} on {sweep.request.network}",
-        facts=[Fact("Grid", counted(len(sweep.rows), "point"), f"over {', '.join(place)}")],
+        facts=[
+            Fact(
+                "Grid",
+                counted(len(sweep.rows), "point"),
+                f"over {', '.join(map(_in_words, place))}",
+            )
+        ],
         tables=tables,
         plots=[_plot(sweep, key) for key in plotted if key in known],
         main_plots=len(show) or 1,
         series=lambda: _rows(sweep),
     )
+
+
+def _in_words(key: str) -> str:
+    words = key.replace("log_time", "ln T").replace("min_", "least ").replace("r0", "R0")
+    return _KEYS_IN_WORDS.get(key, words.replace("_", " ").replace(".", ", "))
 
 
 def _columns(sweep: Sweep) -> list[str]:
@@ -75,13 +99,17 @@ def _plot(sweep: Sweep, key: str) -> Plot:
             [(math.log10(r[across]) if in_logs else r[across], r[key]) for r in members], float
         ).T
         places, which = np.unique(x, return_inverse=True)
-        name = ", ".join(f"{n} = {number(v)}" for n, v in zip(others, values, strict=True))
+        name = ", ".join(
+            f"{_in_words(n)} = {number(v)}" for n, v in zip(others, values, strict=True)
+        )
         means = np.bincount(which, y) / np.bincount(which)
         if len(places) > 1 and sweep.axes:
-            series.append(Series(name or ("mean" if sweep.draws > 1 else key), places, means))
+            series.append(
+                Series(name or ("mean" if sweep.draws > 1 else _in_words(key)), places, means)
+            )
         if len(places) == 1 or (sweep.draws > 1 and not others):
             series.append(Series(name or "draws", x, y, "points"))
-    y_label, x_label = (_AXIS_LABELS.get(name, name) for name in (key, across))
+    y_label, x_label = _in_words(key), _in_words(across)
     return Plot(
         title=f"{y_label} against {x_label}"
         + f" (the first {_MOST_CURVES} curves)" * (len(series) > _MOST_CURVES),

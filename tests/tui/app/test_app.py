@@ -1,96 +1,73 @@
 """Real keys, and the text that is then on the screen."""
 
 import asyncio
-import functools
 import json
-import shlex
+import os
 import subprocess
 import sys
 import threading
-import time
+from dataclasses import fields
 
 import pytest
-from textual.widgets import Input
 
-from numeric import prediction
-from numeric.jobs.requests import ModelRequest
+from numeric import load_network
+from numeric.io.readers.options import CONTENTS
+from numeric.jobs.sources import Source
+from numeric.prediction import prediction
 from tests.problems import well_mixed_action
-from tui.app.app import FadeoutApp
-from tui.views.numbers import number, with_error
+from tests.tui.app.driving import (
+    WIDE,
+    batch_result,
+    choose,
+    finished,
+    in_loop,
+    opened,
+    screen_text,
+    sees,
+    type_into,
+)
+from tui.app.screens import file_browser
+from tui.app.widgets.fields import Fields
+from tui.views.numbers import from_log, number, with_error
+
+pytestmark = pytest.mark.slow
 
 BIMODAL = "bimodal:n=100,low=5,high=50,fraction=0.1"
-
-
-def in_loop(test):
-    return functools.wraps(test)(lambda *args, **fixtures: asyncio.run(test(*args, **fixtures)))
-
-
-def opened(network, size=(80, 24), **rates):
-    return FadeoutApp(ModelRequest(network=network, **rates)).run_test(size=size)
-
-
-def screen_text(pilot):
-    return "\n".join(strip.text for strip in pilot.app.screen._compositor.render_strips())
-
-
-async def sees(pilot, words):
-    deadline = time.monotonic() + 120
-    while words not in screen_text(pilot):
-        assert time.monotonic() < deadline, screen_text(pilot)
-        await pilot.pause(0.05)
-
-
-async def finished(pilot):
-    await pilot.pause()
-    await sees(pilot, "Done in")
-    await pilot.pause()
-    return screen_text(pilot)
-
-
-async def type_into(pilot, selector, text):
-    entry = pilot.app.screen.query_one(selector, Input)
-    assert await pilot.click(entry)
-    await pilot.press("end", "ctrl+u", *text, "enter")
 
 
 @in_loop
 async def test_every_tab_shows_what_its_batch_command_gives():
     shown = {
         "1": lambda result: number(result["eigenvalues"][0], 7),
-        "3": lambda result: f"Action S {number(result['action'])}",
+        "3": lambda result: f"node level {number(result['action'])}",
         "4": lambda result: with_error(result["log_time"], result["log_time_error"]),
         "5": lambda result: f"{number(result['action_untreated'])} → {number(result['action'])}",
         "6": lambda result: f"{max(result['curve']['time']):.1f}"[:-2],
         "7": lambda result: number(result["rows"][-1]["action"]),
+        "8": lambda result: f"{result['log_time']:.4f}"[:-1],
         "2": lambda result: result["with_numbers"]["hamiltonian"].splitlines()[0].strip(),
     }
-    async with opened(BIMODAL, (160, 50), beta=0.08) as pilot:
+    async with opened(BIMODAL, WIDE, beta=0.08) as pilot:
         for key, expected in shown.items():
             await pilot.press(key)
             text, in_app = await finished(pilot), pilot.app.tab.shown.result.summary()
-            await pilot.press("c")
-            command = pilot.app.clipboard
-            await sees(pilot, command[:30])
-            await pilot.press("escape")
-            words = [*shlex.split(command)[1:], "--json"]
-            run = [sys.executable, "-m", "tui", *words]
-            result = json.loads(subprocess.run(run, capture_output=True, check=True).stdout)
-            assert expected(result) in text, command
-            assert all(result[k] == v for k, v in in_app.items() if isinstance(v, float)), command
+            result = await batch_result(pilot)
+            assert expected(result) in text, key
+            assert all(result[k] == v for k, v in in_app.items() if isinstance(v, float)), key
         await pilot.press("y")
         assert pilot.app.clipboard.startswith(r"H = N \sum_{i}")
 
 
 @in_loop
 async def test_stepping_r0_redraws_and_a_kept_result_stays():
-    async with opened("mixed:n=200", r0=2) as pilot:
+    async with opened("mixed:n=200", WIDE, r0=2) as pilot:
         assert "path to extinction" in await finished(pilot)
         await pilot.press("k", "plus", "plus", "minus")
         await sees(pilot, number(well_mixed_action(200, 2.1)))
         assert "everyone (R0 2)" in screen_text(pilot)
         await pilot.press("x", "a", "t")
         assert "(R0 2)" not in screen_text(pilot)
-        assert all(row.isascii() for row in screen_text(pilot).splitlines()[4:20])
+        assert all(row.isascii() for row in screen_text(pilot).splitlines()[5:45])
         assert pilot.app.theme == "textual-light"
 
 
@@ -108,7 +85,7 @@ async def test_a_stale_result_never_replaces_a_newer_one(monkeypatch):
         return result
 
     monkeypatch.setattr(prediction, "predict", slow_at_first)
-    async with opened("mixed:n=200", r0=2) as pilot:
+    async with opened("mixed:n=200", WIDE, r0=2) as pilot:
         assert await asyncio.to_thread(solved.wait, 60)
         await pilot.press("plus")
         newer = await finished(pilot)
@@ -121,7 +98,7 @@ async def test_a_stale_result_never_replaces_a_newer_one(monkeypatch):
 
 @in_loop
 async def test_escape_cancels_a_simulation_and_its_threads_end():
-    async with opened("mixed:n=3000", r0=2) as pilot:
+    async with opened("mixed:n=3000", WIDE, r0=2) as pilot:
         await finished(pilot)
         before = {thread.ident for thread in threading.enumerate() if thread.daemon}
         await pilot.press("4")
@@ -139,7 +116,7 @@ async def test_escape_cancels_a_simulation_and_its_threads_end():
 
 @in_loop
 async def test_a_bad_setting_is_named_in_place_and_the_app_carries_on():
-    async with opened("mixed:n=200", r0=2) as pilot:
+    async with opened("mixed:n=200", WIDE, r0=2) as pilot:
         await type_into(pilot, "Input.alpha", "fast")
         await sees(pilot, "alpha must be a number")
         await type_into(pilot, "Input.alpha", "-1")
@@ -152,7 +129,7 @@ async def test_a_bad_setting_is_named_in_place_and_the_app_carries_on():
 async def test_a_bad_file_is_explained_and_its_columns_can_be_corrected(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "n.txt").write_text("[b]a b -1\nb c 2\nc [b]a 2\n")
-    async with opened("karate", r0=3) as pilot:
+    async with opened("karate", WIDE, r0=3) as pilot:
         await pilot.press("n", "f")
         await pilot.pause()
         await pilot.press(*"n.txt", "enter")
@@ -161,12 +138,13 @@ async def test_a_bad_file_is_explained_and_its_columns_can_be_corrected(tmp_path
         await sees(pilot, "[b]a -- b")
         assert await pilot.click("FileBrowser Button")
         await sees(pilot, number(well_mixed_action(3, 3)))
+        await finished(pilot)
         assert "--columns source,target,skip" in pilot.app.tab.shown.command
 
 
 @in_loop
 async def test_presets_and_the_form_with_its_validation():
-    async with opened("mixed:n=200", r0=2) as pilot:
+    async with opened("mixed:n=200", WIDE, r0=2) as pilot:
         await pilot.press("n", "down", "down", "enter")
         await sees(pilot, "20.7381")
         await pilot.press("n", "g")
@@ -180,7 +158,7 @@ async def test_presets_and_the_form_with_its_validation():
 @in_loop
 async def test_saving_help_the_palette_and_the_mouse(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    async with opened("karate", r0=2) as pilot:
+    async with opened("karate", WIDE, r0=2) as pilot:
         await finished(pilot)
         for name in "r.csv", "r.svg", "r.json":
             await pilot.press("s", "end", "ctrl+u", *name, "enter")
@@ -208,3 +186,128 @@ def test_the_app_starts_without_heavy_imports():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert not set(done.stdout.split()) & {"numpy", "scipy", "sympy", "numba", "networkx"}
+
+
+@in_loop
+async def test_theory_is_shown_while_the_measurement_runs(monkeypatch):
+    release, predict = threading.Event(), prediction.predict
+
+    def paused_after_theory(model, on_update, **options):
+        return predict(
+            model, on_update=lambda so_far: (on_update(so_far), release.wait(60)), **options
+        )
+
+    monkeypatch.setattr(prediction, "predict", paused_after_theory)
+    async with opened("karate", r0=2.5) as pilot:
+        await sees(pilot, "(so far)")
+        assert "node-level theory" in screen_text(pilot)
+        release.set()
+        text, result = await finished(pilot), await batch_result(pilot)
+        assert result["log_time_basis"] == "measured"
+        assert f"Mean extinction time {from_log(result['log_time'], 2)}" in text
+        assert f"Range {from_log(result['log_time_low'], 2)} to" in text
+        assert "Basis measured" in text
+
+
+@in_loop
+async def test_a_deadline_and_the_other_options_reach_the_job(tmp_path):
+    (tmp_path / "n.txt").write_text("a b\nb c\nc a\nc d\n")
+    async with opened(str(tmp_path / "n.txt"), r0=3) as pilot:
+        await pilot.press("8")
+        await finished(pilot)
+        await type_into(pilot, "#exact Input.by", "5")
+        await finished(pilot)
+        await pilot.press("o", "tab", *"a, d", "enter")
+        await finished(pilot)
+        in_app, result = pilot.app.tab.shown.result.summary(), await batch_result(pilot)
+        assert (result["inputs"]["by"], result["inputs"]["infected"]) == (5, ["a", "d"])
+        assert in_app["log_chance_by"] == result["log_chance_by"]
+
+
+@in_loop
+async def test_every_flag_of_every_job_has_an_input():
+    async with opened("mixed:n=20", r0=2) as pilot:
+        await finished(pilot)
+        inputs = {"network", "r0", "beta", "dynamics", "directed", "undirected"}
+        for key in "nd":
+            await pilot.press(key)
+            rows = [pilot.app.bar.fields, *pilot.app.screen.query(Fields)]
+            inputs |= {field.name for row in rows for field in row.fields}
+            await pilot.press("escape")
+        for tab in pilot.app.tabs.values():
+            own = {f.name for f in (*tab.FIELDS, *(field for field, _ in tab.more_fields()))}
+            flags = {flag.name for flag in fields(tab.flags_holder() or Source)}
+            assert flags <= inputs | own | set(tab.SET_ELSEWHERE), tab.NAME
+
+
+@in_loop
+async def test_a_sweep_takes_the_options_of_its_jobs_tab():
+    async with opened("mixed:n=50", WIDE, r0=2) as pilot:
+        await finished(pilot)
+        await type_into(pilot, "#path Input.by", "100")
+        await pilot.press("7")
+        text, result = await finished(pilot), await batch_result(pilot)
+        assert number(result["rows"][0]["log_chance_by"]) in text
+        assert "log_" not in text
+
+
+@in_loop
+async def test_a_figure_of_the_papers():
+    async with opened("mixed:n=20", WIDE, r0=2) as pilot:
+        await pilot.press("9")
+        await finished(pilot)
+        await choose(pilot, "Select.figure", "2017-4")
+        await sees(pilot, "WBA, 55 bins")
+        value = (await batch_result(pilot))["values"]["first eigenvalue, WBA"]
+        assert number(value, 4) in screen_text(pilot)
+
+
+@in_loop
+async def test_formulas_are_searched_and_saved(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    async with opened("mixed:n=200", r0=2) as pilot:
+        await pilot.press("2")
+        assert "Prefactor" not in await finished(pilot)
+        await pilot.press("slash", *"prefac", "enter")
+        await sees(pilot, "Prefactor of the mean time")
+        assert "Jacobian" not in screen_text(pilot)
+        assert (await batch_result(pilot))["with_numbers"]["prefactor"] in screen_text(pilot)
+        await pilot.press("escape", "home", "right", "down")
+        await sees(pilot, "The model's contacts")
+        await pilot.press("s", "end", "ctrl+u", *"f.tex", "enter")
+        await sees(pilot, "Saved")
+        assert (tmp_path / "f.tex").read_text().startswith(r"\documentclass")
+
+
+@in_loop
+async def test_the_file_dialog_ignores_a_node_and_the_network_is_saved(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "n.txt").write_bytes("Žofie b\nb c\nc Žofie\nc -1\n".encode("cp1250"))
+    async with opened("mixed:n=20", r0=2) as pilot:
+        await pilot.press("1")
+        await finished(pilot)
+        await pilot.press("n", "f")
+        await pilot.pause()
+        await pilot.press(*"n.txt", "enter")
+        await type_into(pilot, "Input.encoding", "cp1250")
+        await type_into(pilot, "Input.ignore_node", "-1")
+        await sees(pilot, "3 nodes")
+        assert await pilot.click("FileBrowser Button")
+        await finished(pilot)
+        assert (await batch_result(pilot))["nodes"] == 3
+        await pilot.press("s", "tab", "space", "shift+tab", "end", "ctrl+u", *"m.csv", "enter")
+        await sees(pilot, "Saved")
+        assert sorted(load_network("m.csv").labels) == ["b", "c", "Žofie"]
+
+
+def test_the_file_dialog_offers_every_kind_of_file():
+    assert set(file_browser.CONTENTS) == set(CONTENTS)
+
+
+def test_a_file_on_another_drive_keeps_its_whole_path(tmp_path, monkeypatch):
+    def on_windows(path):
+        raise ValueError("path is on mount 'D:', start on mount 'C:'")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os.path, "relpath", on_windows)
+        assert file_browser.short_name(tmp_path) == str(tmp_path)

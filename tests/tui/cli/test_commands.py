@@ -80,7 +80,7 @@ def test_a_mistake_gets_one_line(fadeout, line, words):
 
 def test_a_failed_computation_exits_with_1(fadeout, monkeypatch):
     monkeypatch.setattr("numeric.paths.relaxation.solver._MOST_POINTS", 10)
-    done = fadeout("predict karate --r0 2 --json")
+    done = fadeout("predict karate --r0 2 --theory node --json")
     assert (done.code, done.out) == (1, "")
     assert "failed its checks" in done.err
 
@@ -136,7 +136,7 @@ def test_a_saved_plan_gives_the_action_that_control_found(fadeout, tmp_path):
     ("line", "words"),
     [
         ("network karate --distances", "4.02941"),
-        ("derive mixed --formula action --format ascii", "S = N*(log(R0) - 1 + 1/R0)"),
+        ("derive mixed --formula action --format ascii", "S = N*(log(R0) + 1/R0 - 1)"),
         ("derive bimodal:n=300,low=5,high=50,fraction=0.1 --steps", "0.127203"),
         ("predict karate --r0 3 --modes --all-plots", "falls fastest"),
         ("predict er:n=1000,edges=10000 --model pair --r0 1.5 --all-plots", "70.739"),

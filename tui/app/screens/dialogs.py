@@ -13,26 +13,30 @@ from textual.widgets import Footer, Input, Label, Static
 
 from tui.app.background import explained, in_background
 from tui.app.shown import Shown
+from tui.app.widgets.fields import Field, Fields
 from tui.views.plot_labels import plain_label
 
 _KEYS = {
-    "n": "Pick a network: a preset, a generator or a file",
-    "+  -": "Step R0 (or beta) up and down",
-    "1 to 7": "Go to a tab; the mouse works too",
+    "n  d": "Pick a network; choose a disease, or edit its arrows",
+    "+  -  p": "Step R0 (or beta) up and down; step another rate instead",
+    "1 to 9": "Go to a tab; the mouse works too",
     "Tab, Enter": "Move between the inputs; accept one",
-    "v  V": "Next and previous view: more plots, tables and notes",
+    "o": "The other options of this tab's command",
+    "Left, Right": "Move along the path, on the picture of the network",
+    "Space": "Play the path, or stop",
+    "v  V": "Next and previous view; Up and Down scroll its text",
     "k  x": "Keep this result on the plots; clear what was kept",
     "r  Esc": "Run again; cancel",
-    "s": "Save as JSON, CSV or a figure",
+    "s": "Save as JSON, CSV, a figure or an animation",
     "c": "Show the batch command that repeats this result",
-    "y": "On Formulas, copy as LaTeX",
+    "/  y": "On Formulas: search; copy as LaTeX",
     "t  a": "Light or dark; plots in pure ASCII",
     "Ctrl+P  q": "Command palette; quit",
 }
 _ABOUT = (
     "An infection with R0 above 1 settles into an endemic state, but chance ends it at last, "
-    "after a time of about exp(S). Path gives the action S and the likeliest route by theory; "
-    "Simulate measures the time; Control finds whom to treat."
+    "after a time of about exp(S). Path gives that time and the likeliest route; "
+    "Simulate measures it; Control finds whom to treat."
 )
 
 
@@ -77,8 +81,13 @@ class SaveScreen(Dialog):
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog"):
-            yield Label("Save as .json, .csv, or a figure (.png, .svg, .pdf), and press Enter.")
+            yield Static(f"End the name in {self.shown.formats}, and press Enter.")
             yield Input(f"{self.shown.job}.json")
+            if self.shown.job == "network":
+                yield Fields(
+                    Field("itself", "the network itself, as .csv or .graphml", bool),
+                    keeps_focus=True,
+                )
             yield Static(classes="outcome", markup=False)
         yield Footer(show_command_palette=False)
 
@@ -87,11 +96,13 @@ class SaveScreen(Dialog):
     async def _save(self, event: Input.Submitted) -> None:
         name, outcome = event.value.strip(), self.query_one(".outcome", Static)
 
+        itself = any(row.values()["itself"] for row in self.query(Fields))
+
         def save() -> bool:
             path = Path(name).expanduser()
             if path.is_file() and self.confirmed != name:
                 return False
-            self.shown.save(path)
+            (self.shown.save_network if itself else self.shown.save)(path)
             return True
 
         outcome.update("Saving…")

@@ -17,7 +17,18 @@ from tui.app.screens.chosen import Chosen
 from tui.app.widgets.fields import Field, Fields
 from tui.views.plot_labels import plain_label
 
-_CONTENTS = "auto", "edges", "matrix", "distribution", "sequence", "correlations"
+# Those of numeric.io.readers.options, which takes too long to import here.
+CONTENTS = (
+    *("edges", "matrix", "groups", "distribution", "sequence", "correlations"),
+    *("adjacency-list", "sif", "tgf", "lgl", "graph6"),
+)
+
+
+def short_name(path: Path) -> str:
+    try:
+        return os.path.relpath(path)
+    except ValueError:  # on Windows, there is no relative path to another drive
+        return str(path)
 
 
 class _Tree(DirectoryTree):
@@ -47,14 +58,19 @@ class FileBrowser(Vertical):
         yield Fields(
             Field("weight", "weight", str, hint="name", width=9),
             Field("unweighted", "unweighted", bool),
-            Field("read_as", "read as", str, choices=_CONTENTS),
+            Field("read_as", "read as", str, choices=("auto", *CONTENTS)),
+        )
+        yield Fields(
+            Field("ignore_node", "ignore nodes", tuple, hint="-1, none", width=10),
+            Field("encoding", "encoding", str, hint="auto", width=8),
+            Field("sheet", "sheet", str, hint="auto", width=10),
             Field("nodes", "nodes", int, width=6),
         )
         yield Button("Use this network", variant="primary", compact=True, disabled=True)
 
     @on(DirectoryTree.FileSelected)
     def _selected(self, event: DirectoryTree.FileSelected) -> None:
-        self.query_one("#file", Input).value = os.path.relpath(event.path)
+        self.query_one("#file", Input).value = short_name(event.path)
         self._read()
 
     @on(Input.Submitted, "#file")

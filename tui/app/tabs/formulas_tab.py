@@ -1,38 +1,75 @@
-"""The derived formulas, one at a time, with this network's numbers."""
+"""The derived formulas as a tree that can be searched, each with this network's numbers."""
 
 from __future__ import annotations
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container, VerticalScroll
-from textual.widgets import OptionList, Static
+from textual.containers import Container, Vertical, VerticalScroll
+from textual.widgets import Input, Static, Tree
 
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
 from tui.app.widgets.fields import Field
+from tui.app.widgets.result_view import WIDE
 from tui.saving import command_line
+from tui.views.plot_labels import plain_label
 
 if TYPE_CHECKING:
     from numeric.jobs.formulas import Formulas
+    from symbolic.derivations.formula import Formula
+
+_MODELS = "auto", "mixed", "degree", "correlated", "centrality", "nodes", "edge", "pair"
+
+
+class FormulaTree(Tree[str]):
+    """Topics, and under each the formulas, whose data are their names."""
+
+    ICON_NODE, ICON_NODE_EXPANDED = "+ ", "- "
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("right", "unfold(True)", show=False),
+        Binding("left", "unfold(False)", show=False),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__("Formulas")
+        self.show_root, self.show_guides, self.guide_depth = False, False, 2
+
+    def action_unfold(self, unfold: bool) -> None:
+        if node := self.cursor_node:
+            topic = node.parent if node.data and node.parent else node
+            if unfold:
+                topic.expand()
+            else:
+                self.move_cursor(topic.collapse())
 
 
 class FormulasTab(JobTab):
     NAME = "Formulas"
-    FIELDS = (Field("treated", "with treatment", bool),)
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("y", "copy_latex", "Copy LaTeX")]
+    FIELDS = (
+        Field("formulas_of", "of the model", str, choices=_MODELS),
+        Field("treated", "with treatment", bool),
+    )
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("slash", "search", "Search"),
+        Binding("y", "copy_latex", "LaTeX"),
+        Binding("escape", "clear_search", show=False),
+    ]
 
     formulas: Formulas | None = None
+    chosen = "hamiltonian"
     ascii_only = False
 
     def body(self) -> ComposeResult:
         with Container(classes="formulas"):
-            yield OptionList(compact=True, markup=False)
-            with VerticalScroll():
+            with Vertical(classes="contents"):
+                yield Input(placeholder="/ to search", compact=True, classes="search")
+                yield FormulaTree()
+            with VerticalScroll(classes="text"):
                 yield Static(classes="formula")
 
     def run_job(self, job: Job) -> Shown:
@@ -40,55 +77,95 @@ class FormulasTab(JobTab):
         from numeric.jobs.formulas import choose_formulas
         from tui.views.formulas import formulas_report
 
-        request, treated = job.settings, job.options["treated"]
-        name = natural_model(request.population(job.context), request.model)
+        request, name, treated = job.settings, job.options["formulas_of"], job.options["treated"]
+        if name == "auto":
+            name = natural_model(request.population(job.context), request.model)
         job.context.progress("Deriving", None)
         formulas = choose_formulas(name, treated=treated, request=request)
-        command = (
-            command_line(replace(request, model=None), "derive", name) + " --treated" * treated
-        )
-        inputs = {**asdict(request), "model": name, "treated": treated}
-        return Shown("derive", command, inputs, formulas, formulas_report(formulas))
+        command = command_line(replace(request, model=None), "derive", name)
+        inputs = {**request.inputs(), "model": name, "treated": treated}
+        report = formulas_report(formulas)
+        return Shown("derive", command + " --treated" * treated, inputs, formulas, report)
 
     def present(self, shown: Shown) -> None:
         from numeric.jobs.formulas import Formulas
 
         assert isinstance(shown.result, Formulas)
-        menu, listed = self.query_one(OptionList), shown.result.derivation.formulas
-        names, current = [each.name for each in listed], self._chosen() or "hamiltonian"
         self.formulas = shown.result
-        menu.set_options(each.title for each in listed)
-        menu.highlighted = names.index(current) if current in names else 0
+        self._list_formulas()
+
+    def take_focus(self) -> None:
+        self.query_one(FormulaTree).focus()
+
+    @on(Input.Changed, ".search")
+    def _list_formulas(self) -> None:
+        """Those that have every word sought, in their title, topic, name or step."""
+        if self.formulas is None:
+            return
+        tree, words = self.query_one(FormulaTree), self.query_one(".search", Input).value.lower()
+        listed, found = self.formulas.derivation.formulas, []
+        for texts in ("{0.title}", "{0.title} {0.topic} {0.name} {0.step}"):
+            matches = (
+                f for f in listed if all(w in texts.format(f).lower() for w in words.split())
+            )
+            found += [each for each in matches if each not in found]
+        if found and (words or self.chosen not in [each.name for each in found]):
+            self.chosen = found[0].name
+        tree.clear()
+        for topic in dict.fromkeys(each.topic for each in found):
+            branch = tree.root.add(Text(topic, "bold"), expand=bool(words))
+            for formula in (each for each in found if each.topic == topic):
+                leaf = branch.add_leaf(Text(formula.title), formula.name)
+                if formula.name == self.chosen:
+                    branch.expand()
+                    self.call_after_refresh(tree.move_cursor, leaf)
+        if not found:
+            tree.root.add_leaf(Text("No formula has those words.", "dim"))
         self.redraw()
 
-    def _chosen(self) -> str | None:
-        index = self.query_one(OptionList).highlighted
-        if self.formulas is None or index is None:
-            return None
-        return self.formulas.derivation.formulas[index].name
+    @on(Tree.NodeHighlighted)
+    def _highlighted(self, event: Tree.NodeHighlighted[str]) -> None:
+        if event.node.data and event.node is self.query_one(FormulaTree).cursor_node:
+            self.chosen = event.node.data
+            self.redraw()
+
+    @on(Input.Submitted, ".search")
+    def _searched(self) -> None:
+        self.take_focus()
+
+    def action_search(self) -> None:
+        self.query_one(".search").focus()
+
+    def action_clear_search(self) -> None:
+        self.query_one(".search", Input).value = ""
+        self.fields.discard_typing()
+        self.cancel()
+        self.take_focus()
 
     def on_resize(self) -> None:
-        self.set_class(self.app.size.width >= 130, "wide")
+        self.set_class(self.app.size.width >= WIDE, "wide")
         self.call_after_refresh(self.redraw)
 
-    @on(OptionList.OptionHighlighted)
+    def _formula(self) -> Formula | None:
+        listed = self.formulas.derivation.formulas if self.formulas else ()
+        return next((each for each in listed if each.name == self.chosen), None)
+
     def redraw(self) -> None:
-        index, view = self.query_one(OptionList).highlighted, self.query_one(".formula", Static)
-        if self.formulas is None or index is None:
+        formula, view = self._formula(), self.query_one(".formula", Static)
+        if self.formulas is None or formula is None:
             return
         formulas = replace(self.formulas, style="ascii" if self.ascii_only else "unicode")
-        formula, width = formulas.derivation.formulas[index], max(view.size.width - 2, 40)
-        parts = [Text(formulas.written(formula, width), "bold")]
+        derivation, width = formulas.derivation, max(view.size.width - 2, 40)
+        parts = [Text(formula.title), Text(formulas.written(formula, width), "bold")]
         if formula.name in formulas.numeric:
             parts.append(Text(formulas.with_numbers(formula.name, width)))
-        parts += [Text(each, "dim") for each in (formula.step, formulas.derivation.legend)]
         if formula.name.endswith(("series", "weak", "along")):
             parts += map(Text, formulas.warnings[-1:])
+        for words in (formula.step, derivation.legend, *derivation.left_out):
+            parts.append(Text(plain_label(words, ascii_only=self.ascii_only), "dim"))
         view.update(Text("\n\n").join(parts))
 
     def action_copy_latex(self) -> None:
-        index = self.query_one(OptionList).highlighted
-        if self.formulas and index is not None:
-            formula = self.formulas.derivation.formulas[index]
+        if self.formulas and (formula := self._formula()):
             self.app.copy_to_clipboard(replace(self.formulas, style="latex").written(formula))
             self.say(f"Copied as LaTeX: {formula.title}")

@@ -5,11 +5,13 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
 
 from textual import on, work
 from textual.app import ComposeResult
+from textual.containers import Horizontal
+from textual.content import Content
 from textual.message import Message
 from textual.widgets import Static, TabPane
 
@@ -20,6 +22,8 @@ from tui.app.background import explained, in_background
 from tui.app.shown import Shown
 from tui.app.widgets.fields import Field, Fields
 from tui.app.widgets.result_view import ResultView
+from tui.cli.completion import CHOICES
+from tui.cli.flag_help import help_of
 from tui.views.plot_labels import plain_label
 
 if TYPE_CHECKING:
@@ -43,44 +47,90 @@ class Job:
         """A request from the settings that apply to it. None keeps a default."""
         names = {field.name for field in fields(kind)}
         values = vars(self.settings) | self.options | options
+        if values.get("start") == CHOICES["start"][0]:  # the default, which --infected replaces
+            del values["start"]
         return kind(**{k: value for k, value in values.items() if k in names and value is not None})
 
 
 class JobTab(TabPane):
-    """Each run has a ticket, which is set to stop it. Only the latest ticket's messages count."""
+    """A row of `FIELDS`, and the result of the `REQUEST` that they and the settings make.
+
+    The request's other flags are in `more`. Each run has its own `stop_event`, which is set to end
+    it; messages from any run but the latest are ignored.
+    """
 
     NAME: ClassVar[str]
+    REQUEST: ClassVar[type[Request] | None] = None
     FIELDS: ClassVar[tuple[Field, ...]] = ()
+    SET_ELSEWHERE: ClassVar[tuple[str, ...]] = ()
+
+    class OptionsChanged(Message):
+        pass
 
     @dataclass
     class Progressed(Message):
-        ticket: threading.Event
+        stop_event: threading.Event
         stage: str
 
     @dataclass
     class Previewed(Message):
-        ticket: threading.Event
+        stop_event: threading.Event
         report: Report
 
-    def __init__(self, settings: Callable[[], ModelRequest], jobs: int | None) -> None:
+    def __init__(self, settings: Callable[[], ModelRequest], context: Context) -> None:
         super().__init__(self.NAME, id=self.NAME.lower())
-        self.settings, self.jobs = settings, jobs
+        self.settings, self.context = settings, context
+        self.more: dict[str, Any] = {}
         self.fields = Fields(*self.FIELDS)
-        self.ticket = threading.Event()
+        self.stop_event = threading.Event()
         self.shown: Shown | None = None
         self.stale, self.busy = True, False
-        self.front: JobTab = self
+        self.in_view: JobTab = self
 
     def run_job(self, job: Job) -> Shown:
         """The job itself. It runs on another thread, and must not touch the widgets."""
-        raise NotImplementedError
+        assert self.REQUEST
+        request = job.request(self.REQUEST)
+        return Shown.of(request, request.run(job.context))
+
+    def options(self) -> dict[str, Any]:
+        return self.more | self.fields.values()
+
+    def flags_holder(self) -> type | None:
+        """The dataclass whose fields are the command's flags."""
+        return self.REQUEST
+
+    def more_fields(self) -> list[tuple[Field, str]]:
+        """An input, and its help, for each flag that has none on the main screen."""
+        holder = self.flags_holder()
+        if holder is None:
+            return []
+        placed = {f.name for f in fields(ModelRequest)} | {f.name for f in self.FIELDS}
+        types, found = get_type_hints(holder), []
+        for flag in (f for f in fields(holder) if f.name not in {*placed, *self.SET_ELSEWHERE}):
+            kind = get_origin(types[flag.name]) is tuple and tuple
+            kind = kind or (*get_args(types[flag.name]), types[flag.name])[0]
+            label, value = flag.name.replace("_", " "), self.more.get(flag.name, flag.default)
+            field = Field(flag.name, label, kind, value, CHOICES.get(flag.name, ()), width=40)
+            found.append((field, help_of(getattr(holder, "command", ""), flag.name)[1]))
+        return found
+
+    def use_more(self, values: dict[str, Any] | None) -> None:
+        if values is not None:
+            self.more = values
+            self.post_message(self.OptionsChanged())
+
+    def take_focus(self) -> None:
+        """Called when the tab comes into view."""
 
     def compose(self) -> ComposeResult:
         self.fields.display = bool(self.FIELDS)
         yield self.fields
         yield Static(classes="error", markup=False)
         yield from self.body()
-        yield Static(classes="status", markup=False)
+        with Horizontal(classes="bottom"):
+            yield Static(classes="status", markup=False)
+            yield Static(classes="pager")
 
     def body(self) -> ComposeResult:
         yield ResultView()
@@ -90,31 +140,37 @@ class JobTab(TabPane):
 
     def outdate(self) -> None:
         """Stop and disown any run. What is on the screen no longer fits the settings."""
-        self.ticket.set()
-        self.ticket, self.stale, self.busy, self.shown = threading.Event(), True, False, None
+        self.stop_event.set()
+        self.stop_event, self.stale, self.busy, self.shown = threading.Event(), True, False, None
         self.add_class("outdated")
 
     @on(Fields.Edited)
     def _edited(self, event: Fields.Edited) -> None:
         event.stop()
-        self.start()
+        self.post_message(self.OptionsChanged())
+
+    @on(ResultView.Turned)
+    def _turned(self, event: ResultView.Turned) -> None:
+        link = Content.from_markup("[@click=app.turn(1)]$words[/]", words=event.words)
+        self.query_one(".pager", Static).update(link)
+        self.refresh_bindings()
 
     def start(self) -> None:
         self.outdate()
         self.stale = False
         self.remove_class("failed")
         try:
-            settings, options = self.settings(), self.fields.values()
+            settings, options = self.settings(), self.options()
         except InputError as error:
             self._fail(error)
             return
         self.busy = True
         self.say("Starting… Esc cancels")
-        self._run(self.ticket, settings, options)
+        self._run(self.stop_event, settings, options)
 
     def cancel(self) -> None:
         if self.busy:
-            self.ticket.set()
+            self.stop_event.set()
             self.busy = False
             self.say("Cancelled. Press r to run again.")
 
@@ -123,29 +179,35 @@ class JobTab(TabPane):
 
     @work(exclusive=True)
     async def _run(
-        self, ticket: threading.Event, settings: ModelRequest, options: dict[str, Any]
+        self, stop_event: threading.Event, settings: ModelRequest, options: dict[str, Any]
     ) -> None:
         started, last = time.monotonic(), ("", 0.0)
 
         def progress(stage: str, done: float | None) -> None:
             nonlocal last
-            while self.front is not self and self.front.busy and not ticket.wait(0.05):
+            while self.in_view is not self and self.in_view.busy and not stop_event.wait(0.05):
                 pass  # jobs share one interpreter, so a hidden one gives way to the one in view
-            if ticket.is_set():
+            if stop_event.is_set():
                 raise KeyboardInterrupt
             if stage[:8] != last[0][:8] or time.monotonic() - last[1] > _REPORT_SECONDS:
                 last = stage, time.monotonic()
                 self.post_message(
-                    self.Progressed(ticket, stage + f" ({done or 0:.0%})" * bool(done))
+                    self.Progressed(stop_event, stage + f" ({done or 0:.0%})" * bool(done))
                 )
 
         def preview(report: Report) -> None:
-            self.post_message(self.Previewed(ticket, report))
+            self.post_message(self.Previewed(stop_event, _with_picture_ready(report)))
 
-        job = Job(settings, options, Context(jobs=self.jobs, progress=progress), preview)
+        job = Job(settings, options, replace(self.context, progress=progress), preview)
+
+        def run() -> Shown:
+            shown = self.run_job(job)
+            _with_picture_ready(shown.report)
+            return shown
+
         try:
-            outcome = await in_background(lambda: self.run_job(job))
-            if ticket is not self.ticket or isinstance(outcome, KeyboardInterrupt):
+            outcome = await in_background(run)
+            if stop_event is not self.stop_event or isinstance(outcome, KeyboardInterrupt):
                 return
             self.busy = False
             if isinstance(outcome, BaseException):
@@ -159,20 +221,27 @@ class JobTab(TabPane):
             else:
                 self.say(f"Done in {time.monotonic() - started:.1f} s")
         finally:
-            ticket.set()  # also when the app quits
+            stop_event.set()  # also when the app quits
 
     def _fail(self, error: BaseException) -> None:
         self.add_class("failed")
         self.query_one(".error", Static).update(plain_label(explained(error)))
-        self.say("Change a setting above, or press n for another network.")
+        self.say("Change a setting above; n picks another network, and d another disease.")
 
     @on(Progressed)
     def _progressed(self, event: Progressed) -> None:
-        if event.ticket is self.ticket and self.busy:
+        if event.stop_event is self.stop_event and self.busy:
             self.say(f"{event.stage}… Esc cancels")
 
     @on(Previewed)
     def _previewed(self, event: Previewed) -> None:
-        if event.ticket is self.ticket and self.busy:
+        if event.stop_event is self.stop_event and self.busy:
             self.remove_class("outdated")
             self.query_one(ResultView).show(event.report)
+
+
+def _with_picture_ready(report: Report) -> Report:
+    """Lay the network out on the job's thread. The report keeps the picture."""
+    if report.picture:
+        report.picture()
+    return report

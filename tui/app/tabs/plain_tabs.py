@@ -1,63 +1,87 @@
 """The tabs that run one request and show its report."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from numeric.jobs.control import ControlRequest
+from numeric.jobs.exact import ExactRequest
 from numeric.jobs.network import NetworkRequest
 from numeric.jobs.outbreak import OutbreakRequest
 from numeric.jobs.predict import PredictRequest
-from numeric.jobs.requests import Request
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
 from tui.app.widgets.fields import Field
+from tui.cli.completion import CHOICES
 
+if TYPE_CHECKING:
+    from numeric.prediction.prediction import Prediction
 
-def _shown(request: Request, job: Job) -> Shown:
-    return Shown.of(request, request.run(job.context))
+DEADLINE = Field("by", "deadline", hint="none", width=7)
+START = Field("start", "start", str, choices=CHOICES["start"])
+_THEORY = Field("theory", "theory", str, choices=CHOICES["theory"])
+_GOALS = {"budget": "budget", "target time": "target_time", "doses": "doses", "cut": "cut"}
 
 
 class NetworkTab(JobTab):
-    NAME = "Network"
+    NAME, REQUEST = "Network", NetworkRequest
     FIELDS = (Field("distances", "measure distances", bool),)
-
-    def run_job(self, job: Job) -> Shown:
-        return _shown(job.request(NetworkRequest), job)
+    SET_ELSEWHERE = ("save",)  # by the key s
 
 
 class PathTab(JobTab):
-    NAME = "Path"
+    NAME, REQUEST = "Path", PredictRequest
+    FIELDS = _THEORY, DEADLINE, Field("modes", "linear modes", bool)
 
     def run_job(self, job: Job) -> Shown:
-        from tui.views.prediction import prediction_report
+        from tui.views.reports import report_of
 
-        request = job.request(PredictRequest, modes=job.settings.model != "pair")
-        prediction = request.run(job.context)
-        report = prediction_report(prediction)
-        headline = sorted(report.facts, key=lambda f: not f.name.startswith(("Mean", "Action")))
-        return Shown.of(request, prediction, replace(report, facts=headline))
+        def show_theory(prediction: Prediction) -> None:
+            job.preview(report_of("predict", prediction))
+
+        request = job.request(PredictRequest)
+        return Shown.of(request, request.run(replace(job.context, on_update=show_theory)))
 
 
 class ControlTab(JobTab):
-    NAME = "Control"
+    NAME, REQUEST = "Control", ControlRequest
     FIELDS = (
-        Field("budget", "budget", hint="auto"),
-        Field("cost", "cost", str, choices=("per-class", "per-node")),
+        Field("goal", "", str, choices=tuple(_GOALS)),
+        Field("amount", "", hint="auto", width=8),
+        _THEORY,
         Field("verify", "verify by simulation", bool),
     )
+    SET_ELSEWHERE = tuple(_GOALS.values())
+
+    def options(self) -> dict[str, Any]:
+        options = super().options()
+        goal, amount = _GOALS[options["goal"]], options["amount"]
+        is_whole = goal == "doses" and amount is not None and amount.is_integer()
+        return options | {goal: int(amount) if is_whole else amount}
 
     def run_job(self, job: Job) -> Shown:
         request = job.request(ControlRequest)
-        if request.budget is None:
-            from numeric.control.allocation import modest_budget
+        if job.options["amount"] is None:
+            request = _with_first_amount(request, job)
+        return Shown.of(request, request.run(job.context))
 
-            request = replace(
-                request, budget=modest_budget(request.build(job.context), request.cost)
-            )
-        return _shown(request, job)
+
+def _with_first_amount(request: ControlRequest, job: Job) -> ControlRequest:
+    """The request with a round amount to begin with, where none was typed."""
+    from numeric.control.allocation import modest_budget
+
+    model = request.build(job.context)
+    return replace(request, budget=modest_budget(model, request.cost))
+
+
+class ExactTab(JobTab):
+    NAME, REQUEST = "Exact", ExactRequest
+    FIELDS = START, DEADLINE
 
 
 class OutbreakTab(JobTab):
-    NAME = "Outbreak"
+    NAME, REQUEST = "Outbreak", OutbreakRequest
     FIELDS = (
         Field("probability", "probability", hint="curve"),
         Field("duration", "duration", int, 4, width=4),
@@ -65,4 +89,6 @@ class OutbreakTab(JobTab):
     )
 
     def run_job(self, job: Job) -> Shown:
-        return _shown(job.request(OutbreakRequest), job)
+        if not job.options.get("ensemble"):  # only an ensemble can use a cluster
+            job = replace(job, context=replace(job.context, scheduler=None))
+        return super().run_job(job)

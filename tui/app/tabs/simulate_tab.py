@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 from numeric.jobs.simulate import SimulateRequest
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
+from tui.app.tabs.plain_tabs import DEADLINE, START
 from tui.app.widgets.fields import Field
+from tui.cli.completion import CHOICES
 
 if TYPE_CHECKING:
     from numeric.prediction.simulation import Simulation
@@ -20,12 +22,12 @@ _LEAST_SAMPLES = 120
 
 
 class SimulateTab(JobTab):
-    NAME = "Simulate"
+    NAME, REQUEST = "Simulate", SimulateRequest
     FIELDS = (
-        Field("method", "method", str, choices=("auto", "direct", "splitting")),
-        Field("start", "start", str, choices=("all", "endemic", "one")),
+        Field("method", "method", str, choices=CHOICES["method"]),
+        START,
         Field("precision", "error", hint="auto", width=6),
-        Field("max_time", "max time", hint="none"),
+        DEADLINE,
     )
 
     def run_job(self, job: Job) -> Shown:

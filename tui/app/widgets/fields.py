@@ -1,5 +1,6 @@
 """A row of labelled inputs, named like the flags that they stand for."""
 
+import csv
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +17,10 @@ from numeric.runtime.errors import InputError
 
 @dataclass(frozen=True)
 class Field:
-    """With `choices` it is a menu. An empty input is None, which `hint` explains."""
+    """With `choices` it is a menu. An empty input is None, which `hint` explains.
+
+    The `kind` tuple is a list of words with commas between.
+    """
 
     name: str
     label: str
@@ -35,17 +39,25 @@ class _Tick(Checkbox):
 
 
 class Fields(Horizontal):
-    class Edited(Message):
-        pass
+    """`accepted` holds each input's text as of the last Enter, or the last time it lost focus."""
 
-    def __init__(self, *fields: Field, id: str | None = None) -> None:
-        super().__init__(id=id)
-        self.fields = fields
+    class Edited(Message):
+        """A value has changed."""
+
+    class Submitted(Message):
+        """Enter was pressed in an input."""
+
+    def __init__(self, *fields: Field, keeps_focus: bool = False) -> None:
+        super().__init__()
+        self.fields, self.keeps_focus = fields, keeps_focus
         self.accepted = {field.name: _as_shown(field, field.default) for field in fields}
 
     def compose(self) -> ComposeResult:
         for field in self.fields:
-            value, common = self.accepted[field.name], {"name": field.name, "classes": field.name}
+            value, common = (
+                self.accepted[field.name],
+                {"name": field.name, "classes": f"entry {field.name}"},
+            )
             if field.kind is bool:
                 yield _Tick(field.label, value, compact=True, **common)  # type: ignore[arg-type]
                 continue
@@ -73,6 +85,12 @@ class Fields(Horizontal):
                 with widget.prevent(Select.Changed, Checkbox.Changed):
                     widget.value = value
 
+    def accept_typing(self) -> None:
+        typed = {str(entry.name): entry.value for entry in self.query(Input)}
+        if typed.items() - self.accepted.items():
+            self.accepted |= typed
+            self.post_message(self.Edited())
+
     def discard_typing(self) -> None:
         for entry in self.query(Input):
             entry.value = self.accepted[str(entry.name)]
@@ -88,7 +106,12 @@ class Fields(Horizontal):
         self.accepted[name] = value
         if changed:
             self.post_message(self.Edited())
-        if isinstance(event, Input.Submitted) or (changed and not isinstance(event, Input.Blurred)):
+        if isinstance(event, Input.Submitted):
+            self.post_message(self.Submitted())
+        is_done = isinstance(event, Input.Submitted) or (
+            changed and not isinstance(event, Input.Blurred)
+        )
+        if is_done and not self.keeps_focus:
             self.screen.set_focus(None)  # so that single keys work again
 
 
@@ -97,16 +120,21 @@ def _as_shown(field: Field, value: Any) -> Any:
         return bool(value)
     if value is None:
         return field.choices[0] if field.choices else ""
+    if isinstance(value, tuple):
+        return ", ".join('"' + w.replace('"', '""') + '"' if {*w} & {*',"'} else w for w in value)
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _parsed(field: Field, value: Any) -> Any:
     if field.kind is bool or field.choices:
         return value
+    if field.kind is tuple:
+        words = next(csv.reader([value], skipinitialspace=True), [])
+        return tuple(filter(None, map(str.strip, words)))
     if not value.strip():
         return None
     try:
         return field.kind(value.strip())
     except ValueError:
         kind = "a whole number" if field.kind is int else "a number"
-        raise InputError(f"{field.label or 'the rate'} must be {kind}, not {value!r}") from None
+        raise InputError(f"{field.label or 'the value'} must be {kind}, not {value!r}") from None

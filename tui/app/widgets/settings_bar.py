@@ -1,6 +1,7 @@
-"""The network, the rates and the model, which every tab shares."""
+"""The network, the disease, the rates and the model, which every tab shares."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from textual import on
 from textual.app import ComposeResult
@@ -8,18 +9,24 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Button, Label
 
+from numeric.io.dynamics_file import is_dynamics_file
 from numeric.jobs.requests import ModelRequest
 from numeric.runtime.errors import InputError
+from symbolic.dynamics.built_in import BUILT_IN
+from tui.app.parameters import disease_parameters, next_r0, next_round_number, with_parameter
 from tui.app.widgets.fields import Field, Fields
+from tui.views.numbers import number
 from tui.views.plot_labels import plain_label
 
 _MODELS = "auto", "nodes", "degree", "centrality", "pair"
 
 
 class SettingsBar(Vertical):
+    """`base` holds the settings that have no input here. + and - change the rate `stepped`."""
+
     def __init__(self, settings: ModelRequest) -> None:
         super().__init__()
-        self.base = settings
+        self.base, self.stepped = settings, "beta"
         self.fields = Fields(
             Field("given", "", str, choices=("R0", "beta")),
             Field("rate", "", width=8),
@@ -34,6 +41,7 @@ class SettingsBar(Vertical):
         with Horizontal(id="title"):
             yield Label("fadeout", id="name")
             yield Button(id="network", compact=True, action="app.pick_network")
+            yield Button(id="disease", compact=True, action="app.pick_disease")
         yield self.fields
 
     def on_mount(self) -> None:
@@ -41,7 +49,8 @@ class SettingsBar(Vertical):
 
     def show(self, settings: ModelRequest) -> None:
         self.base, by_beta = settings, settings.r0 is None and settings.beta is not None
-        self.query_one(Button).label = Content(plain_label(settings.network))
+        name = Path(settings.network).name if len(settings.network) > 50 else settings.network
+        self.query_one("#network", Button).label = Content(plain_label(name))
         self.fields.fill(
             given="beta" if by_beta else "R0",
             rate=settings.beta if by_beta else settings.r0,
@@ -49,6 +58,31 @@ class SettingsBar(Vertical):
             **settings.values("alpha", "bins", "locality", "seed"),
         )
         self._show_what_applies()
+        self._show_disease()
+
+    def _show_disease(self) -> None:
+        """Its name and parameters, with the one that is stepped first."""
+        values, name = disease_parameters(self.base), self.base.dynamics
+        if name.lower() in BUILT_IN:
+            name = name.upper() + f" in {self.base.stages} stages" * (self.base.stages > 1)
+        else:
+            name = Path(name).name if is_dynamics_file(name) else "own arrows"
+        if self.stepped not in ("alpha", *values):
+            self.stepped = "beta"
+        listed = sorted(values, key=lambda each: each != self.stepped)
+        words = ", ".join([name, *(f"{each} {number(values[each], 4)}" for each in listed)])
+        button = self.query_one("#disease", Button)
+        button.label = Content(plain_label(words))
+        button.refresh(layout=True)
+
+    @property
+    def stepped_name(self) -> str:
+        return str(self.fields.accepted["given"]) if self.stepped == "beta" else self.stepped
+
+    def step_another(self) -> None:
+        names = ["beta", *disease_parameters(self.base), "alpha"]
+        self.stepped = names[(names.index(self.stepped) + 1) % len(names)]
+        self._show_disease()
 
     @on(Fields.Edited)
     def _show_what_applies(self) -> None:
@@ -73,17 +107,22 @@ class SettingsBar(Vertical):
         )
 
     def step(self, direction: int) -> None:
-        """R0 moves by a round amount that suits its size, and beta by 5%."""
+        """beta moves by 5%, and the others to the next round number."""
         try:
-            rate = self.fields.values()["rate"] or 0.0
+            settings = self.settings()
         except InputError:
             return
-        if self.fields.accepted["given"] == "beta":
-            self.fields.fill(rate=float(f"{rate * 1.05**direction:.4g}"))
-            return
-        beyond = rate + 1e-9 * direction
-        step = 0.02 if 1 < beyond < 1.2 else 0.1 if beyond < 4 else 0.5 if beyond < 10 else 2
-        self.fields.fill(rate=max(0.0, round(rate + direction * step, 6)))
+        if self.stepped == "alpha":
+            self.fields.fill(alpha=next_round_number(settings.alpha, direction))
+        elif self.stepped != "beta":
+            value = disease_parameters(settings).get(self.stepped)
+            value = 1.0 if value is None else next_round_number(value, direction)
+            self.base = with_parameter(self.base, self.stepped, value)
+            self._show_disease()
+        elif self.stepped_name == "beta":
+            self.fields.fill(rate=float(f"{(settings.beta or 0) * 1.05**direction:.4g}"))
+        else:
+            self.fields.fill(rate=next_r0(settings.r0 or 0.0, direction))
 
     def r0_or(self, default: float) -> float:
         """R0 carries over to another network, which beta does not."""

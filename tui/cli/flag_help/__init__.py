@@ -16,5 +16,10 @@ from tui.cli.flag_help import (
     studies,
 )
 
-GROUPS = reading, model, prediction, simulation, formulas, control, outbreak, studies, output
+# In the order of a help page. Most files need none of the flags for reading, so those come last.
+GROUPS = model, prediction, control, simulation, formulas, outbreak, studies, output, reading
 HELP = {name: entry for group in GROUPS for name, entry in group.FLAGS.items()}
+
+
+def help_of(command: str, name: str) -> tuple[str, str]:
+    return HELP.get(f"{command}.{name}") or HELP[name]

@@ -1,0 +1,68 @@
+"""Open the app, press keys, and read the screen."""
+
+import asyncio
+import functools
+import json
+import shlex
+import time
+from contextlib import redirect_stdout, suppress
+from io import BytesIO, TextIOWrapper
+
+from textual.widgets import Input
+
+from numeric.jobs.requests import ModelRequest
+from tui.app.app import FadeoutApp
+from tui.cli.main import cli
+
+WIDE = 160, 50
+
+
+def in_loop(test):
+    return functools.wraps(test)(lambda *args, **fixtures: asyncio.run(test(*args, **fixtures)))
+
+
+def opened(network, size=(80, 24), **rates):
+    return FadeoutApp(ModelRequest(network=network, **rates)).run_test(
+        size=size, notifications=True
+    )
+
+
+def screen_text(pilot):
+    return "\n".join(strip.text for strip in pilot.app.screen._compositor.render_strips())
+
+
+async def sees(pilot, words):
+    deadline = time.monotonic() + 120
+    while words not in screen_text(pilot):
+        assert time.monotonic() < deadline, screen_text(pilot)
+        await pilot.pause(0.05)
+
+
+async def finished(pilot):
+    await pilot.pause()
+    await sees(pilot, "Done in")
+    await pilot.pause()
+    return screen_text(pilot)
+
+
+async def type_into(pilot, selector, text):
+    entry = pilot.app.screen.query_one(selector, Input)
+    assert await pilot.click(entry)
+    await pilot.press("end", "ctrl+u", *text, "enter")
+
+
+async def choose(pilot, selector, choice):
+    """Open a menu, and type the start of one of its entries."""
+    await pilot.click(pilot.app.screen.query_one(selector))
+    await pilot.press(*choice, "enter")
+
+
+async def batch_result(pilot):
+    """The JSON of the batch command that the key c shows."""
+    await pilot.press("c")
+    command, printed = pilot.app.clipboard, TextIOWrapper(BytesIO(), "utf-8", write_through=True)
+    await sees(pilot, command[:12])
+    await pilot.press("escape")
+    with redirect_stdout(printed), suppress(SystemExit):
+        cli([*shlex.split(command)[1:], "--json"])
+    return json.loads(printed.buffer.getvalue())

@@ -1,0 +1,68 @@
+"""Help pages, shell completion, and what is said while a command runs."""
+
+import io
+import shlex
+import sys
+
+import pytest
+
+from numeric.jobs.outbreak import OutbreakRequest
+from tui.cli.help_page import EXAMPLES
+
+
+@pytest.mark.parametrize("command", EXAMPLES)
+def test_help_is_in_groups_and_ends_with_an_example(fadeout, command):
+    page = fadeout(f"{command} --help").out
+    assert page.endswith(f"Example:\n  {EXAMPLES[command]}\n")
+    assert "\nOutput and running:\n" in page
+    assert page.partition("\nHelp:\n")[2].count("\n  --") == 0  # no flag lacks a group
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", [name for name in EXAMPLES if name != "app"])
+def test_each_example_runs(fadeout, command):
+    assert fadeout("", *shlex.split(EXAMPLES[command])[1:], "--json").json["version"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("pre", ["predict"]),
+        ("predict karate --dyn", ["--dynamics"]),
+        ("predict karate --dynamics sei", ["seis", "seir", "seirs"]),
+        ("predict kar", ["karate", "karate.csv"]),
+        ("predict cont", []),  # the shell then offers files
+        ("figure lindley", ["lindley-1", "lindley-2", "lindley-3"]),
+    ],
+)
+def test_a_shell_is_offered_commands_flags_and_values(
+    fadeout, monkeypatch, tmp_path, typed, offered
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "karate.csv").touch()
+    monkeypatch.setenv("_FADEOUT_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"fadeout {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    assert fadeout("").out.split() == offered
+
+
+def test_an_interrupt_is_reported(fadeout, monkeypatch):
+    def interrupted(request, context):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(OutbreakRequest, "run", interrupted)
+    done = fadeout("outbreak karate")
+    assert (done.code, done.err) == (130, "Interrupted.\n")
+
+
+@pytest.mark.slow
+def test_a_terminal_is_shown_theory_while_the_time_is_measured(fadeout, monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    assert "So far" not in fadeout("predict karate --r0 2.5 --json").err
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    result = fadeout("predict karate --r0 2.5 --json").json
+    assert f"(ln T = {result['log_time_node']:.2f}), by node-level" in sys.stderr.getvalue()

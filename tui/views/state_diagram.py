@@ -1,0 +1,84 @@
+"""A disease's states and arrows as a diagram in text."""
+
+from collections import defaultdict
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from symbolic.dynamics.dynamics import Dynamics
+from tui.views.plot_labels import plain_label
+
+_IN_ASCII = str.maketrans("─│└┘▶▲·", "-|++>^*")
+_LONGEST_LABEL = 28
+INFECTED_STYLE = "bold #ff5f00"
+
+
+def state_diagram(dynamics: Dynamics, *, ascii_only: bool = False) -> Text:
+    """The states in a row. An arrow to the next state is in line; each other has a row below."""
+    names = [_narrow(state, ascii_only) for state in dynamics.states]
+    labels = _arrow_labels(dynamics, names, ascii_only)
+    others = sorted((m for m in labels if m[1] != m[0] + 1), key=lambda m: abs(m[1] - m[0]))
+    rows = [[" "] for _ in range(2 + len(others) + bool(others))]
+
+    def write(row: int, column: int, text: str) -> None:
+        rows[row] += " " * (column + len(text) - len(rows[row]))
+        rows[row][column : column + len(text)] = text
+
+    column, boxes = 0, []
+    ends: dict[tuple[tuple[int, int], int], int] = {}  # the column where a move meets a state
+    for state, name in enumerate(names):
+        # Of the arrows that end here, the longer ones are further inside, so that few cross.
+        left = [move for move in others if state in move and min(move) < state]
+        right = [move for move in reversed(others) if state in move and max(move) > state]
+        box = f"[{name:^{2 * len(left + right) - 1}}]" if left + right else f"[{name}]"
+        ends |= {(move, state): column + 1 + 2 * n for n, move in enumerate(left + right)}
+        write(1, column, box)
+        boxes.append((column, column + len(box)))
+        column += len(box)
+        label = labels.get((state, state + 1), "")
+        length = max(len(label) + 1, 5)
+        if label:
+            write(0, column + 1, label)
+            write(1, column + 1, "─" * (length - 1) + "▶")
+        column += length + 2
+    for row, move in reversed(list(enumerate(others, 3))):
+        start, end = sorted(ends[move, state] for state in move)
+        label, room = f" {labels[move]} ", end - start - 1
+        write(
+            row, start, "└" + (label.center(room, "─") if len(label) <= room else "─" * room) + "┘"
+        )
+        if len(label) > room:
+            write(row, max(end + 1, len("".join(rows[row]).rstrip())), label)
+    for row, move in enumerate(others, 3):
+        for state in move:
+            for above in range(2, row):
+                if rows[above][ends[move, state] : ends[move, state] + 1] in ([], [" "], ["─"]):
+                    write(above, ends[move, state], "│")
+        write(2, ends[move, move[1]], "▲")
+
+    lines = ["".join(row).rstrip() for row in rows]
+    texts = [Text(line.translate(_IN_ASCII) if ascii_only else line) for line in lines]
+    for name, span in zip(dynamics.states, boxes, strict=True):
+        texts[1].stylize(INFECTED_STYLE if name in dynamics.infected else "bold", *span)
+    return Text("\n", no_wrap=True).join(texts)
+
+
+def _arrow_labels(
+    dynamics: Dynamics, names: list[str], ascii_only: bool
+) -> dict[tuple[int, int], str]:
+    """The total rate of each move, by its source and target."""
+    terms = defaultdict(list)
+    for arrow, source, target, by in zip(dynamics.arrows, *dynamics.shape[1:], strict=True):
+        rate = _narrow(arrow.rate.text.replace(" ", ""), ascii_only)
+        rate = f"({rate})" if arrow.by and any(sign in rate for sign in "+-") else rate
+        terms[source, target].append(f"{rate}·{names[by]}" if arrow.by else rate)
+    labels = {move: " + ".join(each) for move, each in terms.items()}
+    return {
+        move: label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 3] + "..."
+        for move, label in labels.items()
+    }
+
+
+def _narrow(text: str, ascii_only: bool) -> str:
+    """With one cell for each character, so that columns line up."""
+    return plain_label(text, ascii_only=ascii_only or any(cell_len(each) != 1 for each in text))
