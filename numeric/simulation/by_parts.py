@@ -14,8 +14,8 @@ from numeric.simulation.coordinate import Coordinate
 from numeric.simulation.estimate import Estimate, student_factor
 from numeric.simulation.jobs import LINKS, PILOT, Budget, Job
 from numeric.simulation.part_chain import MOST_LINKED_PARTS, PartChain
-from numeric.simulation.parts import RARE_LINK, Parts
-from numeric.simulation.pilot import Pilot, run_pilot
+from numeric.simulation.parts import CLEARING_TIME, Parts
+from numeric.simulation.pilot import run_pilot
 from numeric.simulation.setting import Setting
 from numeric.simulation.splitting import Splitting, coordinate_for, split
 from numeric.simulation.transient import measure_transient
@@ -23,7 +23,6 @@ from numeric.simulation.transient import measure_transient
 _LINK_SHARE = 0.5  # of the error allowed
 _SAMPLED_REPLICAS, _SAMPLED_TIMES = 16, 32
 _LEAST_SEEN = 50  # a site seen infectious less often than this gets its mean-field share
-_CLEARING_TIME = 3  # relaxation times in which an import would stop a part from clearing
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +59,6 @@ class JoinedParts:
 
 def measure_by_parts(
     setting: Setting,
-    pilot: Pilot,
     coordinate: Coordinate,
     parts: Parts,
     community_of: Ints,
@@ -70,7 +68,7 @@ def measure_by_parts(
     repeats: int | None = None,
 ) -> Iterator[JoinedParts]:
     """Yield ever better measurements. Each round refines the parts that matter to the time."""
-    prompt = parts.rates > RARE_LINK / pilot.relaxation
+    prompt = parts.prompt
     if prompt.any() and not setting.start.widespread:
         raise InputError(
             "several parts can each hold the infection for very long, and some promptly infect "
@@ -98,7 +96,7 @@ def measure_by_parts(
         aim = max(precision, 0.02) * _LINK_SHARE / (parts.count - 1)
         link = _measure_link(setting, ends[0], ends[1], budget, aim, (LINKS, source, target))
         links[source, target], link_errors[source, target] = link
-        inexactness += link[0] * _CLEARING_TIME * ends[1][1].pilot.relaxation / 2
+        inexactness += link[0] * CLEARING_TIME * ends[1][1].pilot.relaxation
     if parts.count > MOST_LINKED_PARTS:
         links = parts.rates
     while True:

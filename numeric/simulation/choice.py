@@ -29,7 +29,7 @@ METHODS = ("auto", "direct", "splitting")
 _FINEST_PRECISION = 1e-6
 _CHEAP_RELAXATIONS = 200  # a run shorter than this costs less than splitting does
 # Direct runs tell more, so they are also chosen up to this much work in all.
-_CHEAP_WORK, _CHEAP_WORK_AT_GIVEN_PRECISION = 1.2e9, 1e8
+_CHEAP_WORK, _CHEAP_WORK_AT_GIVEN_PRECISION = 1.2e9, 2e7
 _MOST_UNASKED_WORK = 1e11
 _WORK_OF_EVENT = 4
 _WORK_OF_FINDING_COMMUNITIES = 50  # for each link
@@ -37,7 +37,10 @@ _WORK_OF_FINDING_COMMUNITIES = 50  # for each link
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """The user's flags. `plots` says whether to record what the plots of a simulation show."""
+    """The user's flags. `plots` says whether to record what the plots of a simulation show.
+
+    Without `mean`, the mean time is measured only if the chance by the time `by` rests on it.
+    """
 
     method: str = "auto"
     precision: float | None = None
@@ -45,6 +48,7 @@ class Plan:
     max_time: float | None = None
     by: float | None = None
     plots: bool = True
+    mean: bool = True
     least_runs: int = LEAST_RUNS
 
     def __post_init__(self) -> None:
@@ -72,7 +76,7 @@ def measure(setting: Setting, plan: Plan, budget: Budget) -> Iterator[Estimate]:
     if pilot and pilot.metastable and not affordable and plan.method != "direct":
         for known, estimate in _by_splitting(setting, pilot, plan, budget):  # noqa: B007
             yield estimate
-    else:
+    elif plan.mean:
         for estimate in _directly(setting, pilot, plan, budget):
             yield estimate
     if plan.by and not estimate.partial:
@@ -142,11 +146,11 @@ def _by_splitting(
     precision, contacts = plan.precision or PRECISIONS["splitting"], setting.epidemic.contacts
     budget.spend(_WORK_OF_FINDING_COMMUNITIES * contacts.matrix.nnz)
     community_of = find_communities(contacts)
-    parts = find_parts(setting, pilot, community_of)
+    parts = find_parts(setting, pilot, community_of, precision)
     budget.require(least_work(setting, pilot) / parts.count**2)
     coordinate = coordinate_for(setting, pilot, community_of, budget)
     if parts.count > 1:
-        found = setting, pilot, coordinate, parts, community_of, budget
+        found = setting, coordinate, parts, community_of, budget
         for joined in measure_by_parts(*found, precision=precision, repeats=plan.runs):
             yield joined, joined.as_estimate(budget)
         return

@@ -8,7 +8,8 @@ when the community is clear, and the barrier is measured by the pilot run.
 If the susceptible state is the only one that is not infected, progress is the fall of the score,
 the sum of -p* over the infected. Immunity also brings extinction nearer. It is weighed by the
 momenta p(t) of the optimal path of a well-mixed population: the action spent to reach x is the
-largest of the planes S(t) + p(t) . (x - x(t)). A poor coordinate costs time, and never biases.
+largest of the planes S(t) + p(t) . (x - x(t)). Where there is no path, as for bistable
+dynamics, the planes are fitted to the pilot run. A poor coordinate costs time, and does not bias.
 """
 
 from dataclasses import dataclass
@@ -16,53 +17,51 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from numeric.arrays import Floats, Ints
+from numeric.arrays import Bools, Floats, Ints
 from numeric.model.epidemic import Epidemic
 from numeric.networks.coupling import Coupling
 from numeric.runtime.errors import FadeoutError
 from numeric.simulation.jobs import Job
-from numeric.simulation.pilot import Pilot
+from numeric.simulation.kernels.resampling import spent_action
+from numeric.simulation.pilot import Pilot, measured_barriers
 from numeric.simulation.setting import Setting
 from numeric.simulation.simulator import Projection, Simulator
 
 _MOST_COMMUNITIES = 16
 _LEAST_BARRIER = 1.0  # communities below this are counted together
-_SLOPE = 0.02  # ranks the states that are beyond the endemic one
 _PLANES = 16
-
-
-@dataclass(frozen=True, eq=False)
-class Planes:
-    """The share of the action spent is the largest of `offsets + slopes @ x`.
-
-    x holds the shares of all states but the susceptible one, relative to their endemic values.
-    """
-
-    offsets: Floats
-    slopes: Floats
+_LAGS = np.geomspace(0.1, 3.2, 6)  # in relaxation times
+_REPLICAS, _SAMPLES = 96, (16, 100)  # for the barriers: higher ones need more samples
 
 
 @dataclass(frozen=True, eq=False)
 class Coordinate:
-    """The sums of `projection` are `[community, state]`, and `means` their endemic values."""
+    """The sums of `projection` are `[community, state]`, and `scales` make them relative.
+
+    Each row of `planes` is a slope for each of those states, and then an offset.
+    """
 
     simulator: Simulator
     projection: Projection
-    means: Floats
+    scales: Floats
     barriers: Floats
-    planes: Planes | None = None
+    planes: Floats
 
     def __call__(self, replicas: Ints, job: Job) -> Floats:
         sums = self.simulator.project(replicas, self.projection, job)
-        sums = sums.reshape(len(replicas), *self.means.shape)
-        if self.planes is None:
-            progress = 1 - sums.sum(axis=2) / self.means.sum(axis=1)
-            spent = np.maximum(progress, 0) ** 2 + _SLOPE * progress
-        else:
-            planes = np.einsum("ps,rcs->prc", self.planes.slopes, sums / self.means)
-            spent = (planes + self.planes.offsets[:, None, None]).max(axis=0)
-        job.spend(sums.size * (1 if self.planes is None else 5))
-        return np.einsum("rc,c->r", spent, self.barriers)
+        spent, shape = np.empty(len(sums)), (len(sums), *self.scales.shape)
+        spent_action(sums.reshape(shape), self.scales, self.barriers, self.planes, spent)
+        job.spend(sums.size * (0.3 + 0.15 * len(self.planes)))
+        return spent
+
+
+def _of_scores(
+    simulator: Simulator, projection: Projection, means: Floats, barriers: Floats
+) -> Coordinate:
+    """With the one plane 1 - score / mean score, which is the progress."""
+    scales = np.ones(means.shape) / means.sum(axis=1, keepdims=True)
+    plane = np.append(-np.ones(means.shape[1]), 1)
+    return Coordinate(simulator, projection, scales, barriers, plane[None])
 
 
 def plain_coordinate(setting: Setting, deadline: float = np.inf) -> Coordinate:
@@ -72,7 +71,7 @@ def plain_coordinate(setting: Setting, deadline: float = np.inf) -> Coordinate:
     weights = setting.importance[states] - np.log(-np.expm1(-deadline / durations))
     most = weights @ setting.epidemic.sizes
     projection = setting.simulator.projection(states, weights)
-    return Coordinate(setting.simulator, projection, most[None], np.ones(1))
+    return _of_scores(setting.simulator, projection, most[None], np.ones(1))
 
 
 def fitted_coordinate(setting: Setting, pilot: Pilot, community_of: Ints, job: Job) -> Coordinate:
@@ -81,40 +80,53 @@ def fitted_coordinate(setting: Setting, pilot: Pilot, community_of: Ints, job: J
     kept = np.argsort(-barriers, kind="stable")[:_MOST_COMMUNITIES]
     members = community_of == kept[barriers[kept] > _LEAST_BARRIER, None]
     members = np.vstack([members, ~members.any(axis=0)])
-    barriers = community_barriers(setting, pilot, members.argmax(axis=0))
-    if not barriers.any():
+    members = members[members.any(axis=1)]
+    barriers = _precise_barriers(setting, pilot, members, job) if len(members) > 1 else np.ones(1)
+    if len(pilot.samples) < 2 or not barriers.any():
         return plain_coordinate(setting)
-    members, barriers = members[np.flatnonzero(barriers)], barriers[barriers > 0]
+    members, barriers = members[barriers > 0], barriers[barriers > 0]
 
     states = np.flatnonzero(epidemic.infected)
     weights, planes = setting.importance[states], None
     if len(states) < simulator.states - 1:
         by_site = setting.importance.max(axis=0)
-        planes = _planes(epidemic, by_site, simulator.counts(pilot.samples).mean(axis=0))
-        if planes:
-            states = np.arange(1, simulator.states)
-            weights = np.tile(by_site, (len(states), 1))
+        planes = _planes_of_path(epidemic, by_site, simulator.counts(pilot.samples).mean(axis=0))
+        planes = _planes_by_regression(setting, pilot, job) if planes is None else planes
+        states = np.arange(1, simulator.states)
+        weights = np.tile(by_site, (len(states), 1))
     terms = (members[:, None] * weights).reshape(-1, len(setting.sites))
     projection = simulator.projection(np.tile(states, len(members)), terms)
     means = simulator.project(pilot.samples, projection, job).mean(axis=0).reshape(len(members), -1)
-    return Coordinate(
-        simulator, projection, np.maximum(means, 1e-6 * means.max()), barriers, planes
-    )
+    means = np.maximum(means, 1e-6 * means.max())
+    if planes is None:
+        return _of_scores(simulator, projection, means, barriers)
+    return Coordinate(simulator, projection, 1 / means, barriers, planes)
 
 
 def community_barriers(setting: Setting, pilot: Pilot, community_of: Ints) -> Floats:
-    """mean^2 / (2 variance) of each community's score in the pilot run."""
+    """Roughly, from the samples of the pilot run."""
     counts = setting.simulator.counts(pilot.samples)
     scores = np.array(
         [np.bincount(community_of, (each * setting.importance).sum(axis=0)) for each in counts]
     )
-    squares = scores.mean(axis=0) ** 2
-    # A variance that was too small to be seen is put at one sample's worth.
-    least = setting.importance.max() ** 2 / len(scores)
-    return squares / (2 * np.maximum(scores.var(axis=0), least))
+    return measured_barriers(setting, scores, community_of)
 
 
-def _planes(epidemic: Epidemic, weights: Floats, counts: Floats) -> Planes | None:
+def _precise_barriers(setting: Setting, pilot: Pilot, members: Bools, job: Job) -> Floats:
+    """From a longer run. An error of a few units would hide one community's turn to clear."""
+    simulator, states = setting.simulator, np.flatnonzero(setting.epidemic.infected)
+    terms = (members[:, None] * setting.importance[states]).reshape(-1, len(setting.sites))
+    projection = simulator.projection(np.tile(states, len(members)), terms)
+    replicas, rows = pilot.samples[job.random.integers(len(pilot.samples), size=_REPLICAS)], []
+    for _ in range(int(np.clip(1.5 * pilot.barrier, *_SAMPLES))):
+        dead = np.isfinite(simulator.advance(replicas, 1.5 * pilot.relaxation, job))
+        replicas[dead] = pilot.samples[job.random.integers(len(pilot.samples), size=dead.sum())]
+        rows.append(simulator.project(replicas, projection, job))
+    scores = np.reshape(rows, (-1, len(members), len(states))).sum(axis=2)
+    return measured_barriers(setting, scores, members.argmax(axis=0))
+
+
+def _planes_of_path(epidemic: Epidemic, weights: Floats, counts: Floats) -> Floats | None:
     """Of a well-mixed population with as many susceptible as the pilot's `counts[state, site]`."""
     from numeric.paths.routes import find_routes
 
@@ -136,4 +148,22 @@ def _planes(epidemic: Epidemic, weights: Floats, counts: Floats) -> Planes | Non
     marks = spent[-1] * np.linspace(0.02, 0.999, _PLANES) ** 2
     at = np.maximum.accumulate(spent).searchsorted(marks)
     offsets = spent[at] - (p[at] * x[at]).sum(axis=1)
-    return Planes(offsets / spent[-1], p[at] * x[0] / spent[-1])
+    return np.column_stack([p[at] * x[0], offsets]) / spent[-1]
+
+
+def _planes_by_regression(setting: Setting, pilot: Pilot, job: Job) -> Floats:
+    """For each lag: by how many deviations of its forecast the score stays above 0."""
+    simulator, states = setting.simulator, np.arange(1, setting.simulator.states)
+    weights = np.tile(setting.importance.max(axis=0), (len(states), 1))
+    replicas = pilot.samples[job.random.integers(len(pilot.samples), size=len(pilot.samples))]
+    x = simulator.project(replicas, simulator.projection(states, weights), job)
+    x = np.column_stack([x / np.maximum(x.mean(axis=0), 1e-300), np.ones(len(x))])
+    planes = []
+    for span in np.diff(_LAGS, prepend=0) * pilot.relaxation:
+        simulator.advance(replicas, span, job)
+        scores = setting.scores(replicas, job)
+        forecast = np.linalg.lstsq(x, scores, rcond=1e-6)[0]
+        planes.append(-forecast / max((scores - x @ forecast).std(), 1e-300))
+    found = np.array(planes) / max(-np.sum(planes[-1]), 1e-300)
+    found[:, -1] += 1
+    return found

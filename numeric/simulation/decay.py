@@ -28,7 +28,8 @@ DENSITY = 24  # with fewer, the flux comes in rare bursts
 INTERVALS_PER_RELAXATION = 2
 FIRST_REPEATS, FIRST_LENGTH = 2, 48  # lengths are in intervals
 _LEAST_BURN_IN = 16
-_LEAST_LENGTH, _AMPLE_LENGTH = 3, 6  # in burn-ins; beyond the second, repeats are added instead
+# Lengths in burn-ins: the least, the first to aim for, and that beyond which repeats are added.
+_LEAST_LENGTH, _FIRST_AIM, _AMPLE_LENGTH = 1.8, 2.6, 5
 _MOST_REPEATS = 64
 _MOST_BURN_IN = 200_000
 _MOST_BATCHES = 64
@@ -103,7 +104,7 @@ def measure_decay(
                 )
             if affordable < len(running) * _LEAST_LENGTH * burn_in:
                 raise OutOfWork
-            length = int(min((_LEAST_LENGTH + 0.3) * burn_in + 1, affordable / len(running) + 1))
+            length = int(min(_FIRST_AIM * burn_in + 1, affordable / len(running) + 1))
             continue
         log_rate, error, scatter = _rate(fluxes[:, burn_in:, 0], burn_in, interval)
         ensemble = running[0].ensemble
@@ -111,7 +112,7 @@ def measure_decay(
         fits = 8 * ensemble.replicas.nbytes < MOST_ENTRIES
         if scatter > _MOST_SCATTER and growths < _MOST_GROWTHS and fits:
             budget.require(3 * work_rate * len(running) * _LEAST_LENGTH * burn_in)
-            density, growths, length = 3 * density, growths + 1, _LEAST_LENGTH * burn_in
+            density, growths, length = 3 * density, growths + 1, int(_FIRST_AIM * burn_in)
             running = [_Repeat(density) for _ in running[:FIRST_REPEATS]]
             continue
         warning = (
@@ -136,7 +137,7 @@ def measure_decay(
         elif error <= precision():
             return
         else:
-            wanted = measured * min(max(1.1 * (error / precision()) ** 2, 1.3), 4)
+            wanted = measured * _growth(error / precision(), measured / burn_in)
             length = max(length, min(int(burn_in + wanted / count), _AMPLE_LENGTH * burn_in))
             count = max(count, min(2 * round(wanted / (length - burn_in) / 2), _MOST_REPEATS))
             length = int(burn_in + wanted / count) if count == len(running) else length
@@ -146,6 +147,11 @@ def measure_decay(
                 if length < 1.2 * before:
                     return
         running += [_Repeat(density) for _ in range(count - len(running))]
+
+
+def _growth(excess: float, burn_ins: float) -> float:
+    """The factor on the length measured so far. The error of a short one is itself unsure."""
+    return min(max(excess**2 * (0.8 if burn_ins < 8 else 1.05), 1.3), 2.5 if burn_ins < 8 else 4)
 
 
 def first_density(setting: Setting) -> int:
@@ -181,22 +187,26 @@ def _extend(shared: _Shared, order: tuple[_Repeat, int], job: Job) -> _Repeat:
     ensemble, rows, works = repeat.ensemble, [], [job.work]
     recent: deque[tuple[Floats, Ints]] = deque(maxlen=_PREHISTORY)
     deaths: list[tuple[Ints, Floats]] = []
-    for _ in range(length - len(repeat.fluxes)):
+    for _ in range(due := length - len(repeat.fluxes)):
         if ensemble is None or not len(ensemble.replicas):
             drawn = job.random.integers(len(shared.samples), size=2 * repeat.density)
             ensemble = Ensemble.of(shared.samples[drawn], repeat.density)
             recent.clear()
         tracing = shared.observables is not None and len(repeat.prehistory) < _MOST_PREHISTORIES
         if shared.observables is not None and tracing:
-            recent.append((shared.observables(ensemble.replicas, job), ensemble.parents))
-            ensemble.parents = np.arange(len(ensemble.replicas))
+            recent.append(
+                (shared.observables(ensemble.replicas, job), ensemble.records.parents.copy())
+            )
+            ensemble.records.parents[:] = np.arange(len(ensemble.replicas))
         on_deaths = (lambda *each: deaths.append(each)) if tracing else None
         rows.append(ensemble.towards_extinction(shared.coordinate, shared.interval, job, on_deaths))
         if deaths and len(recent) == _PREHISTORY:
             repeat.prehistory.append(_lineage(recent, deaths, job))
         deaths.clear()
-        ensemble.log_weights = ensemble.log_weights - ensemble.log_total
+        ensemble.log_weights[:] -= ensemble.log_total
         works.append(job.work)
+        if job.work + (works[-1] - works[-2]) * (due - len(rows)) / 2 > job.most_work:
+            raise OutOfWork  # an ensemble only grows, so there is no need to go on
     repeat.ensemble, repeat.fluxes = ensemble, np.vstack([repeat.fluxes, rows])
     repeat.work_rate = float(np.diff(works)[len(rows) // 2 :].mean())
     return repeat
@@ -215,7 +225,7 @@ def _lineage(
 
 
 def _burn_in(fluxes: Floats, interval: float) -> int:
-    """In intervals: the mean age at extinction and two standard deviations, in the later half."""
+    """In intervals: the mean age at extinction and 1.5 standard deviations, in the later half."""
     length = fluxes.shape[1]
     logs, means, squares = fluxes[:, length // 2 :].reshape(-1, 3).T
     if np.isinf(logs).all():
@@ -223,7 +233,7 @@ def _burn_in(fluxes: Floats, interval: float) -> int:
     shares = np.exp(logs - log_sum(logs))
     mean = (shares * means).sum()
     spread = math.sqrt(max((shares * squares).sum() - mean**2, 0))
-    return max(_LEAST_BURN_IN, math.ceil((mean + 2 * spread) / interval))
+    return max(_LEAST_BURN_IN, math.ceil((mean + 1.5 * spread) / interval))
 
 
 def _rate(logs: Floats, burn_in: int, interval: float) -> tuple[float, float, float]:
@@ -231,7 +241,7 @@ def _rate(logs: Floats, burn_in: int, interval: float) -> tuple[float, float, fl
     shares = np.exp(np.minimum(logs, -1e-3))
     logs = logs + np.log(np.where(shares > 1e-9, -np.log1p(-shares) / (shares + 1e-300), 1))
     top, (repeats, length) = logs.max(), logs.shape
-    count = max(1, min(2 * length // burn_in, _MOST_BATCHES // repeats))
+    count = max(2, min(2 * length // burn_in, _MOST_BATCHES // repeats))
     hazards, firsts = np.exp(logs - top), np.arange(count) * length // count
     batches = np.add.reduceat(hazards, firsts, axis=1) / np.diff(firsts, append=length)
     departures = batches / hazards.mean() - 1

@@ -17,12 +17,12 @@ from numeric.arrays import Floats, Ints
 from numeric.runtime.errors import ConvergenceError
 from numeric.simulation.coordinate import Coordinate
 from numeric.simulation.jobs import Job
+from numeric.simulation.kernels.resampling import Replicas, resample
 
 MOST_ENTRIES = 4e8  # in all replicas of one ensemble
-_REACH = 1.5  # the strata reach at most this much further in ln(weight) than before
-_TURNOVER = 0.4  # the share of replicas that a resampling should replace
+_TURNOVER = 0.3  # the share of replicas that a resampling should replace
 _MOST_STEPS = 10_000
-_WORK_OF_RESAMPLING, _WORK_OF_REPLICA, _WORK_OF_ENTRY = 16_000, 16.0, 0.006
+_WORK_OF_RESAMPLING, _WORK_OF_REPLICA, _WORK_OF_ENTRY = 9000, 12.0, 0.006
 
 
 class Extinctions(NamedTuple):
@@ -38,13 +38,11 @@ class Ensemble:
     """A replica's age is the time since it was last in the commoner half of the weight.
 
     `steps` is the number of resamplings in an interval. Weight rarer than exp(`log_floor`) is not
-    resolved further. `parents` says from which replica each descends, since it was last reset.
+    resolved further. A replica's parent is its ancestor when the parents were last reset.
     """
 
     replicas: Ints
-    log_weights: Floats
-    ages: Floats
-    parents: Ints
+    records: Replicas
     density: int
     steps: float = 1.0
     log_floor: float = -math.inf
@@ -53,28 +51,32 @@ class Ensemble:
     def of(cls, replicas: Ints, density: int) -> "Ensemble":
         count = len(replicas)
         weights = np.full(count, -math.log(count))
-        return cls(replicas, weights, np.zeros(count), np.arange(count), density)
+        return cls(replicas, Replicas(weights, np.zeros(count), np.arange(count)), density)
+
+    @property
+    def log_weights(self) -> Floats:
+        return self.records.log_weights
 
     @property
     def log_total(self) -> float:
         return log_sum(self.log_weights)
 
-    def resample(self, order: Ints, job: Job) -> float:
-        """Keep only the replicas in `order`, which is rarest first. Return the share replaced."""
-        if not len(order):
-            self._select(order, np.zeros(0))
-            return 0.0
-        ends = _cumulative_logs(self.log_weights[order])
-        self.ages[order[ends.searchsorted(ends[-1] - math.log(2)) + 1 :]] = 0
-        lowest = max(self.log_floor, ends[0] + math.log(self.density) - _REACH)
-        marks, log_weights = _strata(lowest, ends[-1], self.density, job.random.random())
-        if marks.size * self.replicas[0].nbytes > MOST_ENTRIES:
-            raise ConvergenceError("splitting needs more replicas than memory holds")
-        chosen = np.minimum(ends.searchsorted(marks), len(order) - 1)
-        self._select(order[chosen], log_weights)
-        each = _WORK_OF_REPLICA + _WORK_OF_ENTRY * self.replicas[0].nbytes
-        job.spend(_WORK_OF_RESAMPLING + len(chosen) * each)
-        return 1 - (np.count_nonzero(chosen[1:] != chosen[:-1]) + 1) / len(order)
+    def resample(self, ranks: Floats, ends: Floats, job: Job) -> float:
+        """Resample those whose `ends` are infinite, rarest at low ranks. Return the turnover."""
+        count, size = len(ranks), self.replicas[0].nbytes
+        order, offset = np.empty((2, count + 1), np.uint32), job.random.random()
+        room, needed = 0, count + 2 * self.density
+        while needed > room:
+            if (room := needed) * size > MOST_ENTRIES:
+                raise ConvergenceError("splitting needs more replicas than memory holds")
+            rows, new = np.empty(room, int), Replicas(*np.empty((2, room)), np.empty(room, int))
+            needed, kept = resample(
+                ranks, ends, self.records, self.density, self.log_floor, offset, order, new, rows
+            )
+        self.replicas = self.replicas.take(rows[:needed], axis=0)
+        self.records = Replicas(new.log_weights[:needed], new.ages[:needed], new.parents[:needed])
+        job.spend(_WORK_OF_RESAMPLING + needed * (_WORK_OF_REPLICA + _WORK_OF_ENTRY * size))
+        return 1 - kept / count
 
     def towards_extinction(
         self,
@@ -93,21 +95,20 @@ class Ensemble:
         for _ in range(steps):
             if not len(self.replicas):
                 break
-            dead = coordinate.simulator.advance(self.replicas, interval / steps, job) < np.inf
-            self.ages += interval / steps
-            ranks = -coordinate(self.replicas, job)
-            ranks[dead] = np.inf
-            deaths = int(np.count_nonzero(dead))
-            if deaths:
-                logs.append(self.log_weights[dead])
-                ages.append(self.ages[dead])
-                if on_deaths:
-                    on_deaths(self.parents[dead], logs[-1])
+            ends = coordinate.simulator.advance(self.replicas, interval / steps, job, timed=False)
+            records, dead = self.records, np.flatnonzero(ends < np.inf)
+            np.add(records.ages, interval / steps, out=records.ages)
             # The floor is the weight that dies out in a step, averaged over about four intervals.
             memory = 1 / (4 * steps)
-            lost = log_sum(logs[-1]) + math.log(memory) if deaths else -math.inf
-            self.log_floor = float(np.logaddexp(self.log_floor - memory, lost))
-            turnover += self.resample(ranks.argsort(kind="stable")[: len(ranks) - deaths], job)
+            self.log_floor -= memory
+            if len(dead):
+                logs.append(records.log_weights[dead])
+                ages.append(records.ages[dead])
+                lost = np.logaddexp.reduce(logs[-1]) + math.log(memory)
+                self.log_floor = float(np.logaddexp(self.log_floor, lost))
+                if on_deaths:
+                    on_deaths(records.parents[dead], logs[-1])
+            turnover += self.resample(-coordinate(self.replicas, job), ends, job)
         growth = min(max(turnover / steps / _TURNOVER, 0.5), 2)
         self.steps = min(max(self.steps * growth, 1), _MOST_STEPS)
         log_weights, age = np.concatenate(logs), np.concatenate(ages)
@@ -115,34 +116,8 @@ class Ensemble:
         shares = np.exp(log_weights - total)
         return Extinctions(total, float((shares * age).sum()), float((shares * age**2).sum()))
 
-    def _select(self, rows: Ints, log_weights: Floats) -> None:
-        self.replicas, self.log_weights = self.replicas.take(rows, axis=0), log_weights
-        self.ages, self.parents = self.ages[rows], self.parents[rows]
-
 
 def log_sum(logs: Floats) -> float:
     """ln of the sum of exp(logs)."""
     top = logs.max(initial=-math.inf)
     return float(top + math.log(np.exp(logs - top).sum())) if top > -math.inf else -math.inf
-
-
-def _cumulative_logs(logs: Floats) -> Floats:
-    top = logs.max()
-    if logs.min() > top - 600:  # the range of floating point; this way is several times faster
-        return np.log(np.exp(logs - top).cumsum()) + top
-    return np.logaddexp.accumulate(logs)
-
-
-def _strata(lowest: float, total: float, density: int, offset: float) -> tuple[Floats, Floats]:
-    """ln of a point in each stratum of the weight from 0 to exp(`total`), and of its width.
-
-    Below about exp(`lowest`) there are `density` equal strata. All points share the uniform
-    `offset`, which replaces the fewest replicas.
-    """
-    count = max(0, math.ceil((total - lowest) * density))
-    tops, bottom = total - np.arange(count - 1, -1, -1) / density, total - count / density
-    width = -math.expm1(-1 / density)
-    equal = bottom + np.log((np.arange(1, density + 1) - offset) / density)
-    points = np.concatenate([equal, tops + math.log1p(-offset * width)])
-    widths = np.concatenate([np.full(density, bottom - math.log(density)), tops + math.log(width)])
-    return points, widths

@@ -20,8 +20,6 @@ Key = tuple[int, ...]  # the user's seed, and then numbers that tell jobs apart
 # The second number of a key, which says what the job is for.
 DIRECT, PILOT, DECAY, TRANSIENT, CHANCE, CHANCE_RUNS, TRAJECTORY, LINKS = range(8)
 
-_UNEVEN_JOBS = 4  # one of several jobs may take this many times its share of the work left
-
 
 class Stopped(Exception):
     """The executor was stopped while a job ran."""
@@ -32,13 +30,13 @@ class OutOfWork(Exception):
 
 
 class Job:
-    """The random generators of one job, which its `key` decides, and counts of what it has done."""
+    """The random generator of one job, which its `key` decides, and counts of what it has done."""
 
     def __init__(self, key: Key, stop: Ints | None = None, most_work: float = math.inf) -> None:
         self.stop, self.most_work = np.zeros(1, int) if stop is None else stop, most_work
-        self.random = np.random.default_rng(stream_key(*key, 0))
-        self.generator = stream_key(*key, 1)  # for compiled loops
+        self.random = np.random.default_rng(stream_key(*key))
         self.events, self.work = 0, 0.0
+        self.workspaces: dict[Any, Any] = {}  # one for each simulator, which makes it
 
     def spend(self, work: float) -> None:
         """Count work. This is also where a job ends, if it is stopped or out of work."""
@@ -82,13 +80,15 @@ class Budget:
         *,
         remote: bool = False,
         partial: bool = False,
+        unevenness: float = 1.5,
     ) -> list[Value]:
         """`task(shared, item, job)` for each item, on a cluster if `remote` and there is one.
 
+        A job may take `unevenness` times its share of the work that is left.
         An interrupt is raised again, or with `partial` gives the values so far.
         """
         self.require(0)
-        most = self.left * min(1, _UNEVEN_JOBS / len(items))
+        most = self.left * min(1, unevenness / len(items))
         orders = [(task, item, key, most) for key, item in items]
         report = status if callable(status) else lambda _: (status, None)
         if remote:

@@ -19,7 +19,7 @@ from numeric.runtime.errors import FadeoutError, InputError
 from numeric.runtime.executor import Executor
 from numeric.runtime.progress import Progress, silent
 from numeric.simulation.choice import METHODS, Plan, measure
-from numeric.simulation.estimate import Estimate
+from numeric.simulation.estimate import ChanceCurve, Estimate
 from numeric.simulation.jobs import Budget, OutOfWork
 from numeric.simulation.setting import Setting
 from numeric.simulation.simulator import load_kernels
@@ -145,6 +145,34 @@ def measure_within(
     # A few runs suffice only if their times are much alike, as far below threshold.
     doubts = [each for each in best.warnings if "fewer than 30" not in each]
     return None if doubts or (best.warnings and best.log_time_error > 0.1) else best
+
+
+def chance_within(
+    model: Model,
+    by: float,
+    work: float,
+    *,
+    start: str | None = None,
+    infected: Sequence[Any] = (),
+    seed: int | None = 0,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> ChanceCurve | None:
+    """The chance of extinction by the time `by`, to about 0.15 in its logarithm, or None if that
+    takes more than `work`, which is counted as for `measure_within`."""
+    budget, curve = Budget(Executor(jobs, progress), work), None
+    setting = _setting(model, start, infected, seed)
+    plan = Plan(
+        precision=_ENOUGH_PRECISION, by=by, plots=False, least_runs=_ENOUGH_RUNS, mean=False
+    )
+    with suppress(OutOfWork, FadeoutError):
+        budget.require(_LEAST_WORK_OF_LINK * setting.epidemic.contacts.matrix.nnz)
+        _prepare(setting, budget.executor)
+        for estimate in measure(setting, plan, budget):
+            if estimate.partial:
+                raise KeyboardInterrupt
+            curve = estimate.chance_curve
+    return curve
 
 
 def start_compiling(model: Model) -> None:

@@ -10,49 +10,71 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from numeric.arrays import Floats, Ints
+from numeric.arrays import Bools, Floats, Ints
 from numeric.model.epidemic import THRESHOLD
 from numeric.model.equilibria import end_fields
 from numeric.simulation.coordinate import community_barriers
+from numeric.simulation.part_chain import MOST_LINKED_PARTS
 from numeric.simulation.pilot import Pilot
 from numeric.simulation.setting import Setting
 
-RARE_LINK = 0.005  # reinfections in a relaxation time; the chain's error is of this order
-_LEAST_BARRIER = 5.0  # a community below this dies out soon, and is no part on its own
+# A link is rare if it reinfects less often than this in a relaxation time. Splitting copes with the
+# second at great cost. At the first, the chain is off by a few per cent for each link.
+_MOST_RARE, _LEAST_RARE = 0.025, 0.0005
+CLEARING_TIME = 1.5  # relaxation times in which an import would stop a part from clearing
+_LEAST_BARRIER = 4.0  # a community below this dies out soon, and is no part on its own
 
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """`rates[a, b]` is mean-field theory's rate at which part a sets off the infection in b."""
+    """`rates[a, b]` is mean-field theory's rate at which part a sets off the infection in b.
+
+    `prompt` marks the links that are not rare, which run one way only.
+    """
 
     part_of: Ints
     rates: Floats
+    prompt: Bools
 
     @property
     def count(self) -> int:
         return len(self.rates)
 
 
-def find_parts(setting: Setting, pilot: Pilot, community_of: Ints) -> Parts:
-    """Join communities that often reinfect each other, and add the short-lived to a neighbour."""
-    whole = Parts(np.zeros(len(community_of), int), np.zeros((1, 1)))
+def find_parts(setting: Setting, pilot: Pilot, community_of: Ints, precision: float) -> Parts:
+    """As many parts as can be joined with an error below `precision`."""
     if not community_of.any():
-        return whole
-    flux, part_of = _take_off_flux(setting), community_of
+        return _whole(community_of)
+    flux, rare = _take_off_flux(setting), _MOST_RARE
+    while True:
+        parts = _parts(setting, pilot, flux, community_of, rare / pilot.relaxation)
+        links = parts.rates[~parts.prompt].sum() * pilot.relaxation
+        fits = parts.count <= MOST_LINKED_PARTS and CLEARING_TIME * links < 0.7 * precision
+        if fits or not links or rare <= _LEAST_RARE:
+            return parts
+        rare /= 2
+
+
+def _whole(community_of: Ints) -> Parts:
+    return Parts(np.zeros(len(community_of), int), np.zeros((1, 1)), np.zeros((1, 1), bool))
+
+
+def _parts(
+    setting: Setting, pilot: Pilot, flux: sparse.csr_array, part_of: Ints, rare_rate: float
+) -> Parts:
+    """Join communities that often reinfect each other, and add the short-lived to a neighbour."""
     while True:
         rates = _between(flux, part_of)
-        count, joined = connected_components(
-            rates > RARE_LINK / pilot.relaxation, connection="strong"
-        )
+        count, joined = connected_components(rates > rare_rate, connection="strong")
         if count < rates.shape[0]:
             part_of = joined[part_of]
             continue
         barriers = community_barriers(setting, pilot, part_of)
         lasting = barriers > _LEAST_BARRIER
         if lasting.sum() < 2:
-            return whole
+            return _whole(part_of)
         if lasting.all():
-            return Parts(part_of, rates.toarray())
+            return Parts(part_of, rates.toarray(), rates.toarray() > rare_rate)
         part_of = _absorbed(rates + rates.T, lasting, int(barriers.argmax()))[part_of]
 
 

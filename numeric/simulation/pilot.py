@@ -26,8 +26,8 @@ _KEPT_REPLICAS, _KEPT_ENTRIES = 1024, 3e7
 class Pilot:
     """`samples` are replicas of the quasi-stationary state; `relaxation` is its correlation time.
 
-    `barrier` is the Gaussian estimate, mean^2 / (2 variance) of the score, of ln(lifetime /
-    relaxation). The replicas lived for `exposure` in all, which took `work`.
+    `barrier` is a rough ln(lifetime / relaxation). The replicas lived for `exposure` in all, which
+    took `work`.
     """
 
     samples: Ints
@@ -44,8 +44,8 @@ class Pilot:
 
     @property
     def least_lifetime(self) -> float:
-        """A low guess of it, since the Gaussian barrier can be three times the true one."""
-        return self.relaxation * math.exp(min(self.barrier / 3, 600))
+        """A low guess of it, since the barrier can be twice the true one."""
+        return self.relaxation * math.exp(min(self.barrier / 2, 600))
 
     @property
     def metastable(self) -> bool:
@@ -84,11 +84,14 @@ def run_pilot(setting: Setting, job: Job, affordable_work: float, affordable_spa
                 deaths += len(dead)
             if deaths >= 4 * _DEATHS:
                 break
-        correlation, barrier = _statistics(scores[:, samples // 8 :])
+        scores = scores[:, samples // 8 :]
+        correlation, known = _correlation_time(scores), scores[np.isfinite(scores)]
         pilot = Pilot(
             samples=np.concatenate(kept),
             relaxation=interval * correlation,
-            barrier=barrier,
+            barrier=float(
+                measured_barriers(setting, known[:, None], np.zeros(len(setting.sites), int))[0]
+            ),
             exposure=exposure,
             deaths=deaths,
             work=job.work,
@@ -105,21 +108,38 @@ def run_pilot(setting: Setting, job: Job, affordable_work: float, affordable_spa
     raise ConvergenceError("the infection did not settle in a pilot run; try --max-time")
 
 
-def _statistics(scores: Floats) -> tuple[float, float]:
-    """The correlation time in samples, and the barrier, of `scores[replica, sample]` with gaps.
+def measured_barriers(setting: Setting, scores: Floats, community_of: Ints) -> Floats:
+    """Each community's action to clear, from samples of its score, `scores[sample, community]`.
 
-    The time is twice the integral of the squared autocorrelation. That is exact if the decay is
+    It is the Gaussian mean^2 / (2 variance), times the factor that makes that exact for well-mixed
+    SIS of the same prevalence.
+    """
+    if len(scores) < 2:
+        return np.zeros(scores.shape[1])
+    importance, means = setting.importance.max(axis=0), scores.mean(axis=0)
+    x = np.clip(
+        means / np.bincount(community_of, importance * setting.epidemic.sizes), 1e-4, 0.9999
+    )
+    factors = 2 * (1 - x) * (-np.log1p(-x) - x) / x**2
+    unseen = importance.max() ** 2 / len(scores)  # a variance that one sample would have made
+    return factors * means**2 / (2 * np.maximum(scores.var(axis=0), unseen))
+
+
+def _correlation_time(scores: Floats) -> float:
+    """In samples, of `scores[replica, sample]`, which may have gaps.
+
+    It is twice the integral of the squared autocorrelation. That is exact if the decay is
     exponential, and unlike the plain integral it does not cancel where the scores oscillate.
     """
     known = np.isfinite(scores)
     if known.sum() < 2:
-        return 1.0, 0.0
+        return 1.0
     mean, variance = scores[known].mean(), scores[known].var()
     if variance <= (1e-9 * mean) ** 2:
-        return 1.0, 0.0
+        return 1.0
     length = scores.shape[1]
     power = np.abs(np.fft.rfft(np.where(known, scores - mean, 0), 2 * length)) ** 2
     covariance = np.fft.irfft(power.sum(axis=0))[:length]
     times = 2 * np.cumsum((covariance / covariance[0]) ** 2) - 1
     window = np.argmax(np.append(np.arange(length - 1) > 5 * times[:-1], True))  # beyond is noise
-    return float(times[window]), float(mean**2 / (2 * variance))
+    return float(times[window])

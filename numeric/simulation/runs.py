@@ -68,7 +68,7 @@ def more_runs(
         return _run(setting, count, until, firsts[number] < observed, job)
 
     items = [(setting.key(purpose, first), number) for number, first in enumerate(firsts[:-1])]
-    parts = [runs, *budget.each(task, None, items, status, partial=True)]
+    parts = [runs, *budget.each(task, None, items, status, partial=True, unevenness=8)]
     return Runs(
         np.concatenate([part.times for part in parts]),
         np.concatenate([part.ended for part in parts]),

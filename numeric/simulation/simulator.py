@@ -29,6 +29,7 @@ _WORK_OF_CALL = 2500
 _WORK_OF_CLOCK_ATTEMPT = 0.8
 _WORK_OF_ACTIVE_ATTEMPT = 7.0
 _WORK_OF_SCANNED_NODE = 0.012
+_WORK_OF_LISTED_NODE = 0.1
 _WORK_OF_STEP = 10.0
 
 
@@ -55,11 +56,18 @@ class Simulator(ABC):
         self.states = epidemic.dynamics.shape.states
 
     def advance(
-        self, replicas: Ints, duration: float, job: Job, history: Ints | None = None
+        self,
+        replicas: Ints,
+        duration: float,
+        job: Job,
+        history: Ints | None = None,
+        *,
+        timed: bool = True,
     ) -> Floats:
         """Advance the replicas in place. Return when each died out, or infinity if it has not.
 
         `history[r, k]` gets replica r after the k-th of equal parts of the duration, up to its end.
+        Unless they are `timed`, the times of extinction are only some time before the true ones.
         """
         parts = 1 if history is None else history.shape[1]
         steps = self._steps(duration / parts)
@@ -70,7 +78,7 @@ class Simulator(ABC):
             for first in range(0, len(replicas), rows):
                 some = slice(first, first + rows)
                 kept = None if history is None else history[some]
-                self._advance(replicas[some], parts * steps, step, job, kept, ends[some])
+                self._advance(replicas[some], parts * steps, step, job, kept, ends[some], timed)
             return ends
         if history is not None:
             pieces = [duration / parts] * parts
@@ -117,7 +125,14 @@ class Simulator(ABC):
 
     @abstractmethod
     def _advance(
-        self, replicas: Ints, steps: int, step: float, job: Job, history: Ints | None, ends: Floats
+        self,
+        replicas: Ints,
+        steps: int,
+        step: float,
+        job: Job,
+        history: Ints | None,
+        ends: Floats,
+        timed: bool,
     ) -> None: ...
 
 
@@ -160,34 +175,45 @@ class GraphSimulator(Simulator):
         return max(1, math.ceil(duration * self.most_rate / (_STEP_ATTEMPTS + 2 * self.width)))
 
     def _advance(
-        self, replicas: Ints, steps: int, step: float, job: Job, history: Ints | None, ends: Floats
+        self,
+        replicas: Ints,
+        steps: int,
+        step: float,
+        job: Job,
+        history: Ints | None,
+        ends: Floats,
+        timed: bool,
     ) -> None:
-        work = graph.Workspace(
-            generator=_unshared(job.generator),
-            tally=_unshared(np.zeros(graph.INFECTED + 1, np.int64)),
-            block=np.empty(graph.BLOCK, np.uint64),
-            ahead=job.random.bit_generator.random_raw(graph.BLOCK),
-            members=np.empty(self.active.bin_starts[-1], np.uint32),
-            places=np.empty(self.width, np.uint32),
-            bin_counts=_unshared(np.zeros(len(self.active.bin_rates), np.int64)),
-        )
+        if (work := job.workspaces.get(self)) is None:
+            work = job.workspaces[self] = graph.Workspace(
+                generator=_unshared(job.random.bit_generator.random_raw(4)),
+                tally=_unshared(np.zeros(graph.INFECTED + 1, np.int64)),
+                block=np.empty(graph.BLOCK, np.uint64),
+                ahead=job.random.bit_generator.random_raw(graph.BLOCK),
+                members=np.empty(self.active.bin_starts[-1], np.uint32),
+                places=np.empty(self.width, np.uint32),
+                bin_counts=_unshared(np.zeros(len(self.active.bin_rates), np.int64)),
+            )
+        before = work.tally.copy()
         attempts = job.random.poisson(self.most_rate * step, (len(replicas), steps))
-        found = np.full((len(replicas), 3), np.inf)
         history = np.empty((0, 0, 0), np.uint8) if history is None else history
-        graph.advance(self.clocks, self.active, work, replicas, attempts, step, history, found)
-        ended = np.flatnonzero(found[:, 0] < np.inf)
-        if len(ended):
+        ranks = np.empty((len(replicas), 2), np.int64)
+        graph.advance(
+            self.clocks, self.active, work, replicas, attempts, step, history, ends, ranks
+        )
+        if timed and len(ended := np.flatnonzero(ends < np.inf)):
             # The j-th of n uniform times within a step has the law Beta(j, n + 1 - j).
-            time, rank, count = found[ended].T
-            within = job.random.beta(np.maximum(rank, 1), count + 1 - rank)
-            ends[ended] = time + step * within * (rank > 0)
-        job.generator[:] = work.generator
-        changes, clock_attempts, active_attempts, scans, _ = work.tally.tolist()
+            rank, count = ranks[ended].T
+            ends[ended] += step * job.random.beta(rank.clip(1), count + 1 - rank) * (rank > 0)
+        changes, clock_attempts, active_attempts, scans, listings, _ = (
+            work.tally - before
+        ).tolist()
         job.events += changes
         job.spend(
             _WORK_OF_CALL
             + _WORK_OF_CLOCK_ATTEMPT * clock_attempts
             + _WORK_OF_ACTIVE_ATTEMPT * active_attempts
+            + listings * _WORK_OF_LISTED_NODE * self.width
             + scans * (_WORK_OF_STEP + _WORK_OF_SCANNED_NODE * self.states * self.width)
         )
 
@@ -231,18 +257,25 @@ class ClassSimulator(Simulator):
         return max(1, math.ceil(duration * self.most_rate * len(self.sizes) / _CALL_WORK))
 
     def _advance(
-        self, replicas: Ints, steps: int, step: float, job: Job, history: Ints | None, ends: Floats
+        self,
+        replicas: Ints,
+        steps: int,
+        step: float,
+        job: Job,
+        history: Ints | None,
+        ends: Floats,
+        timed: bool,
     ) -> None:
         reactions = len(self.tables.reactions)
-        work = classes.Workspace(
-            generator=_unshared(job.generator),
-            values=_unshared(np.zeros(self.values)),
-            cumulative_rates=_unshared(np.zeros(reactions)),
-            waits=_unshared(np.zeros(classes.WAITS)),
-        )
+        if (work := job.workspaces.get(self)) is None:
+            work = job.workspaces[self] = classes.Workspace(
+                generator=_unshared(job.random.bit_generator.random_raw(4)),
+                values=_unshared(np.zeros(self.values)),
+                cumulative_rates=_unshared(np.zeros(reactions)),
+                waits=_unshared(np.zeros(classes.WAITS)),
+            )
         history = np.empty((0, 0, 0), np.int32) if history is None else history
         events = classes.advance(self.tables, work, replicas, steps, step, history, ends)
-        job.generator[:] = work.generator
         job.events += events
         starts = len(replicas) * (3 + 0.03 * self.values * len(self.sizes))
         job.spend(_WORK_OF_CALL + starts + (events + len(replicas)) * (2.5 + 0.25 * reactions))

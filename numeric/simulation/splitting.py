@@ -81,9 +81,10 @@ def coordinate_for(
 
 def least_work(setting: Setting, pilot: Pilot) -> float:
     """A low guess of the work of the shortest measurement by splitting."""
-    replicas = first_density(setting) * pilot.barrier / 2
-    span = FIRST_REPEATS * FIRST_LENGTH / INTERVALS_PER_RELAXATION * pilot.relaxation
-    return replicas * span * pilot.work_rate / 2
+    replicas, steps = first_density(setting) * pilot.barrier / 2, pilot.barrier / 4
+    moving = pilot.work_rate * pilot.relaxation / INTERVALS_PER_RELAXATION / 2
+    resampling = steps * (20 + 0.02 * pilot.samples[0].nbytes)
+    return FIRST_REPEATS * FIRST_LENGTH / 2 * replicas * (moving + resampling)
 
 
 def split(
@@ -97,7 +98,7 @@ def split(
     plots: bool = False,
 ) -> Iterator[Splitting]:
     """Yield ever better measurements, up to the error `precision()` or the `repeats`."""
-    require_within_reach(pilot.barrier / 2)
+    require_within_reach(pilot.barrier)
     transient, error, decay_share = None, 0.0, 1.0
 
     def aim() -> float:

@@ -1,32 +1,86 @@
-"""How often the 95% interval of `simulate` covers the master equation's time, over 200 seeds."""
+"""How often the 95% intervals of `simulate` cover the master equation's value.
 
+An argument sets the number of seeds, and any further ones choose cases by a word of their names.
+"""
+
+import sys
+
+import networkx as nx
 import numpy as np
 
-from numeric import simulate, solve_exactly
+from numeric import solve_exactly
+from numeric.simulation.measurement import chance_within, measure_time, measure_within
 from tests.benchmarks.measure import report
 from tests.problems import directed_graph, model_of
 
 SEEDS = 200
-CASES = [
-    ("direct", "star:n=21", 0.6, "all"),
-    ("direct", "mixed:n=20", 2, "one"),
-    ("direct", directed_graph(8), 2, "all"),
-    ("splitting", "star:n=101", 0.6, "all"),
-    ("splitting", "bimodal:n=200,low=5,high=50,fraction=0.1", 0.096, "one"),
-    ("splitting", directed_graph(10), 12, "all"),
-]
 
 
-def main():
-    for method, source, beta, start in CASES:
-        model = model_of(source, beta=beta)
-        exact = solve_exactly(model, start=start).log_time
-        options = {"method": method, "precision": 0.1, "start": start, "theory": False}
-        runs = (simulate(model, seed=seed, **options) for seed in range(SEEDS))
-        scores = np.array([(run.log_time - exact) / run.log_time_error for run in runs])
-        name = f"{method}, {source}, ln T = {exact:.1f}, mean z = {scores.mean():+.2f}"
-        report(name, np.mean(np.abs(scores) < 1.96), at_least=0.9)
+def linked_cliques(sizes, weight):
+    """A row of cliques. Each node is joined to all of the next clique with this weight."""
+    graph = nx.disjoint_union_all([nx.complete_graph(size) for size in sizes])
+    firsts = np.cumsum([0, *sizes]).tolist()
+    for first, middle, stop in zip(firsts, firsts[1:], firsts[2:] if weight else [], strict=False):
+        pairs = ((u, v) for u in range(first, middle) for v in range(middle, stop))
+        graph.add_edges_from(pairs, weight=weight)
+    return graph
+
+
+def times(source, method, start="all", **rates):
+    model = model_of(source, **rates)
+
+    def measure(seed):
+        if method == "budget":
+            found = measure_within(model, 2e9, seed=seed, jobs=1)
+        else:
+            found = measure_time(
+                model, method=method, precision=0.1, start=start, seed=seed, jobs=1
+            )
+        return found.log_time, found.log_time_error
+
+    return solve_exactly(model, start=start).log_time, measure
+
+
+def chances(source, by, **rates):
+    model = model_of(source, **rates)
+
+    def measure(seed):
+        curve = chance_within(model, by, np.inf, seed=seed, jobs=1)
+        return curve.log_chances[-1], curve.error
+
+    return solve_exactly(model, by=by).log_chance_by, measure
+
+
+BIMODAL = "bimodal:n=200,low=5,high=50,fraction=0.1"
+CASES = {
+    "direct, star of 21": lambda: times("star:n=21", "direct", beta=0.6),
+    "direct, well mixed, from one": lambda: times("mixed:n=20", "direct", "one", beta=2),
+    "direct, directed graph": lambda: times(directed_graph(8), "direct", beta=2),
+    "splitting, star of 101": lambda: times("star:n=101", "splitting", beta=0.6),
+    "splitting, two classes, from one": lambda: times(BIMODAL, "splitting", "one", beta=0.096),
+    "splitting, directed graph": lambda: times(directed_graph(10), "splitting", beta=12),
+    "splitting, SIRS": lambda: times("mixed:n=150", "splitting", r0=2, dynamics="sirs"),
+    "splitting, two communities": lambda: times(linked_cliques((14, 12), 1e-2), "auto", beta=0.35),
+    "splitting, two parts": lambda: times(linked_cliques((14, 12), 1e-5), "splitting", beta=0.45),
+    "splitting, three parts": lambda: times(
+        linked_cliques((12, 14, 12), 1e-5), "splitting", beta=0.45
+    ),
+    "budget, well mixed": lambda: times("mixed:n=100", "budget", r0=2),
+    "budget, star of 101": lambda: times("star:n=101", "budget", beta=0.6),
+    "chance, well mixed": lambda: chances("mixed:n=50", 4, r0=2),
+}
+
+
+def main(seeds=SEEDS, *words):
+    for name, case in CASES.items():
+        if words and not any(word in name for word in words):
+            continue
+        exact, measure = case()
+        values, errors = np.array([measure(seed) for seed in range(int(seeds))]).T
+        scores = (values - exact) / errors
+        found = f"exact {exact:.1f}, bias {np.mean(values - exact):+.3f}, error {errors.mean():.3f}"
+        report(f"{name}: {found}", np.mean(np.abs(scores) < 1.96), at_least=0.9)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -31,7 +31,8 @@ from numeric.simulation.kernels.graph_tables import (
 from symbolic.dynamics.dynamics import MOST_STATES
 
 _STATES, _NODE_MASK = U(MOST_STATES), U(2**NODE_BITS - 1)
-CHANGES, CLOCK_ATTEMPTS, ACTIVE_ATTEMPTS, SCANS, INFECTED = range(5)  # entries of `tally`
+CHANGES, CLOCK_ATTEMPTS, ACTIVE_ATTEMPTS, SCANS, LISTINGS, INFECTED = range(6)  # entries of `tally`
+_SKIPPED = 16  # so many susceptible nodes in a row are passed over at once
 BLOCK = 128  # attempts drawn ahead; a power of 2
 # An attempt from all clocks costs about a twelfth of one from the active nodes.
 _ACTIVE_BELOW, _ACTIVE_UP_TO = 0.06, 0.14  # shares of all clocks' rate
@@ -107,6 +108,20 @@ def _enter_bin(active: ActiveNodes, work: Workspace, node: int, state: int) -> N
 
 
 @inner
+def _fill_bins(active: ActiveNodes, work: Workspace, states: Ints) -> None:
+    for group in range(len(work.bin_counts)):
+        work.bin_counts[group] = 0
+    for first in range(0, len(states), _SKIPPED):
+        anyone = np.uint8(active.susceptible_can_act or first + _SKIPPED > len(states))
+        if not anyone:
+            for node in range(_SKIPPED):
+                anyone = np.uint8(anyone | states[U(first + node)])
+        for node in range(first, min(first + _SKIPPED, len(states)) if anyone else first):
+            _enter_bin(active, work, U(node), states[U(node)])
+    work.tally[LISTINGS] += 1
+
+
+@inner
 def _active_rate(active: ActiveNodes, work: Workspace) -> float:
     total = 0.0
     for group in range(len(work.bin_counts)):
@@ -163,17 +178,16 @@ def _step_of_active_nodes(
 
 
 @inner_sums
-def _few_are_active(clocks: AllClocks, work: Workspace, states: Ints) -> bool:
-    """Also count the infected."""
+def _few_are_active(clocks: AllClocks, first: int, work: Workspace, states: Ints) -> bool:
+    """Also count the infected. The states below `first` add to neither."""
     loads, load, infected = clocks.loads, np.float32(0), 0
-    for state in range(len(loads)):
-        if state or loads[0, 0]:  # the susceptible can seldom change by themselves
-            wanted, members = np.uint8(state), np.int32(0)
-            for node in range(len(states)):
-                weight = loads[state, node]
-                load += weight if states[node] == wanted else np.float32(0)
-                members = np.int32(members + (states[node] == wanted))
-            infected += members * clocks.infected[state]
+    for state in range(first, len(loads)):
+        wanted, members = np.uint8(state), np.int32(0)
+        for node in range(len(states)):
+            weight = loads[U(state), node]
+            load += weight if states[node] == wanted else np.float32(0)
+            members = np.int32(members + (states[node] == wanted))
+        infected += members * clocks.infected[state]
     work.tally[INFECTED] = infected
     work.tally[SCANS] += 1
     return bool(load < _ACTIVE_BELOW * LOAD_UNIT)
@@ -189,25 +203,23 @@ def advance(
     step: float,
     history: Ints,
     ends: Floats,
+    ranks: Ints,
 ) -> None:
     """Advance each `replicas[r]`, the states of all nodes, by `attempts.shape[1]` steps.
 
     `attempts[r, k]` is a Poisson variate: how often all clocks ring in step k. If r dies out,
-    `ends[r]` gets a time and two numbers j and n. If j > 0, the time is that of the step's start,
-    and the end was the j-th of its n attempts. `history[r, k]`, if not empty, gets the states
-    after step k.
+    `ends[r]` gets a time and `ranks[r]` two numbers j and n. If j > 0, the time is that of the
+    step's start, and the end was the j-th of its n attempts. `history[r, k]`, if not empty, gets
+    the states after step k.
     """
     for replica in range(len(replicas)):
         states, listed = replicas[replica], False
         for number in range(attempts.shape[1]):
             if listed:
                 listed = _active_rate(active, work) < _ACTIVE_UP_TO * clocks.rate
-            elif _few_are_active(clocks, work, states):
+            elif _few_are_active(clocks, 1 - active.susceptible_can_act, work, states):
                 listed = True
-                for group in range(len(work.bin_counts)):
-                    work.bin_counts[group] = 0
-                for node in range(len(states)):
-                    _enter_bin(active, work, U(node), states[node])
+                _fill_bins(active, work, states)
             time, made, planned = number * step, 0, attempts[replica, number]
             if listed:
                 time += _step_of_active_nodes(clocks.outcomes, active, work, states, step)
@@ -217,7 +229,7 @@ def advance(
                 for node in range(len(states)):
                     history[replica, number, node] = states[node]
             if not work.tally[INFECTED]:
-                ends[replica, 0], ends[replica, 1], ends[replica, 2] = time, made, planned
+                ends[replica], ranks[replica, 0], ranks[replica, 1] = time, made, planned
                 break
 
 

@@ -52,6 +52,7 @@ class ActiveNodes(NamedTuple):
     # `slots` holds one alias table for each [state, node], and then one for each node's edges.
     table_starts: Ints
     slots: np.ndarray
+    susceptible_can_act: bool
 
 
 def graph_tables(epidemic: Epidemic) -> tuple[AllClocks, ActiveNodes]:
@@ -79,7 +80,12 @@ def graph_tables(epidemic: Epidemic) -> tuple[AllClocks, ActiveNodes]:
     active_rates = own_rates.copy()
     active_rates[epidemic.infectious] += totals[-len(nodes) :]
     active = ActiveNodes(
-        active_rates, own_rates, *_bins(active_rates), starts, _slots(words, rates, starts)
+        active_rates,
+        own_rates,
+        *_bins(active_rates),
+        starts,
+        _slots(words, rates, starts),
+        bool(own_by_state[0]),
     )
 
     words, rates = own_clocks(own)

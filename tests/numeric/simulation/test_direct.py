@@ -9,9 +9,8 @@ from scipy import linalg, stats
 
 from numeric import InputError, simulate, solve_exactly
 from numeric.prediction.comparison import settled_density, theory_in_views
-from numeric.runtime.random_numbers import alias_table
 from numeric.simulation.survival import censored_log_mean
-from tests.problems import cliques_in_series, directed_graph, generator_of, model_of
+from tests.problems import directed_graph, generator_of, model_of
 
 BIMODAL = "bimodal:n=200,low=5,high=50,fraction=0.1"
 
@@ -20,7 +19,7 @@ def misses(simulation, exact):
     return abs(simulation.log_time - exact.log_time) / simulation.log_time_error
 
 
-@pytest.mark.parametrize("bystanders", [0, 5000], ids=["whole table", "list of infected"])
+@pytest.mark.parametrize("bystanders", [0, 1000], ids=["all clocks", "active nodes"])
 def test_direct_times_follow_the_master_equation_on_a_weighted_directed_graph(bystanders):
     graph = directed_graph(6)
     treatment = np.linspace(0, 1.5, 6)
@@ -29,7 +28,9 @@ def test_direct_times_follow_the_master_equation_on_a_weighted_directed_graph(by
     graph.add_weighted_edges_from((0, 6 + n, 1e-14) for n in range(bystanders))
     model = replace(model_of(graph, beta=1.5), treatment=np.pad(treatment, (0, bystanders)))
     start = [str(node) for node in range(6)]
-    times = np.exp(simulate(model, method="direct", runs=1900, infected=start).estimate.log_times)
+    times = np.exp(
+        simulate(model, method="direct", runs=1900, infected=start, theory=False).estimate.log_times
+    )
     rates, modes = linalg.eig(generator)
     weights = modes[-1] * linalg.solve(modes, np.ones(len(modes)))
     law = stats.kstest(times, lambda t: 1 - (np.exp(np.outer(t, rates)) @ weights).real)
@@ -37,56 +38,37 @@ def test_direct_times_follow_the_master_equation_on_a_weighted_directed_graph(by
     assert law.pvalue > 0.01
 
 
-@pytest.mark.parametrize("method", ["direct", "splitting"])
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["all", "endemic", "one"])
 @pytest.mark.parametrize(
     ("source", "beta"),
     [("bimodal:n=80,low=5,high=50,fraction=0.1", 0.096), (directed_graph(8), 2.5)],
     ids=["classes", "graph"],
 )
-def test_each_method_and_start_agrees_with_the_master_equation(source, beta, start, method):
+def test_each_start_agrees_with_the_master_equation(source, beta, start):
     model = model_of(source, beta=beta)
-    simulation = simulate(model, method=method, start=start, precision=0.03, theory=False)
-    assert simulation.estimate.method == method
+    simulation = simulate(model, method="direct", start=start, precision=0.03, theory=False)
     assert simulation.log_time_error <= 0.03
     assert misses(simulation, solve_exactly(model, start=start)) < 3.5
 
 
-@pytest.mark.parametrize(
-    ("method", "spec", "beta"), [("direct", "star:n=12", 0.6), ("splitting", "star:n=50", 0.8)]
-)
-def test_error_bars_cover_the_truth(method, spec, beta):
-    model = model_of(spec, beta=beta)
+@pytest.mark.slow
+def test_error_bars_cover_the_truth():
+    model = model_of("star:n=12", beta=0.6)
     exact = solve_exactly(model)
-    options = {"method": method, "precision": 0.1, "theory": False}
+    options = {"method": "direct", "precision": 0.1, "theory": False}
     scores = np.array([misses(simulate(model, seed=seed, **options), exact) for seed in range(25)])
     assert (scores < 1.96).sum() >= 21
     assert np.sqrt(np.mean(scores**2)) > 0.6
 
 
-def test_auto_splits_only_when_waiting_would_be_long():
-    short, long = (simulate(model_of(f"mixed:n={n}", r0=2), precision=0.1) for n in (20, 300))
-    assert (short.estimate.method, long.estimate.method) == ("direct", "splitting")
-    assert misses(long, solve_exactly(long.setting.model)) < 3.5
+@pytest.mark.parametrize("start", ["all", "one"])
+def test_an_outbreak_that_burns_out(start):
+    model = model_of("mixed:n=50", r0=2, dynamics="sir")
+    assert misses(simulate(model, start=start), solve_exactly(model, start=start)) < 3.5
 
 
-def test_two_endemic_components_are_split_one_by_one():
-    model = model_of(nx.disjoint_union(nx.complete_graph(20), nx.complete_graph(20)), r0=6)
-    assert misses(simulate(model, precision=0.05), solve_exactly(model)) < 3.5
-
-
-def test_components_in_series_die_out_in_turn():
-    model = model_of(cliques_in_series(24), r0=4)
-    assert misses(simulate(model, precision=0.04), solve_exactly(model)) < 3.5
-
-
-def test_a_component_that_theory_ranks_low_is_not_left_out():
-    # Theory gives the ring the larger action, but it dies out at once.
-    clique = nx.complete_graph(20)
-    model = model_of(nx.disjoint_union(nx.cycle_graph(3000), clique), beta=0.65)
-    assert misses(simulate(model, theory=False), solve_exactly(model_of(clique, beta=0.65))) < 3.5
-
-
+@pytest.mark.slow
 def test_rare_take_offs_are_waited_for_or_warned_of():
     graph = nx.complete_graph(16, nx.DiGraph)
     graph.add_weighted_edges_from(("seed", node, 2e-4) for node in range(16))
@@ -181,19 +163,15 @@ def test_runs_die_out_along_the_optimal_path_and_not_the_deterministic_one():
     assert abs(high[midway].mean() - optimal) < abs(high[midway].mean() - deterministic)
 
 
-def test_alias_tables_hold_the_weights():
-    weights = np.random.default_rng(0).lognormal(sigma=2, size=200)
-    cuts, others = alias_table(weights, np.array([0, 200]))
-    kept = cuts / 2**32
-    held = kept + np.bincount(others, 1 - kept, 200)
-    assert held / 200 == pytest.approx(weights / weights.sum(), abs=1e-9)
-
-
 @pytest.mark.parametrize(
     ("options", "words"),
     [
         ({"method": "guess"}, "unknown method"),
         ({"precision": 0}, "positive"),
+        ({"precision": 1e-200}, "precision"),
+        ({"by": -1}, "--by"),
+        ({"theory": "best"}, "unknown theory"),
+        ({"runs": "many"}, "whole number"),
         ({"runs": 0}, "--runs"),
         ({"max_time": 5, "method": "splitting"}, "--max-time"),
         ({"infected": ["nobody"]}, "no label 'nobody'"),

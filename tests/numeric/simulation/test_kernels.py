@@ -1,0 +1,93 @@
+"""The compiled loops follow the master equation, which is written out here from the arrows."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy import linalg, stats
+
+from numeric.runtime.random_numbers import alias_table
+from numeric.simulation.jobs import Job
+from numeric.simulation.simulator import simulator_for
+from tests.problems import directed_graph, model_of, random_dynamics
+
+DYNAMICS = ["sis", *(random_dynamics(states, seed) for states in (3, 4) for seed in range(4))]
+RUNS = 20_000
+
+
+def generator_of(epidemic, site_of):
+    """Over the states of the individuals, of whom number k lives at `site_of[k]`."""
+    shape, contacts = epidemic.dynamics.shape, epidemic.contacts.dense / epidemic.sizes
+    states = list(product(range(shape.states), repeat=len(site_of)))
+    generator = np.zeros((len(states), len(states)))
+    for row, state in enumerate(states):
+        if not epidemic.infected[list(state)].any():
+            continue
+        for source, target, by, rates in zip(*shape[1:], epidemic.rates, strict=True):
+            for k in np.flatnonzero(np.equal(state, source)):
+                site = site_of[k]
+                force = 1 if by < 0 else contacts[site, site_of] @ np.equal(state, by)
+                generator[row, states.index((*state[:k], target, *state[k + 1 :]))] += (
+                    rates[site] * force
+                )
+    return np.array(states), generator - np.diag(generator.sum(axis=1))
+
+
+def check_law(epidemic, simulator, site_of, *, padding=0):
+    """The mean counts at one time, and the law of the time of extinction before it."""
+    states, generator = generator_of(epidemic, site_of)
+    first, sites, deadline = epidemic.infectious[0], len(epidemic.sizes), 1.5
+    start = (states == first).all(axis=1)
+    counts = np.zeros((simulator.states, sites + padding), int)
+    counts[first, :sites], counts[0, sites:] = epidemic.sizes, 1
+    replicas = simulator.copies(counts, RUNS)
+    ends = simulator.advance(replicas, deadline, Job((0,)))
+
+    members = (states[:, None, :, None] == np.arange(simulator.states)[:, None, None]) & (
+        site_of[:, None] == np.arange(sites)
+    )
+    means = np.tensordot(start @ linalg.expm(generator * deadline), members.sum(axis=2), 1)
+    found = simulator.counts(replicas)[:, :, :sites]
+    assert (np.abs(found.mean(axis=0) - means) < 4.5 * found.std(axis=0) / RUNS**0.5 + 1e-3).all()
+    over = ~epidemic.infected[states].any(axis=1)
+    for time in (0.3, 0.7, 1.1):
+        chance = start @ linalg.expm(generator * time) @ over
+        assert stats.binomtest(int((ends < time).sum()), RUNS, chance).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("bystanders", [0, 1], ids=["all clocks", "active nodes"])
+@pytest.mark.parametrize("dynamics", DYNAMICS)
+def test_graphs_with_weights_directions_and_rates_by_node(dynamics, bystanders):
+    graph = directed_graph(3)
+    values = {"alpha": np.array([0.7, 1, 2.5]), "beta": np.array([2, 0.5, 1])}
+    model = replace(model_of(graph, beta=1.2, dynamics=dynamics), site_values=values)
+    # An edge from a node that is never infected leaves the law as it is, but its clock rings
+    # so often that attempts are drawn from the active nodes.
+    graph.add_weighted_edges_from([(3, 0, 1e3)] * bystanders)
+    values = {name: np.append(each, [1] * bystanders) for name, each in values.items()}
+    padded = replace(model_of(graph, beta=1.2, dynamics=dynamics), site_values=values)
+    simulator = simulator_for(padded.epidemic, is_graph=True)
+    check_law(model.epidemic, simulator, np.arange(3), padding=bystanders)
+
+
+@pytest.mark.parametrize("dynamics", DYNAMICS)
+def test_classes(dynamics):
+    model = model_of("bimodal:n=300,low=2,high=9,fraction=0.4", beta=0.3, dynamics=dynamics)
+    contacts = replace(model.epidemic.contacts, sizes=np.array([2.0, 1.0]))
+    epidemic = replace(model.epidemic, contacts=contacts)
+    check_law(epidemic, simulator_for(epidemic, is_graph=False), np.array([0, 0, 1]))
+
+
+def test_arrows_that_need_different_states_share_a_clock():
+    model = model_of("karate", beta=0.1, dynamics="sirs", parameters={"waning": 0.25})
+    simulator = simulator_for(model.epidemic, is_graph=True)
+    assert simulator.most_rate == pytest.approx(34 + 0.1 * model.epidemic.contacts.matrix.sum())
+
+
+def test_alias_tables_hold_the_weights():
+    weights = np.random.default_rng(0).lognormal(sigma=2, size=200)
+    cuts, others = alias_table(weights, np.array([0, 200]))
+    kept = cuts / 2**32
+    held = kept + np.bincount(others, 1 - kept, 200)
+    assert held / 200 == pytest.approx(weights / weights.sum(), abs=1e-9)

@@ -1,0 +1,124 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+from numeric import InputError, simulate, solve_exactly
+from numeric.simulation.measurement import measure_time, measure_within
+from tests.benchmarks.coverage import linked_cliques
+from tests.problems import cliques_in_series, directed_graph, model_of, random_dynamics
+
+BISTABLE = "S -> I by I: beta; I -> R: alpha; R -> I by I: 30 * beta; R -> S: waning; waning = 0.3"
+
+
+def check(model, *, precision=0.15, method="splitting", **start):
+    found = measure_time(model, method=method, precision=precision, **start)
+    assert found.log_time == pytest.approx(
+        solve_exactly(model, **start).log_time, abs=3.5 * found.log_time_error
+    )
+    assert found.log_time_error < 1.3 * precision
+    assert not found.estimate.warnings
+    return found
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("start", ["all", "endemic", "one"])
+@pytest.mark.parametrize(
+    ("source", "beta"),
+    [("bimodal:n=80,low=5,high=50,fraction=0.1", 0.096), (directed_graph(8), 2.5)],
+    ids=["classes", "graph"],
+)
+def test_each_start_agrees_with_the_master_equation(source, beta, start):
+    found = check(model_of(source, beta=beta), precision=0.05, start=start)
+    assert found.estimate.method == "splitting"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("states", "seed"), [(3, 0), (3, 2), (3, 3), (4, 0), (4, 2)])
+def test_random_dynamics_agree_with_the_master_equation(states, seed):
+    model = model_of(
+        f"mixed:n={60 if states == 3 else 24}", r0=4, dynamics=random_dynamics(states, seed)
+    )
+    assert check(model).estimate.method == "splitting"
+
+
+@pytest.mark.slow
+def test_a_first_wave_that_usually_burns_out():
+    model = model_of("mixed:n=300", r0=4, dynamics="sirs", parameters={"waning": 0.08})
+    assert check(model, method="auto").estimate.survival.size
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("start", ["all", "one"])
+def test_bistable_dynamics(start):
+    model = model_of("mixed:n=70", r0=0.3, dynamics=BISTABLE)
+    assert check(model, method="auto", start=start).log_time > 5
+
+
+def test_auto_splits_only_when_waiting_would_be_long():
+    short, long = (check(model_of(f"mixed:n={n}", r0=2), method="auto") for n in (20, 100))
+    assert (short.estimate.method, long.estimate.method) == ("direct", "splitting")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("sizes", "weight", "start", "chained"),
+    [
+        ((16, 16), 0, "all", True),
+        ((16, 14), 1e-13, "all", True),
+        ((14, 16, 12), 1e-5, "all", True),
+        ((16, 14), 1e-5, "one", True),
+        ((16, 14), 1e-2, "all", False),
+    ],
+)
+def test_parts_that_clear_in_turn(sizes, weight, start, chained):
+    found = check(model_of(linked_cliques(sizes, weight), beta=0.4), start=start)
+    assert found.estimate.method == "splitting"
+    assert any("Markov chain" in note for note in found.notes) == chained
+
+
+@pytest.mark.slow
+def test_components_in_series_die_out_in_turn():
+    check(model_of(cliques_in_series(24), r0=4), precision=0.1)
+
+
+@pytest.mark.slow
+def test_a_component_that_theory_ranks_low_is_not_left_out():
+    # Theory gives the ring the larger action, but it dies out at once.
+    clique = nx.complete_graph(12)
+    model = model_of(nx.disjoint_union(nx.cycle_graph(600), clique), beta=0.65)
+    found = measure_time(model, precision=0.2)
+    exact = solve_exactly(model_of(clique, beta=0.65))
+    assert found.log_time == pytest.approx(exact.log_time, abs=3.5 * found.log_time_error)
+
+
+@pytest.mark.slow
+def test_error_bars_cover_the_truth():
+    model = model_of("mixed:n=50", r0=2)
+    exact = solve_exactly(model).log_time
+    found = [measure_within(model, 1e9, seed=seed) for seed in range(25)]
+    scores = np.array([(each.log_time - exact) / each.log_time_error for each in found])
+    assert (np.abs(scores) < 1.96).sum() >= 21
+    assert np.sqrt(np.mean(scores**2)) > 0.6
+
+
+def test_a_budget_gives_one_answer_on_any_number_of_cores_or_none():
+    model = model_of("karate", r0=4)
+    one, two = (measure_within(model, 1e9, jobs=jobs) for jobs in (1, 2))
+    assert (one.method, one.log_time, one.events) == ("splitting", two.log_time, two.events)
+    assert measure_within(model, 1e6) is None
+    assert measure_within(model_of("mixed:n=5000", r0=2), 1e9) is None
+
+
+@pytest.mark.parametrize("r0", [0.5, 1.0])
+def test_a_budget_serves_below_and_at_threshold(r0):
+    model = model_of("mixed:n=200", r0=r0)
+    found = measure_within(model, 1e8)
+    assert found.log_time == pytest.approx(
+        solve_exactly(model).log_time, abs=3.5 * found.log_time_error
+    )
+
+
+@pytest.mark.parametrize(("r0", "words"), [(2, "beyond splitting"), (0.5, "too long")])
+def test_a_billion_nodes_are_refused_at_once(r0, words):
+    with pytest.raises(InputError, match=words):
+        simulate(model_of("mixed:n=1e9", r0=r0), theory=False)
