@@ -106,7 +106,7 @@ def fitted_coordinate(setting: Setting, pilot: Pilot, community_of: Ints, job: J
 def community_barriers(setting: Setting, pilot: Pilot, community_of: Ints) -> Floats:
     """Roughly, from the samples of the pilot run."""
     counts = setting.simulator.counts(pilot.samples)
-    scores = np.array(
+    scores: Floats = np.array(
         [np.bincount(community_of, (each * setting.importance).sum(axis=0)) for each in counts]
     )
     return measured_barriers(setting, scores, community_of)

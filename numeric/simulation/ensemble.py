@@ -69,7 +69,8 @@ class Ensemble:
         while needed > room:
             if (room := needed) * size > MOST_ENTRIES:
                 raise ConvergenceError("splitting needs more replicas than memory holds")
-            rows, new = np.empty(room, int), Replicas(*np.empty((2, room)), np.empty(room, int))
+            rows = np.empty(room, np.int64)
+            new = Replicas(np.empty(room), np.empty(room), np.empty_like(rows))
             needed, kept = resample(
                 ranks, ends, self.records, self.density, self.log_floor, offset, order, new, rows
             )
