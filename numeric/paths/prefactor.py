@@ -9,10 +9,10 @@ from numeric.arrays import Floats
 from numeric.model.epidemic import Epidemic
 from numeric.paths.interpolation import LocalPolynomial
 from numeric.paths.path import Path
-from numeric.paths.reduction import end_state_model, leading_mode_model
+from numeric.paths.reduction import end_state_path, leading_mode_model
 from numeric.paths.riccati import Fluctuations, log_prefactor
 from numeric.paths.routes import Route
-from numeric.paths.site_system import SiteSystem, solve_sites_by_iamm, system_states
+from numeric.paths.site_system import SiteSystem, system_states
 from numeric.paths.solvers import IAMM_COORDINATES, coordinates, solve_path
 
 _MOST_CLASSES = 24
@@ -40,8 +40,7 @@ def component_time(route: Route, *, classes: bool) -> ComponentTime:
         reduced, kept = leading_mode_model(component.sis), "the leading eigenvector"
         simpler = solve_path(reduced, jobs=1)
     else:
-        reduced, kept = end_state_model(component), "the endemic force of infection"
-        simpler = solve_sites_by_iamm(reduced, tolerance=1e-4)
+        (reduced, simpler), kept = end_state_path(component), "the endemic force of infection"
     # The prefactor falls as one over the root of the size, which is scaled to match the action.
     prefactor = site_prefactor(reduced, simpler) - math.log(path.action / simpler.action) / 2
     bins = len(reduced.sizes)

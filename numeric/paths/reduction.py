@@ -1,5 +1,7 @@
 """Models of a few classes that stand in for a large one, with contacts of rank one."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from scipy import sparse
 
@@ -8,10 +10,14 @@ from numeric.model.epidemic import Epidemic
 from numeric.model.equilibria import end_fields
 from numeric.model.sis import SisEpidemic
 from numeric.networks.coupling import Coupling
-from numeric.paths.site_system import connection_of, starts_at_stable_state
+from numeric.paths.path import Path
+from numeric.paths.site_system import connection_of, solve_sites_by_iamm, starts_at_stable_state
+from numeric.runtime.progress import Progress, silent
 
 MOST_COORDINATES = 24  # the cost of a path and of its prefactor grows with their cube
 _DENSE_COORDINATES = 400  # up to here, stability is judged on the model itself
+
+_SOLVED: WeakKeyDictionary[Epidemic, tuple[Epidemic, Path]] = WeakKeyDictionary()
 
 
 def leading_mode_model(epidemic: SisEpidemic) -> Epidemic:
@@ -46,6 +52,21 @@ def end_state_model(epidemic: Epidemic) -> Epidemic:
     binned = Epidemic(epidemic.dynamics, contacts, rates)
     gain = binned.forces(binned.stationary_shares(forces)).sum() / forces.sum()
     return Epidemic(epidemic.dynamics, contacts.scaled(1 / gain), rates)
+
+
+def end_state_path(
+    epidemic: Epidemic, near: Epidemic | None = None, progress: Progress = silent
+) -> tuple[Epidemic, Path]:
+    """The `end_state_model` and its path, which the field iteration and the prefactor share.
+
+    That of a `near` epidemic, if it was solved, is the first guess.
+    """
+    if epidemic not in _SOLVED:
+        binned, guess = end_state_model(epidemic), _SOLVED.get(near) if near else None
+        guess = guess if guess and guess[0].rates.shape == binned.rates.shape else None
+        path = solve_sites_by_iamm(binned, near=guess, tolerance=1e-4, progress=progress)
+        _SOLVED[epidemic] = binned, path
+    return _SOLVED[epidemic]
 
 
 def is_stable(epidemic: Epidemic) -> bool:

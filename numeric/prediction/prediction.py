@@ -68,6 +68,10 @@ class Prediction(Displayable):
         return self.lifetime.log_time_node
 
     @property
+    def log_time_edge(self) -> float | None:
+        return self.lifetime.log_time_edge
+
+    @property
     def action_edge(self) -> float | None:
         return self.lifetime.action_edge
 

@@ -25,7 +25,8 @@ def with_error(value: float, error: float | None) -> str:
 def from_log(logarithm: float, digits: int = 3) -> str:
     """exp(logarithm), which may be far beyond 1e308."""
     if abs(logarithm) < 700:
-        return number(math.exp(logarithm), digits)
+        rounded = float(f"{math.exp(logarithm):.{digits}g}")
+        return number(rounded, max(digits, 5))  # 110, not 1.1e2
     if abs(logarithm) > 1e5:  # the logarithm's own error then exceeds the mantissa
         return f"10^{number(logarithm / math.log(10))}"
     exponent, fraction = divmod(logarithm / math.log(10), 1)

@@ -39,14 +39,19 @@ class Response:
 
     def __call__(self, fields: Floats, locality: float = 1.0) -> Floats:
         """With `locality` below 1, the rest of the contacts are those of the coarse space."""
-        response, contacts = np.empty_like(fields), self.epidemic.contacts
-        self._integrate(fields, response, None)
+        response, contacts = self.exerted(fields), self.epidemic.contacts
         for side, coupling in enumerate((contacts, contacts.adjoint)):
             flat = response[side].reshape(contacts.sites, -1)
             flat[:] = coupling @ flat
         if locality == 1:
             return response
         return locality * response + (1 - locality) * self.prolong(self.restrict(response))
+
+    def exerted(self, fields: Floats) -> Floats:
+        """The sites' x_b and y_b in these fields, before the contacts pass them on."""
+        response = np.empty_like(fields)
+        self._integrate(fields, response, None)
+        return response
 
     def restrict(self, fields: Floats) -> Floats:
         """The fields' two amplitudes in the coarse space, of the shape (2, times)."""

@@ -16,8 +16,8 @@ from numeric.paths.checks import PathChecks
 from numeric.paths.fields.response import Response
 from numeric.paths.interpolation import LocalPolynomial, quadrature_weights
 from numeric.paths.path import Path
-from numeric.paths.reduction import end_state_model
-from numeric.paths.site_system import SiteSystem, solve_sites_by_iamm, system_states
+from numeric.paths.reduction import end_state_path
+from numeric.paths.site_system import SiteSystem, system_states
 from numeric.runtime.cores import row_pool
 from numeric.runtime.errors import ConvergenceError, InputError
 from numeric.runtime.progress import Progress, silent
@@ -50,8 +50,7 @@ def solve_by_fields(
             f"{len(epidemic.sizes):,} sites of {len(epidemic.infected)} states are too many for a "
             "path in memory; use --model degree or --model centrality, or fadeout simulate"
         )
-    binned = end_state_model(epidemic)
-    guide = solve_sites_by_iamm(binned, tolerance=1e-4, progress=progress)
+    binned, guide = end_state_path(epidemic, near[0] if near else None, progress)
     fineness, reach, coarse_action = min(1, _FIRST_POINTS / len(guide.times)) ** 0.5, 1.5, np.inf
     solved: tuple[Floats, Floats] | None = None
     with row_pool(jobs) as over_rows, np.errstate(all="ignore"):
@@ -106,12 +105,19 @@ def _fields_along(epidemic: Epidemic, path: Path) -> Floats:
 
 def _coarse_jacobian(response: Response, fields: Floats) -> Floats:
     """Of the response within the coarse space, by finite differences."""
-    base = response.restrict(response(fields))
-    columns = []
+    contacts, sizes = response.epidemic.contacts, response.epidemic.sizes[:, None]
+    # The duals are passed back through the contacts once, in place of each response forward.
+    sides = zip((contacts.adjoint, contacts), response.duals, strict=True)
+    duals = np.array([sizes * (coupling @ (dual / sizes)) for coupling, dual in sides])
+
+    def amplitudes(fields: Floats) -> Floats:
+        return np.einsum("dib,dibt->dt", duals, response.exerted(fields))
+
+    base, columns = amplitudes(fields), []
     for side, time in np.ndindex(base.shape):
         nudged = fields.copy()
         nudged[side, :, :, time] += _NUDGE * response.end_fields[side]
-        columns.append((response.restrict(response(nudged)) - base).ravel() / _NUDGE)
+        columns.append((amplitudes(nudged) - base).ravel() / _NUDGE)
     return np.column_stack(columns)
 
 
