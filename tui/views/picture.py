@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from numeric.model.model import Model
 from numeric.paths.routes import Route
 from numeric.studies.snapshots import Snapshots, endemic_snapshot, path_snapshots
 from tui.views.numbers import number
+
+if TYPE_CHECKING:
+    from numeric.io.plan_file import Intervention
 
 # From clear to most infected. Mid tones, legible on white and on black, and without red and green.
 RAMP = ("#5f87af", "#5fafaf", "#afaf5f", "#d7af00", "#ff8700", "#ff0000")
@@ -60,7 +63,7 @@ def path_picture(model: Model, route: Route) -> Picture:
     return Picture(title=title, model=model, snapshots=path_snapshots(model, route))
 
 
-def plan_picture(model: Model, plan: Any) -> Picture:
+def plan_picture(model: Model, plan: "Intervention") -> Picture:
     """Of a plan that treats, vaccinates or cuts. Treatment is marked where it is above the mean."""
     snapshots = endemic_snapshot(model)
     layout = snapshots.layout

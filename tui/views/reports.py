@@ -34,7 +34,7 @@ def _picture_of(command: str, result: Any) -> "Callable[[], Picture] | None":
     """Laying the network out can take a second, so that waits until the picture is wanted."""
     if command not in ("predict", "control") or len(result.model.sizes) == 1:
         return None
-    if getattr(result, "route" if command == "predict" else "plan", None) is None:
+    if command == "predict" and result.route is None:
         return None
 
     @cache

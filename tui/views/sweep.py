@@ -17,13 +17,16 @@ _SHOWN = {
     "predict": (("action", "log_time"), ("prevalence", "log_chance_by", "r0_treated")),
     "simulate": (("log_time",), ("log_time_error", "predicted_log_time", "method", "r0_treated")),
     "exact": (("log_time",), ("prevalence", "log_chance_by", "r0_treated")),
-    "control": (("action",), ("action_untreated", "baselines.uniform.action", "r0_treated")),
+    "control": (
+        ("log_time", "action", "budget"),
+        ("log_speedup", "action_untreated", "r0_treated"),
+    ),
     "outbreak": (("time", "size", "peak_time", "peak_probability"), ("time_error",)),
 }
 _KEYS_IN_WORDS = {
     "action": "action S",
     "action_untreated": "S untreated",
-    "baselines.uniform.action": "S if uniform",
+    "log_speedup": "ln speed-up",
     "log_time": "ln T",
     "log_time_error": "its error",
     "log_chance_by": "ln chance by the deadline",
@@ -64,7 +67,7 @@ def sweep_report(sweep: Sweep, show: tuple[str, ...] = ()) -> Report:
             )
         ],
         tables=tables,
-        plots=[_plot(sweep, key) for key in plotted if key in known],
+        plots=[_plot(sweep, key) for key in plotted if key in known and (show or key not in place)],
         main_plots=len(show) or 1,
         series=lambda: _rows(sweep),
     )

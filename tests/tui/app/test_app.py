@@ -311,3 +311,26 @@ def test_a_file_on_another_drive_keeps_its_whole_path(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(os.path, "relpath", on_windows)
         assert file_browser.short_name(tmp_path) == str(tmp_path)
+
+
+@in_loop
+async def test_doses_cuts_and_a_target_time_are_marked_on_the_network():
+    async with opened("florentine", r0=6) as pilot:
+        await pilot.press("5")
+        await choose(pilot, "#control Select.theory", "node")
+        for goal, amount, key, legend in [
+            ("doses", "2", "vaccinated", "+ vaccinated"),
+            ("cut", "3", "cut", "x cut contact"),
+            ("target", "30", "budget", "+ treated"),
+        ]:
+            await choose(pilot, "Select.goal", goal)
+            await type_into(pilot, "Input.amount", amount)
+            text, in_app = await finished(pilot), pilot.app.tab.shown.result.summary()
+            result = await batch_result(pilot)
+            assert json.loads(json.dumps(in_app[key])) == result[key]
+            assert legend in text
+            assert "_" not in text
+            if goal == "doses":
+                labels = pilot.app.tab.shown.result.model.structure.labels
+                marked = pilot.app.tab.shown.report.picture().marked
+                assert {labels[point] for point in marked} == set(result[key])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from numeric.jobs.exact import ExactRequest
 from numeric.jobs.network import NetworkRequest
 from numeric.jobs.outbreak import OutbreakRequest
 from numeric.jobs.predict import PredictRequest
+from numeric.runtime.errors import InputError
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
 from tui.app.widgets.fields import Field
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 DEADLINE = Field("by", "deadline", hint="none", width=7)
 START = Field("start", "start", str, choices=CHOICES["start"])
 _THEORY = Field("theory", "theory", str, choices=CHOICES["theory"])
+_FIRST_SHARE = 0.05  # of the nodes to vaccinate, or of the contacts to cut
 _GOALS = {"budget": "budget", "target time": "target_time", "doses": "doses", "cut": "cut"}
 
 
@@ -57,8 +60,13 @@ class ControlTab(JobTab):
     def options(self) -> dict[str, Any]:
         options = super().options()
         goal, amount = _GOALS[options["goal"]], options["amount"]
-        is_whole = goal == "doses" and amount is not None and amount.is_integer()
-        return options | {goal: int(amount) if is_whole else amount}
+        if goal == "doses" and amount is not None:
+            if not amount.is_integer():
+                raise InputError(f"the doses must be a whole number, not {amount:g}")
+            amount = int(amount)
+        if goal in ("doses", "cut"):
+            options.pop("cost", None)  # only treatment has one
+        return options | {goal: amount}
 
     def run_job(self, job: Job) -> Shown:
         request = job.request(ControlRequest)
@@ -71,8 +79,16 @@ def _with_first_amount(request: ControlRequest, job: Job) -> ControlRequest:
     """The request with a round amount to begin with, where none was typed."""
     from numeric.control.allocation import modest_budget
 
+    goal = _GOALS[job.options["goal"]]
+    if goal == "target_time":
+        raise InputError("type the mean time to reach, beside 'target time'")
     model = request.build(job.context)
-    return replace(request, budget=modest_budget(model, request.cost))
+    if goal == "budget":
+        return replace(request, budget=modest_budget(model, request.cost))
+    if goal == "doses":
+        return replace(request, doses=math.ceil(_FIRST_SHARE * model.nodes))
+    weight = model.sizes @ (model.structure.contacts @ model.sizes**0) / 2
+    return replace(request, cut=float(f"{max(_FIRST_SHARE * weight, 1):.1g}"))
 
 
 class ExactTab(JobTab):
