@@ -96,7 +96,6 @@ class FadeoutApp(App[None]):
 
     def on_mount(self) -> None:
         self._label_tabs()
-        self._apply_ascii()
 
     def on_resize(self) -> None:
         if self.pages.is_mounted:
@@ -131,9 +130,11 @@ class FadeoutApp(App[None]):
         return action != "more_flags" or bool(self.tab.more_fields())
 
     @on(TabbedContent.TabActivated)
-    def _tab_shown(self, event: TabbedContent.TabActivated) -> None:
+    async def _tab_shown(self, event: TabbedContent.TabActivated) -> None:
         if event.tabbed_content is not self.pages:
             return
+        await self.tab.open()
+        self._apply_ascii()
         for tab in self.tabs.values():
             tab.in_view = self.tab
         if self.tab.stale:
@@ -272,8 +273,9 @@ class FadeoutApp(App[None]):
             *self.pages.query(FormulasTab),
         ]
         for view in views:
-            view.ascii_only = self.ascii_only
-            view.redraw()
+            if view.ascii_only != self.ascii_only:
+                view.ascii_only = self.ascii_only
+                view.redraw()
 
     def _finished(self) -> Shown | None:
         if self.tab.shown is None:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
 from textual import on
-from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Container, Vertical, VerticalScroll
+from textual.widget import Widget
 from textual.widgets import Input, Static, Tree
 
 from tui.app.shown import Shown
@@ -64,13 +64,13 @@ class FormulasTab(JobTab):
     chosen = "hamiltonian"
     ascii_only = False
 
-    def body(self) -> ComposeResult:
-        with Container(classes="formulas"):
-            with Vertical(classes="contents"):
-                yield Input(placeholder="/ to search", compact=True, classes="search")
-                yield FormulaTree()
-            with VerticalScroll(classes="text"):
-                yield Static(classes="formula")
+    def body(self) -> Widget:
+        search = Input(placeholder="/ to search", compact=True, classes="search")
+        return Container(
+            Vertical(search, FormulaTree(), classes="contents"),
+            VerticalScroll(Static(classes="formula"), classes="text"),
+            classes="formulas",
+        )
 
     def run_job(self, job: Job) -> Shown:
         from numeric.jobs.formula_numbers import natural_model
@@ -95,7 +95,7 @@ class FormulasTab(JobTab):
         self._list_formulas()
 
     def take_focus(self) -> None:
-        self.query_one(FormulaTree).focus()
+        self.query(FormulaTree).focus()
 
     @on(Input.Changed, ".search")
     def _list_formulas(self) -> None:
@@ -151,9 +151,9 @@ class FormulasTab(JobTab):
         return next((each for each in listed if each.name == self.chosen), None)
 
     def redraw(self) -> None:
-        formula, view = self._formula(), self.query_one(".formula", Static)
-        if self.formulas is None or formula is None:
+        if self.formulas is None or (formula := self._formula()) is None:
             return
+        view = self.query_one(".formula", Static)
         formulas = replace(self.formulas, style="ascii" if self.ascii_only else "unicode")
         derivation, width = formulas.derivation, max(view.size.width - 2, 40)
         parts = [Text(formula.title), Text(formulas.written(formula, width), "bold")]

@@ -9,10 +9,10 @@ from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
 
 from textual import on, work
-from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.content import Content
 from textual.message import Message
+from textual.widget import Widget
 from textual.widgets import Static, TabPane
 
 from numeric.jobs.requests import ModelRequest, Request
@@ -123,17 +123,15 @@ class JobTab(TabPane):
     def take_focus(self) -> None:
         """Called when the tab comes into view."""
 
-    def compose(self) -> ComposeResult:
-        self.fields.display = bool(self.FIELDS)
-        yield self.fields
-        yield Static(classes="error", markup=False)
-        yield from self.body()
-        with Horizontal(classes="bottom"):
-            yield Static(classes="status", markup=False)
-            yield Static(classes="pager")
+    async def open(self) -> None:
+        """Make the widgets when they are first needed, so that the app starts sooner."""
+        if not self.children:
+            error, status = (Static(classes=name, markup=False) for name in ("error", "status"))
+            bottom = Horizontal(status, Static(classes="pager"), classes="bottom")
+            await self.mount(self.fields, error, self.body(), bottom)
 
-    def body(self) -> ComposeResult:
-        yield ResultView()
+    def body(self) -> Widget:
+        return ResultView()
 
     def present(self, shown: Shown) -> None:
         self.query_one(ResultView).show(shown.report, shown.result.notes, shown.result.warnings)
@@ -157,6 +155,8 @@ class JobTab(TabPane):
 
     def start(self) -> None:
         self.outdate()
+        if not self.query(".status"):  # it starts once it is open
+            return
         self.stale = False
         self.remove_class("failed")
         try:
@@ -175,7 +175,8 @@ class JobTab(TabPane):
             self.say("Cancelled. Press r to run again.")
 
     def say(self, status: str) -> None:
-        self.query_one(".status", Static).update(plain_label(status))
+        for line in self.query(".status").results(Static):
+            line.update(plain_label(status))
 
     @work(exclusive=True)
     async def _run(
