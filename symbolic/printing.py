@@ -201,6 +201,7 @@ def _laid_out(formula: Formula, width: int) -> str:
         text = "\n\n".join(row.render(wrap_line=False, num_columns=None) for row in rows)
     finally:
         pretty_use_unicode(previous)
+    text = text.replace("\N{SCRIPT SMALL E}", "e")  # which common terminal fonts lack
     lines = [line.rstrip() for line in text.splitlines()]
     if max(map(len, lines)) > width:
         return "\n".join(textwrap.wrap(write(formula, "ascii"), width, subsequent_indent="    "))

@@ -14,8 +14,8 @@ class SiteSymbol(sp.Symbol):
 x = SiteSymbol("x", real=True)  # infected fraction
 p = SiteSymbol("p", real=True)  # its momentum
 h = SiteSymbol("h", real=True)  # force of infection, B x
-y = SiteSymbol("y", real=True)  # what the force of infection costs, -dH/dh
-q = SiteSymbol("q", real=True)  # that cost passed back along the edges, adjoint(B) y
+y = SiteSymbol("y", real=True)  # -dH/dh, per individual
+q = SiteSymbol("q", real=True)  # the adjoint field, adjoint(B) y
 alpha = SiteSymbol("alpha", positive=True)  # recovery rate
 eta = SiteSymbol("eta", positive=True)  # right centrality
 zeta = SiteSymbol("zeta", positive=True)  # left centrality

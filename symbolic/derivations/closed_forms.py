@@ -31,8 +31,8 @@ def closed_forms(model: SiteModel) -> Iterator[Formula]:
         "Prefactor of the mean time",
         sp.Symbol("B"),
         solved.prefactor,
-        "The next order in 1/N: carry the chance of dying out from the extinct end to the "
-        "endemic state, where it meets a normalised Gaussian.",
+        "The next order in 1/N: integrate the transport equation along the path, and match it "
+        "to the Gaussian at the endemic state and to the flux into extinction.",
     )
     yield Formula(
         "log_time",

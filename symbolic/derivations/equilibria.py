@@ -30,10 +30,10 @@ def pooled_fields(model: SiteModel, contacts: Contacts) -> tuple[sp.Symbol, sp.E
 def endemic_and_extinct_states(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
     states, on_site = equilibria(model), contacts.on_site
     cost = site_equations(model).cost.subs({x: 0, h: 0})
-    force, returned = contacts.field(x), contacts.field(cost, adjoint=True)
+    force, adjoint_field = contacts.field(x), contacts.field(cost, adjoint=True)
     if contacts.gain:
         level, pooled_force, pooled_cost = pooled_fields(model, contacts)
-        force, returned = on_site(pooled_force), on_site(pooled_cost)
+        force, adjoint_field = on_site(pooled_force), on_site(pooled_cost)
     yield Formula(
         "endemic_x",
         "Endemic state (p = 0)",
@@ -45,7 +45,7 @@ def endemic_and_extinct_states(model: SiteModel, contacts: Contacts) -> Iterator
         "extinct_p",
         "Extinct state (x = 0)",
         on_site(p),
-        on_site(states.extinct_p).xreplace({on_site(q): returned}),
+        on_site(states.extinct_p).xreplace({on_site(q): adjoint_field}),
         "Solve dp/dt = 0 at x = 0 for a site's own p. The path ends at the lowest solution.",
     )
     if contacts.gain:
@@ -97,7 +97,7 @@ def linear_modes(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
                 f"Rate of the mode {place}",
                 sp.Integer(1),
                 contacts.pooled(contacts.gain * contacts.mode * closed),
-                "Pool the mode's own equation; its amplitude cancels. Take the root nearest 0.",
+                "Average the mode's equation over sites; its amplitude cancels. Take the root nearest 0.",
             )
         if contacts.gain or contacts.one_site:
             yield Formula(
@@ -118,10 +118,10 @@ def strong_limit(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
         model, contacts, (site.h_pp * mu_out + site.h_ph * felt) / (sigma_out - site.h_xp), "out"
     )
     x_in = _at_equilibrium(model, contacts, site.h_ph * felt / (sigma_in - site.h_xp), "in")
-    pull = felt * (sp.Dummy() + site.h_xh)  # two pooled amplitudes, of any ratio
+    pull = felt * (sp.Dummy() + site.h_xh)  # two weighted means, of any ratio
     mu_in = _at_equilibrium(model, contacts, pull / (-site.h_xp - sigma_in), "in")
     # In the middle x is still endemic while p is already extinct, and recovery is unopposed.
-    states, (_, force, returned) = equilibria(model), pooled_fields(model, contacts)
+    states, (_, force, adjoint_field) = equilibria(model), pooled_fields(model, contacts)
     middle = site.x_rate.subs(h, 0).subs({x: states.endemic_x, p: states.extinct_p})
     steps = [
         ("first", "x", x_out, "Those with few contacts begin."),
@@ -129,7 +129,7 @@ def strong_limit(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
         (
             "middle",
             "x",
-            middle.subs({h: force, q: returned}),
+            middle.subs({h: force, q: adjoint_field}),
             "Then the hubs fall; an upper bound.",
         ),
         ("last", "x", x_in, "Those with few contacts finish."),
@@ -144,14 +144,14 @@ def strong_limit(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
             f"Strong limit, {when} step: ratio of two sites' changes of {name}",
             contacts.on_site(change) / contacts.on_site(change, j),
             (contacts.on_site(mode) / contacts.on_site(mode, j)) ** power,
-            f"The step's leading power of {mode}, with the pooled quantities fixed. {meaning}",
+            f"The step's leading power of {mode}, with the weighted means fixed. {meaning}",
         )
 
 
 def _at_equilibrium(model: SiteModel, contacts: Contacts, term: sp.Expr, end: str) -> sp.Expr:
     """`term` at the endemic state, if `end` is "out", or else at the extinct one."""
-    states, (_, force, returned) = equilibria(model), pooled_fields(model, contacts)
+    states, (_, force, adjoint_field) = equilibria(model), pooled_fields(model, contacts)
     if end == "out":
         return term.subs({p: 0, x: states.endemic_x}).subs(h, force).together()
     there = term.subs({x: 0, h: 0, p: states.extinct_p}).together()
-    return there.subs(q, returned)
+    return there.subs(q, adjoint_field)

@@ -80,8 +80,8 @@ def threshold(model: SiteModel, contacts: Contacts, *, treated: bool) -> Iterato
             "Action to order delta^3",
             sp.Symbol("S"),
             series.action.xreplace({k: mode}),
-            "Bend the straight line by the next order of Hamilton's equations, and integrate "
-            "p dx - H dt. That is stationary, so the bend along the line does not matter.",
+            "Correct the straight line by the next order of Hamilton's equations, and integrate "
+            "p dx - H dt. That is stationary, so a shift along the line does not matter.",
         )
 
 

@@ -24,15 +24,16 @@ class Series:
 @cache
 def uncorrelated_series(model: SiteModel) -> Series:
     ends = equilibria(model)
-    force, returned = _field_series(ends.endemic_x, h), _field_series(ends.extinct_y, q)
+    force, adjoint_field = _field_series(ends.endemic_x, h), _field_series(ends.extinct_y, q)
     return Series(
-        endemic_x=_tidy(_taylor(ends.endemic_x.subs({h: force, alpha: 1}), 2)),
-        extinct_p=_tidy(_taylor(ends.extinct_p.subs({q: returned, alpha: 1}), 2)),
-        action=_tidy(N * _action(model)),
+        endemic_x=_series(_taylor(ends.endemic_x.subs({h: force, alpha: 1}), 2)),
+        extinct_p=_series(_taylor(ends.extinct_p.subs({q: adjoint_field, alpha: 1}), 2)),
+        action=_series(N * _action(model)),
     )
 
 
 def _field(source: sp.Expr) -> sp.Expr:
+    """B times the site quantity `source`, with alpha = 1."""
     return (1 + delta) * k * Mean(k * source) / Mean(k**2)
 
 
@@ -44,7 +45,7 @@ def _taylor(expression: sp.Expr, order: int) -> list[sp.Expr]:
     return terms
 
 
-def _tidy(terms: list[sp.Expr] | sp.Matrix) -> sp.Expr:
+def _series(terms: list[sp.Expr] | sp.Matrix) -> sp.Expr:
     return sp.Add(*(sp.factor(term) * delta**power for power, term in enumerate(terms)))
 
 
@@ -64,7 +65,7 @@ def _action(model: SiteModel) -> sp.Matrix:
     """The coefficients of the action per node, from the integral of p dx - H dt.
 
     That is stationary, so it needs only the straight line of the weak limit and the first
-    correction across it. Time runs as delta t, and the line is travelled at the `pace`.
+    correction across it. Time runs as delta t, and the line is travelled at the `speed`.
     """
     site, weak = site_equations(model), weak_limit(model)
     plain = {eta: k, zeta: k, alpha: 1}
@@ -83,15 +84,15 @@ def _action(model: SiteModel) -> sp.Matrix:
         series = sp.Poly(expression.xreplace(exponentials).xreplace(values), delta)
         return [series.nth(power) for power in range(order + 1)]
 
-    # Hamilton's equations at second order. Along the mode they set the pace; across it B is 0.
-    push_x = terms(site.x_rate, line_x, line_p, 2)[2]
-    push_p = terms(site.p_rate, line_x, line_p, 2)[2]
+    # Hamilton's equations at second order. Along the mode they set the speed; across it B is 0.
+    second_x = terms(site.x_rate, line_x, line_p, 2)[2]
+    second_p = terms(site.p_rate, line_x, line_p, 2)[2]
     slope_x, slope_p = line_x.diff(along) / delta, line_p.diff(along) / delta
-    pace = sp.factor(Mean(k * push_x) / Mean(k * slope_x))
-    bent_x = line_x + delta**2 * sp.expand(push_x - pace * slope_x)
-    bent_p = line_p + delta**2 * sp.expand(pace * slope_p - push_p)
+    speed = sp.factor(Mean(k * second_x) / Mean(k * slope_x))
+    corrected_x = line_x + delta**2 * sp.expand(second_x - speed * slope_x)
+    corrected_p = line_p + delta**2 * sp.expand(speed * slope_p - second_p)
 
-    p_dx = sp.expand(bent_p * bent_x.diff(along))
-    energy = terms(site.energy, bent_x, bent_p, 4)
-    rates = [Mean(p_dx.coeff(delta, n)) - sp.cancel(Mean(energy[n + 1]) / pace) for n in range(4)]
+    p_dx = sp.expand(corrected_p * corrected_x.diff(along))
+    energy = terms(site.energy, corrected_x, corrected_p, 4)
+    rates = [Mean(p_dx.coeff(delta, n)) - sp.cancel(Mean(energy[n + 1]) / speed) for n in range(4)]
     return sp.Matrix([sp.Poly(rate, along).integrate().eval(1) for rate in rates])

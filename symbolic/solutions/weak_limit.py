@@ -9,7 +9,7 @@ from symbolic.hamiltonians.transitions import SiteModel
 from symbolic.solutions.equilibria import equilibria, linear_root
 from symbolic.symbols import Mean, N, delta, eta, h, q, zeta
 
-along = sp.Symbol("s", real=True)
+along = sp.Symbol("s", real=True)  # the share of the path that lies behind
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def _bifurcating_branch(
     """
     amplitude = sp.Dummy()
     gain = response.diff(field).subs(field, 0)
-    felt = (1 + delta) * delta * amplitude * mode / gain
-    second_order = response.subs(field, felt).diff(delta).diff(delta).subs(delta, 0)
+    force = (1 + delta) * delta * amplitude * mode / gain
+    second_order = response.subs(field, force).diff(delta).diff(delta).subs(delta, 0)
     solvability = sp.expand(Mean(dual / gain * second_order) / amplitude)
     return delta * mode * linear_root(solvability, amplitude)

@@ -25,15 +25,15 @@ class WellMixed:
 @cache
 def well_mixed(model: SiteModel) -> WellMixed:
     site = site_equations(model)
-    rates, growth = {h: R0 * alpha0 * x, alpha: alpha0}, sp.Dummy(positive=True)
+    rates, exp_p = {h: R0 * alpha0 * x, alpha: alpha0}, sp.Dummy(positive=True)
 
-    def in_growth(expression: sp.Expr) -> sp.Expr:
-        return expression.subs(rates).subs(p, sp.log(growth))
+    def in_exp_p(expression: sp.Expr) -> sp.Expr:
+        return expression.subs(rates).subs(p, sp.log(exp_p))
 
     # H has the factor exp(p) - 1, the deterministic path; the other factor is the optimal one.
-    root = sp.factor(linear_root(sp.cancel(in_growth(site.energy) * growth / (growth - 1)), growth))
+    root = sp.factor(linear_root(sp.cancel(in_exp_p(site.energy) * exp_p / (exp_p - 1)), exp_p))
     end = sp.expand(linear_root(sp.cancel(1 / root - 1), x))
-    rate = sp.factor(in_growth(site.x_rate).subs(growth, root))
+    rate = sp.factor(in_exp_p(site.x_rate).subs(exp_p, root))
     hessian = sp.cancel(root.diff(x) / root)
 
     def integral(rational: sp.Expr) -> sp.Expr:
@@ -44,7 +44,7 @@ def well_mixed(model: SiteModel) -> WellMixed:
 
     # T = sqrt(2 pi) exp(S) / (K L |dx/dt|); see numeric.paths.riccati. At the endemic state
     # K = sqrt(N M), and the pole of L cancels the zero of dx/dt.
-    slope_of_log_l = -in_growth(site.h_pp).subs(growth, root) * hessian / (2 * rate)
+    slope_of_log_l = -in_exp_p(site.h_pp).subs(exp_p, root) * hessian / (2 * rate)
     regular_l = sp.exp(integral(sp.cancel(slope_of_log_l + 1 / (x - end))))
     flux = regular_l * end * rate.diff(x).subs(x, end) * sp.sqrt(N * hessian.subs(x, end))
     prefactor = sp.factor((sp.sqrt(2 * sp.pi) / flux).subs(R0, 1 + delta))

@@ -1,4 +1,4 @@
-"""A finished job, with all that is needed to show, save and repeat it."""
+"""A finished job: its result, with all that is needed to show, save and repeat it."""
 
 from __future__ import annotations
 

@@ -19,9 +19,11 @@ from tui.views.plot_labels import plain_label
 # One for each colour of the ramp, so that the chance can also be read without colour.
 _UNICODE_NODES, _ASCII_NODES = "·∘○◎◉●", ".:o*O@"
 _COLOURED_NODES = "•●●●●●"
+_MARK_STYLE = f"bold #ffffff on {MARK_COLOUR}"
 _LINK_COLOUR = "#767676"
 _LINK_DOTS_PER_CELL = 0.7  # more would hide the nodes
-_CELLS_PER_DISC = 3  # with less room than this, a node is one dot
+_CELLS_PER_DISC = 1.5  # with less room than this, a node is one dot
+_CELLS_PER_LINKED_NODE = 4  # and with less than this, links are left out
 _MOST_STRETCH = 2.2
 
 
@@ -75,7 +77,7 @@ class TextPicture:
     def _marks(self) -> Text:
         picture = self.picture
         meanings = ("+", picture.mark_label, picture.marked), ("x", "cut contact", picture.cuts)
-        used = (Text.assemble((sign, MARK_COLOUR), f" {w}") for sign, w, at in meanings if len(at))
+        used = (Text.assemble((sign, _MARK_STYLE), f" {w}") for sign, w, at in meanings if len(at))
         return Text("  ").join(used)
 
     def _cursor(self, width: int) -> Text:
@@ -91,7 +93,7 @@ class TextPicture:
         dots, links = _placed(layout, columns, rows)
         cells = tuple((dots // (2, 4)).T.astype(int))
         characters = np.full((columns, rows), " ")
-        styles = np.full((columns, rows), _LINK_COLOUR)
+        styles = np.full((columns, rows), _LINK_COLOUR, object)
         if not self.ascii_only:
             characters = _braille(links, characters)
             if len(picture.cuts):
@@ -115,7 +117,7 @@ class TextPicture:
         middles = dots[picture.cuts].mean(axis=1)
         for sign, places in ("x", middles), ("+", dots[picture.marked]):
             marked = tuple((places // (2, 4)).T.astype(int))
-            characters[marked], styles[marked] = sign, MARK_COLOUR
+            characters[marked], styles[marked] = sign, _MARK_STYLE
         for row in reversed(range(rows)):
             line = Text()
             pairs = zip(characters[:, row].tolist(), styles[:, row].tolist(), strict=True)
@@ -140,7 +142,7 @@ def _placed(layout: Layout, columns: int, rows: int) -> tuple[Floats, Ints]:
     scales = room / np.maximum(extent, 1e-9)
     scales = np.minimum(scales, _MOST_STRETCH * scales.min())
     dots = layout.positions * scales + (room - extent * scales) / 2
-    is_crowded = len(dots) * _CELLS_PER_DISC > columns * rows
+    is_crowded = len(dots) * _CELLS_PER_LINKED_NODE > columns * rows
     drawn = np.cumsum(np.ptp(dots[layout.links], axis=1).max(axis=1))
     links = layout.links[drawn < _LINK_DOTS_PER_CELL * columns * rows * (not is_crowded)]
     return dots, _lines(dots, links, columns, rows)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
 
@@ -36,12 +36,12 @@ _REPORT_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Job:
-    """`options` are the tab's own fields. `preview` shows a report while the job runs on."""
+    """`options` are the tab's own fields. `preview(report, warnings=())` shows a result so far."""
 
     settings: ModelRequest
     options: dict[str, Any]
     context: Context
-    preview: Callable[[Report], None]
+    preview: Callable[..., None]
 
     def request(self, kind: type[AnyRequest], **options: Any) -> AnyRequest:
         """A request from the settings that apply to it. None keeps a default."""
@@ -76,6 +76,7 @@ class JobTab(TabPane):
     class Previewed(Message):
         stop_event: threading.Event
         report: Report
+        warnings: Sequence[str]
 
     def __init__(self, settings: Callable[[], ModelRequest], context: Context) -> None:
         super().__init__(self.NAME, id=self.NAME.lower())
@@ -196,8 +197,8 @@ class JobTab(TabPane):
                     self.Progressed(stop_event, stage + f" ({done or 0:.0%})" * bool(done))
                 )
 
-        def preview(report: Report) -> None:
-            self.post_message(self.Previewed(stop_event, _with_picture_ready(report)))
+        def preview(report: Report, warnings: Sequence[str] = ()) -> None:
+            self.post_message(self.Previewed(stop_event, _with_picture_ready(report), warnings))
 
         job = Job(settings, options, replace(self.context, progress=progress), preview)
 
@@ -238,7 +239,7 @@ class JobTab(TabPane):
     def _previewed(self, event: Previewed) -> None:
         if event.stop_event is self.stop_event and self.busy:
             self.remove_class("outdated")
-            self.query_one(ResultView).show(event.report)
+            self.query_one(ResultView).show(event.report, warnings=event.warnings)
 
 
 def _with_picture_ready(report: Report) -> Report:

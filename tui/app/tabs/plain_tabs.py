@@ -41,7 +41,7 @@ class PathTab(JobTab):
         from tui.views.reports import report_of
 
         def show_theory(prediction: Prediction) -> None:
-            job.preview(report_of("predict", prediction))
+            job.preview(report_of("predict", prediction), prediction.warnings)
 
         request = job.request(PredictRequest)
         return Shown.of(request, request.run(replace(job.context, on_update=show_theory)))

@@ -31,7 +31,7 @@ class Field:
     width: int = 7
 
 
-class _Tick(Checkbox):
+class _Checkbox(Checkbox):
     """Textual's own box shows its mark even when off, and differs only in colour."""
 
     def render(self) -> Content:
@@ -59,7 +59,7 @@ class Fields(Horizontal):
                 {"name": field.name, "classes": f"entry {field.name}"},
             )
             if field.kind is bool:
-                yield _Tick(field.label, value, compact=True, **common)  # type: ignore[arg-type]
+                yield _Checkbox(field.label, value, compact=True, **common)  # type: ignore[arg-type]
                 continue
             if field.label:
                 yield Label(field.label, classes=f"{field.name}-label")

@@ -167,9 +167,10 @@ class ResultView(Horizontal):
         lines: list[RenderableType] = []
         for fact in report.facts:
             name, value = self._text(fact.name), self._text(fact.value, "bold")
-            lines.append(Text.assemble(name, " " if len(name) + len(value) < 52 else "\n  ", value))
+            fits = len(name) + len(value) < 52
+            lines += [Text.assemble(name, " ", value)] if fits else [name, _indented(value)]
             if fact.remark:
-                lines.append(Padding(self._text(fact.remark, "dim"), (0, 0, 0, 2)))
+                lines.append(_indented(self._text(fact.remark, "dim")))
         return lines
 
     def _with_kept(self, number: int, plot: Plot) -> Plot:
@@ -183,6 +184,10 @@ class ResultView(Horizontal):
                     replace(each, label=f"{each.label} ({tag})") for each in lines or same[0].series
                 ]
         return replace(plot, series=(*plot.series, *earlier))
+
+
+def _indented(text: Text) -> Padding:
+    return Padding(text, (0, 0, 0, 2))
 
 
 def _spaced(parts: Sequence[RenderableType]) -> list[RenderableType]:
