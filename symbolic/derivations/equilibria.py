@@ -97,7 +97,7 @@ def linear_modes(model: SiteModel, contacts: Contacts) -> Iterator[Formula]:
                 f"Rate of the mode {place}",
                 sp.Integer(1),
                 contacts.pooled(contacts.gain * contacts.mode * closed),
-                "Average the mode's equation over sites; its amplitude cancels. Take the root nearest 0.",
+                "Average the mode's equation; its amplitude cancels. Take the root nearest 0.",
             )
         if contacts.gain or contacts.one_site:
             yield Formula(
