@@ -24,7 +24,7 @@ from numeric.runtime.executor import Executor, Item, Status, Value, in_order
 from numeric.runtime.progress import Progress
 from numeric.version import __version__
 
-_CONNECT_SECONDS = 5
+_CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.05
 _LOST = "the connection to the Dask scheduler was lost"
 
@@ -46,7 +46,8 @@ def executor_for(
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+        reason = str(error) or f"gave up after {_CONNECT_SECONDS} s"
+        raise InputError(f"no Dask scheduler answers at {scheduler}: {reason}") from None
     try:
         yield _DaskExecutor(jobs, progress, client)
     finally:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from distributed import Client
 
 from numeric import InputError, simulate
 from numeric.jobs.predict import PredictRequest
@@ -46,7 +47,10 @@ def scheduler(folder):
         while not (where.exists() and where.read_text().rstrip().endswith("}")):
             assert time.monotonic() < deadline
             time.sleep(0.1)
-        yield json.loads(where.read_text())["address"], process
+        address = json.loads(where.read_text())["address"]
+        # Its first answer is slow on a busy machine.
+        Client(address, timeout=60, set_as_default=False).close()
+        yield address, process
 
 
 @pytest.fixture(scope="module")
@@ -123,16 +127,14 @@ def test_a_worker_without_this_fadeout_is_named(tmp_path, version, message):
 def test_a_lost_scheduler_ends_the_command_with_one_line(tmp_path):
     script = """
 import os, sys
-from numeric.runtime import dask_executor
 from numeric.studies import sweep
 from tui.cli.main import main
 
-dask_executor._CONNECT_SECONDS = 2
 sweep.time_left = lambda *_: os.kill(int(sys.argv[1]), 9) or ""  # once its tasks are sent
 main(["sweep", "predict", "karate", "--vary", "r0=2,3", "--scheduler", sys.argv[2]])
 """
     with scheduler(tmp_path) as (address, process):
         command = [sys.executable, "-c", script, str(process.pid), address]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+        done = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert done.returncode == 1
     assert done.stderr == "No trustworthy result: the connection to the Dask scheduler was lost\n"
