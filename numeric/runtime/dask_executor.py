@@ -42,7 +42,9 @@ def executor_for(
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
     progress("Connecting to the scheduler", None)
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    # Dask logs a traceback for each failure that is reported below in one line.
+    for name in "distributed", "distributed.client":
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
