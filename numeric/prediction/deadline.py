@@ -5,7 +5,8 @@ the optimal path itself takes. From a few cases it can also end before it is est
 chance of a branching process.
 """
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,15 @@ from numeric.model.model import Model
 from numeric.paths.path import Path
 from numeric.prediction.lifetime import MASTER_EQUATION, Lifetime
 from numeric.prediction.threshold import growth_rate
-from numeric.runtime.progress import Progress
+from numeric.runtime.errors import ConvergenceError
 
 _CURVE_POINTS = 60
 _DELAYS = 2  # theory needs a time of at least this many delays, as the delay is only rough
 _RARE_DELAYS = 3  # a mean time of fewer delays is far from exponential
 _GROWTH_TIMES = 25  # after so many, the lineages that will die out have done so
 _DENSE_UNKNOWNS = 200
+_WORK = 1e9  # for a chance that is measured; about ten seconds on one core
+_NOT_RARE = "Extinction is not rare here"
 _ELSEWHERE = "simulate --by measures it, and exact --by solves a small model."
 
 
@@ -58,42 +61,44 @@ def chance_by(
     model: Model,
     lifetime: Lifetime,
     deadline: float,
-    start: str | None,
-    infected: Any,
+    initial: dict[str, Any],
     *,
-    seed: int,
-    jobs: int | None,
-    progress: Progress,
+    effort: float,
+    running: dict[str, Any],
 ) -> ChanceBy:
-    origin, node, log_time = initial_state(model, start, infected), lifetime.node, lifetime.log_time
-    known: dict[str, Any] = {"deadline": deadline, "start": origin.name}
-    delay = np.inf
-    if node.path and log_time is not None and not lifetime.diverges:
+    """`initial` holds `start` and `infected`, and `running` the seed, the jobs and the progress."""
+    origin, node = initial_state(model, **initial), lifetime.node
+    blank, delay = ChanceBy(deadline=deadline, start=origin.name), np.inf
+    if node.path and not lifetime.diverges:
         sizes = node.routes[0].component.sizes if node.routes else None
         delay = _delay(node.path, sizes, model.nodes, from_everyone=origin.chances is None)
-    if log_time is None or log_time < np.log(_RARE_DELAYS * delay):
-        if lifetime.method == MASTER_EQUATION:
-            return _measured(
-                model,
-                lifetime,
-                known,
-                seed,
-                start=start,
-                infected=infected,
-                jobs=jobs,
-                progress=progress,
-            )
-        warning = "Extinction is not rare here, so theory gives no chance by a time: "
-        return ChanceBy(**known, warnings=(warning + _ELSEWHERE,))
+    is_rare = lifetime.log_time is not None and lifetime.log_time >= np.log(_RARE_DELAYS * delay)
+    # On a graph, lineages from a few cases are far from independent.
+    measure = lifetime.basis == "measured" and not (is_rare and origin.widespread)
+    if measure and (found := _measured(model, lifetime, blank, initial, effort, running)):
+        reason = "Early extinction from a few cases counts" if is_rare else _NOT_RARE
+        return replace(found, notes=(f"{reason}, so the chance too is measured.",))
+    if lifetime.log_time is None or not is_rare:
+        warning = f"{_NOT_RARE}, so theory gives no chance by a time: {_ELSEWHERE}"
+        return replace(blank, warnings=(warning,))
     if origin.widespread and deadline < _DELAYS * delay:
         warning = (
             f"The time {deadline:g} is too short for theory: the way to extinction itself takes "
-            f"about {delay:.2g}. The chance is below exp({np.log(deadline) - log_time:.3g}); "
+            f"about {delay:.3g}. The chance is below about "
+            f"exp({np.log(deadline) - lifetime.log_time:.3g}); {_ELSEWHERE}"
         )
-        return ChanceBy(**known, warnings=(warning + _ELSEWHERE,))
+        return replace(blank, warnings=(warning,))
+    running["progress"]("Finding the chance of extinction", None)
+    return _by_theory(model, lifetime, blank, origin, delay)
+
+
+def _by_theory(
+    model: Model, lifetime: Lifetime, blank: ChanceBy, origin: InitialState, delay: float
+) -> ChanceBy:
+    deadline, log_time, node = blank.deadline, lifetime.log_time, lifetime.node
+    assert log_time is not None
     first = min(_DELAYS * delay, deadline) if origin.widespread else min(delay, deadline) / 30
     times = np.geomspace(first, deadline, _CURVE_POINTS)
-    progress("Finding the chance of extinction", None)
     early = 0 * times if origin.widespread else _early_extinction(model.epidemic, origin, times)
 
     def curve(log_time: float, delay: float) -> Floats:
@@ -118,13 +123,13 @@ def chance_by(
             "Early extinction from a few cases decides this chance. It is that of a branching "
             "process" + (", which on a graph is a lower bound." if model.is_graph else ".")
         )
-    return ChanceBy(
-        **known,
+    return replace(
+        blank,
         log_chance=float(logs[-1]),
         error=error,
         times=times,
         log_chances=logs,
-        notes=(f"The chance takes extinction to come at a steady rate after a time {delay:.2g}.",),
+        notes=(f"The chance takes extinction to come at a steady rate after a time {delay:.3g}.",),
         warnings=tuple(warnings),
     )
 
@@ -177,20 +182,27 @@ def _early_extinction(epidemic: Epidemic, origin: InitialState, times: Floats) -
 
 
 def _measured(
-    model: Model, lifetime: Lifetime, known: dict[str, Any], seed: int, **options: Any
-) -> ChanceBy:
-    """By the method that gave the mean time. Where extinction is not rare, that costs little."""
+    model: Model,
+    lifetime: Lifetime,
+    blank: ChanceBy,
+    initial: dict[str, Any],
+    effort: float,
+    running: dict[str, Any],
+) -> ChanceBy | None:
+    """By the kind of method that gave the mean time, or None if that is not affordable."""
     from numeric.exact.solution import solve_exactly
+    from numeric.simulation.measurement import chance_within
 
-    options["by"] = known["deadline"]
-    del options["jobs"]
-    curve = solve_exactly(model, **options).chance_curve
-    assert curve
-    return ChanceBy(
-        **known,
+    curve: Any = None
+    if lifetime.method == MASTER_EQUATION:
+        with suppress(ConvergenceError):
+            exact = solve_exactly(model, by=blank.deadline, **initial, progress=running["progress"])
+            curve = exact.chance_curve
+    curve = curve or chance_within(model, blank.deadline, effort * _WORK, **initial, **running)
+    return curve and replace(
+        blank,
         log_chance=float(curve.log_chances[-1]),
         error=curve.error,
         times=curve.times,
         log_chances=curve.log_chances,
-        notes=(f"Extinction is not rare here, so the chance too is by {lifetime.method}.",),
     )

@@ -190,7 +190,8 @@ def predict(
     if modes and not model.structure.has_sites:
         raise InputError("--modes compares sites, and the pair model has only one")
     require_cycle(model.structure)
-    origin = initial_state(model, start, infected)
+    initial = {"start": start, "infected": infected}
+    origin = initial_state(model, **initial)
     if deadline is None and origin.name != initial_state(model).name:
         raise InputError("in predict, --start and --infected are for the chance that --by gives")
     running: dict[str, Any] = {
@@ -209,7 +210,7 @@ def predict(
     )
     found = _prediction(model, lifetime)
     if deadline is not None:
-        chance = chance_by(model, lifetime, deadline, start, infected, **running)
+        chance = chance_by(model, lifetime, deadline, initial, effort=effort, running=running)
         notes, warnings = found.notes + chance.notes, found.warnings + chance.warnings
         found = replace(found, chance=chance, notes=notes, warnings=warnings)
     return _with_modes(replace(found, with_modes=True), progress) if modes else found

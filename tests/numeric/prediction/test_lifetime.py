@@ -120,3 +120,13 @@ def test_a_time_too_short_for_theory_gets_no_chance():
     prediction = predict(build_model("mixed:n=100", r0=2), by=5)
     assert prediction.log_chance_by is None
     assert "too short" in prediction.warnings[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("r0", "options"), [(0.8, {"by": 3}), (6, {"by": 5, "start": "one"})])
+def test_on_a_graph_a_chance_that_theory_misses_is_measured(r0, options, monkeypatch):
+    monkeypatch.setattr("numeric.prediction.lifetime._EXACT_WORK", 0)
+    model = build_model(nx.petersen_graph(), r0=r0)
+    prediction, exact = predict(model, **options), solve_exactly(model, **options)
+    assert "chance too is measured" in prediction.notes[-1]
+    assert abs(prediction.log_chance_by - exact.log_chance_by) < 3 * prediction.log_chance_by_error
