@@ -1,6 +1,8 @@
 """The leading eigenvalues and eigenvectors of a coupling."""
 
+import inspect
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
@@ -13,6 +15,10 @@ from numeric.runtime.errors import ConvergenceError
 _DENSE_SITES = 120  # below this LAPACK beats ARPACK
 _RESTARTS = 300  # ARPACK needs more only on chains and lattices, which factorise cheaply
 _TIE = 1e-12
+# A symmetric matrix's eigenvalues err by the square of the residual. On large ones, where the
+# eigenvalues take seconds, only the eigenvector's last digits are given up.
+_LARGE_SITES = 50_000
+_RESIDUAL, _LARGE_RESIDUAL = 1e-12, 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +73,7 @@ def perron_pair(
     `guess` is a positive vector near the eigenvector.
     """
     root = np.sqrt(divisors)
-    balanced = (sparse.diags_array(1 / root) @ matrix @ sparse.diags_array(1 / root)).tocsr()
-    values, vector = _eigenpairs(balanced, symmetric, guess * root)
+    values, vector = _eigenpairs(_scaled(matrix, 1 / root, 1 / root), symmetric, guess * root)
     return values[0], vector / root
 
 
@@ -84,11 +89,28 @@ def _leading(coupling: Coupling, recovery: Floats) -> tuple[list[float], Floats]
         matrix = coupling.matrix if coupling.pool is None else coupling.matrix @ coupling.pool
         # This similarity makes a self-adjoint coupling a symmetric matrix.
         root = np.sqrt(coupling.sizes * recovery)
-        matrix = sparse.diags_array(root / recovery) @ matrix @ sparse.diags_array(1 / root)
-        values, vector = _eigenpairs(matrix.tocsr(), coupling.symmetric)
+        matrix = _scaled(matrix.tocsr(), root / recovery, 1 / root)
+        values, vector = _eigenpairs(matrix, coupling.symmetric)
         vector = vector / root
     norm = np.sqrt(np.average(vector**2, weights=coupling.sizes))
     return values, vector / norm if norm else np.ones(coupling.sites)
+
+
+def _scaled(matrix: sparse.csr_array, rows: Floats, columns: Floats) -> sparse.csr_array:
+    """A copy with each row and each column times its factor."""
+    data = matrix.data * np.repeat(rows, np.diff(matrix.indptr))
+    data *= columns[matrix.indices] if np.ptp(columns) else columns[0]
+    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def repeatable_arpack(start: Floats) -> dict[str, Any]:
+    """The options with which ARPACK gives the same result in every run.
+
+    When the Krylov space of `start` runs out, as on a star, it goes on from a random vector.
+    SciPy 1.17 draws that from `rng`; earlier versions have a fixed seed.
+    """
+    has_generator = "rng" in inspect.signature(eigsh).parameters
+    return {"v0": start} | ({"rng": np.random.default_rng(0)} if has_generator else {})
 
 
 def _eigenpairs(
@@ -100,10 +122,11 @@ def _eigenpairs(
         return _top_two(*(linalg.eigh if symmetric else linalg.eig)(matrix.toarray()))
     # ARPACK's tolerance turns absolute for small eigenvalues, so give it a matrix of order 1.
     scale = matrix.data.max()
-    matrix = matrix / scale
+    matrix = sparse.csr_array((matrix.data / scale, matrix.indices, matrix.indptr), matrix.shape)
     start = np.random.default_rng(0).uniform(0.5, 1.5, size)
     start, count = (start, 2) if guess is None else (guess, 1)
-    options = {"v0": start, "tol": 1e-12, "maxiter": _RESTARTS}
+    residual = _LARGE_RESIDUAL if symmetric and size > _LARGE_SITES else _RESIDUAL
+    options = repeatable_arpack(start) | {"tol": residual, "maxiter": _RESTARTS}
     try:
         if symmetric:
             pairs = eigsh(matrix, count, which="LA", **options)
@@ -131,7 +154,9 @@ def _by_inversion(matrix: sparse.csr_array, start: Floats) -> tuple[list[float],
         vector = np.maximum(solved / solved.max(), 1e-280)
         shift -= fall * (1 - 1e-3)
     try:
-        return _top_two(*eigs(matrix.tocsc(), 4, sigma=shift, v0=start, tol=1e-10))
+        return _top_two(
+            *eigs(matrix.tocsc(), 4, sigma=shift, tol=1e-10, **repeatable_arpack(start))
+        )
     except ArpackError as error:
         raise ConvergenceError(f"the leading eigenvalues did not converge: {error}") from error
 

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
 
 from numeric.model.structure import build_structure
+from numeric.networks.spectrum import spectrum
 from tests import problems
 
 
@@ -18,11 +21,23 @@ from tests import problems
     ids=["hubs", "chain", "repeated", "directed", "directed ring"],
 )
 def test_the_two_leading_eigenvalues_match_lapack(graph):
-    spectrum = build_structure(problems.population(graph)).spectrum
+    found = build_structure(problems.population(graph)).spectrum
     expected = np.sort(np.linalg.eigvals(nx.to_numpy_array(graph)).real)[::-1][:2]
-    assert [spectrum.first, spectrum.second] == pytest.approx(expected, rel=1e-8)
+    assert [found.first, found.second] == pytest.approx(expected, rel=1e-8)
 
 
 def test_a_distribution_has_the_ratio_of_its_moments():
     structure = build_structure(problems.population("bimodal:n=300,low=5,high=50,fraction=0.1"))
     assert structure.spectrum.first == pytest.approx(272.5 / 9.5)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    ["star:n=201", "complete:n=150", nx.complete_bipartite_graph(70, 80)],
+    ids=["star", "complete", "bipartite"],
+)
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_a_matrix_of_low_rank_has_the_same_spectrum_in_every_run(graph, symmetric):
+    contacts = replace(build_structure(problems.population(graph)).contacts, symmetric=symmetric)
+    runs = [spectrum(contacts) for _ in range(4)]
+    assert len({(run.first, run.second, run.right.tobytes()) for run in runs}) == 1
