@@ -32,7 +32,9 @@ def work_of(evaluations: int, variables: int) -> float:
 def memory_of(points: int, variables: int) -> float:
     """Bytes for three trajectories, the two Anderson histories and the work arrays."""
     cells = points * variables
-    return 8.0 * (cells * (3 + history_depth(cells)) + variables * (40 + history_depth(variables)))
+    return cells * (24.0 + 5 * history_depth(cells)) + variables * (
+        320 + 8 * history_depth(variables)
+    )
 
 
 def machine_memory() -> float:

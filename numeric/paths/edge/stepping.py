@@ -25,7 +25,7 @@ class ImplicitStepper:
     def __init__(self, weights: Floats, over_rows: OverRows) -> None:
         """`weights` scale the entries in the norm of a residual."""
         self.weights = weights
-        self.anderson = Anderson(weights[:, None], (len(weights), 1), over_rows, largest_jump=1)
+        self.anderson = Anderson(weights, (1, len(weights)), over_rows, largest_jump=1)
 
     def step(
         self,
@@ -56,7 +56,7 @@ class ImplicitStepper:
                 least, best_change = 1.5 * least, best_change / 2
                 values[:] = best + best_change
                 continue
-            self.anderson.advance(values, values + change)
+            self.anderson.advance(values[None], (values + change)[None])
             if residual <= max(goal, _ROUNDING):
                 return True
         values[:] = best

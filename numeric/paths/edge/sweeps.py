@@ -68,7 +68,7 @@ class TrialPath:
             equations.state_velocity, self.state, self.momenta, accuracy, stage, progress
         )
         accuracy *= self.momentum_scale
-        span, goal = _END_STEPS * self.mesh.paces[-1], accuracy * self.ends.slow_share
+        span, goal = _END_STEPS * self.mesh.spacings[-1], accuracy * self.ends.slow_share
         self.stepper.step(
             equations.momentum_velocity, self.state[-1], image[-1], self.momenta[-1], span, goal
         )
@@ -87,12 +87,12 @@ class TrialPath:
         progress: Progress,
     ) -> None:
         """Overwrite `values` from their second row on. The old values guide the first guesses."""
-        weights, spans = self.mesh.differences()
+        weights, spans = self.mesh.implicit_steps()
         share, node_rate = self.ends.slow_share, self.ends.slowest_rate / self.ends.slow_share
         update = trend = np.zeros(values.shape[1])
         for time in range(1, len(values)):
             progress(stage, None)
-            past = sum(w * values[max(time - back, 0)] for back, w in enumerate(weights, 1) if w)
+            past = sum(w * values[max(time - back, 0)] for back, w in enumerate(weights, 1))
             old = values[time].copy()
             values[time] += update + 0.7 * np.clip(trend, -1, 1)
             # A residual hides an error in the slowest mode that is larger by this factor.
@@ -110,15 +110,14 @@ class TrialPath:
 
     def move_to(self, mesh: Mesh, origin: float) -> None:
         """Interpolate to `mesh`, whose time 0 is the present time `origin`."""
-        matrix = self.mesh.interpolation(mesh.times + origin)
-        self.state = matrix @ self.state
-        self.momenta = matrix @ self.momenta
+        self.state = self.mesh.resample(self.state, mesh.times + origin)
+        self.momenta = self.mesh.resample(self.momenta, mesh.times + origin)
         self.mesh = mesh
 
     def fitted_mesh(self) -> Mesh:
         """The present mesh, graded to suit the nodes' curves."""
         curves = self.x(), -np.expm1(self.momenta[:, : self.nodes])
-        return self.mesh.fitted(np.hstack(curves).T, np.ones(2 * self.nodes))
+        return self.mesh.fitted(np.hstack(curves), np.ones(2 * self.nodes))
 
     def x(self) -> Floats:
         return expit(self.state[:, : self.nodes])
@@ -128,7 +127,7 @@ class TrialPath:
 
         Beyond the mesh the path is taken to be at its equilibria, so that no tail is lost.
         """
-        points, reach, paces = self.mesh.points, len(CENTRAL_DIFFERENCES), self.mesh.paces
+        points, reach, spacings = self.mesh.points, len(CENTRAL_DIFFERENCES), self.mesh.spacings
         nothing: Floats = np.zeros(self.equations.size)
         endemic = self.equations.observe(self.ends.endemic, nothing)[0]
         window = deque([endemic] * (2 * reach), maxlen=2 * reach + 1)
@@ -152,7 +151,7 @@ class TrialPath:
             np.linalg.norm(first) / np.linalg.norm(last),
         )
         return Measures(
-            action=float(kinetic.sum() - energy @ paces),
+            action=float(kinetic.sum() - energy @ spacings),
             end_points=float(np.max(gaps)),
-            energy=float(np.abs(energy).max() / (kinetic[:points] / paces).max()),
+            energy=float(np.abs(energy).max() / (kinetic[:points] / spacings).max()),
         )

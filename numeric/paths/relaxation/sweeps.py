@@ -1,13 +1,16 @@
-"""Sweeps on one mesh: find the fields of a state, then march every site through them."""
+"""Sweeps on one mesh: find the forces of a trial path, then integrate every site in them."""
 
 import numpy as np
+from scipy import sparse
 
 from numeric.arrays import Floats
 from numeric.model.sis import SisEpidemic
-from numeric.paths.relaxation import kernels
 from numeric.paths.relaxation.coupled_step import CoupledStepper
-from numeric.paths.relaxation.mesh import Mesh
-from numeric.runtime.cores import OverRows
+from numeric.paths.relaxation.forces import Forces, mirrored
+from numeric.paths.relaxation.mesh import CENTRAL_DIFFERENCES, Mesh
+from numeric.paths.relaxation.steps import integrate
+
+_ACTION_SITES = 1024  # handled at once, so that the temporary arrays stay in the cache
 
 
 def side_starts(epidemic: SisEpidemic) -> Floats:
@@ -18,104 +21,113 @@ def side_starts(epidemic: SisEpidemic) -> Floats:
 
 
 class Sweeper:
-    def __init__(self, epidemic: SisEpidemic, mesh: Mesh, over_rows: OverRows) -> None:
-        self.mesh, self.over_rows = mesh, over_rows
-        self.history, self.paces = mesh.differences()
+    """A sweep returns the image of a trial path, in an array that the next sweep overwrites."""
+
+    def __init__(self, epidemic: SisEpidemic, mesh: Mesh, forces: Forces) -> None:
+        self.mesh, self.forces = mesh, forces
         self.recovery, self.sizes = epidemic.recovery, epidemic.coupling.sizes
         self.starts = side_starts(epidemic)
         self.sides, self.sites = self.starts.shape
-        self.couplings = [epidemic.coupling, epidemic.coupling.adjoint][: self.sides]
         share = epidemic.slowest_relaxation[1]
-        self.steppers = [CoupledStepper(each, self.recovery, share) for each in self.couplings]
-        # Rows weighted so that a norm of 1 is a change as large as the path itself.
-        spans = np.sqrt(self.starts**2 @ self.sizes * mesh.points)
-        self.weights = np.sqrt(self.sizes) / spans[:, None]
-        self.fields = np.empty((self.sides, self.sites, mesh.points))
-        self.image = np.empty_like(self.fields)
-        self.cells = self.sites * mesh.points
+        self.steppers = [CoupledStepper(each, self.recovery, share) for each in forces.couplings]
+        # Sites are weighted so that a norm of 1 is a change as large as the path itself.
+        norms = np.sqrt(self.starts**2 @ self.sizes * mesh.points)
+        self.weights = np.sqrt(self.sizes) / norms[:, None]
+        self.image = np.empty((self.sides, mesh.points, self.sites), forces.dtype)
 
-    def find_fields(self, state: Floats) -> None:
-        for side, coupling in enumerate(self.couplings):
-            infected = self.image[side]  # free until the march
-            self.over_rows(
-                kernels.occupancies, self.sites, self.cells, state[side], state[-1 - side], infected
-            )
-            if coupling.pool is not None:
-                infected = coupling.pool @ infected
-            work = coupling.matrix.nnz * self.mesh.points // 8
-            self.over_rows(
-                kernels.multiply,
-                self.sites,
-                work,
-                *kernels.csr_parts(coupling.matrix),
-                infected,
-                self.fields[side],
-            )
+    def independent_sweep(self, state: Floats) -> Floats:
+        """Integrate each site alone, in the forces of `state`."""
 
-    def frozen_sweep(self, state: Floats) -> Floats:
-        """March each site alone, in the fields of `state`."""
-        self.find_fields(state)
-        for side in range(self.sides):
-            fields = self.fields[side], self.fields[-1 - side]
-            self.over_rows(
-                kernels.march,
-                self.sites,
-                4 * self.cells,
-                *fields,
-                self.recovery,
-                self.starts[side],
-                self.paces,
-                self.history,
-                self.image[side],
-            )
+        def sweep(sites: slice, forces: Floats) -> None:
+            starts, recovery = self.starts[:, sites], self.recovery[sites]
+            self.image[..., sites] = integrate(self.mesh, starts, forces, recovery)
+
+        self.forces.each_block(state, sweep)
         return self._centred(self.image)
 
     def coupled_sweep(self, state: Floats) -> Floats:
-        """March the sites together, with only the other side frozen."""
-        self.find_fields(state)
-        for side, stepper in enumerate(self.steppers):
-            old, new = state[side].T, self.image[side].T
-            other, opposed = state[-1 - side].T[::-1], self.fields[-1 - side].T[::-1]
-            recent = np.tile(self.starts[side], (kernels.MEMORY, 1))
-            new[0] = self.starts[side]
+        """Integrate the sites together, with only the other side held."""
+        forces = np.concatenate(self.forces.each_block(state, lambda _, forces: forces), axis=2)
+        weights, spans = self.mesh.implicit_steps()
+        sides = zip(
+            self.steppers, state, self.image, mirrored(state), mirrored(forces), strict=True
+        )
+        for start, (stepper, old, new, other, counterforce) in zip(self.starts, sides, strict=True):
+            recent = np.tile(start, (len(weights), 1))
+            new[0] = start
             for time in range(1, self.mesh.points):
                 guess = np.minimum(old[time] + (recent[0] - old[time - 1]), (1 + old[time]) / 2)
-                past = self.history @ recent
+                past = weights @ recent
                 recent[1:] = recent[:-1]
                 new[time] = recent[0] = stepper.step(
-                    guess, other[time].copy(), opposed[time].copy(), past, self.paces[time]
+                    guess, other[time], counterforce[time], past, spans[time]
                 )
         return self._centred(self.image)
 
     def _centred(self, state: Floats) -> Floats:
-        """Slide the path in time so that both sides have come equally far at time 0.
+        """Shift the path in time so that both sides have come equally far at time 0.
 
         Without this the front of a directed network drifts. One side alone is centred already.
         """
         if self.sides == 1:
             return state
         mesh = self.mesh
-        fallen = [(self.sizes * self.starts[1 - side]) @ state[side] for side in (0, 1)]
-        slope = sum(side[mesh.half + 1] - side[mesh.half - 1] for side in fallen)
-        slope /= mesh.times[mesh.half + 1] - mesh.times[mesh.half - 1]
+        near = slice(mesh.half - 1, mesh.half + 2)
+        left = [state[side, near] @ (self.sizes * self.starts[1 - side]) for side in (0, 1)]
+        slope = sum(side[2] - side[0] for side in left) / np.ptp(mesh.times[near])
         if not slope < 0:
             return state
-        shift = (fallen[1][mesh.half] - fallen[0][mesh.half]) / slope
+        shift = (left[1][1] - left[0][1]) / slope
         for side, sign in enumerate((1, -1)):
             state[side] = mesh.resample(state[side], mesh.times + sign * shift)
         return state
 
     def action(self, state: Floats) -> tuple[float, float]:
-        """The integral of p . dx - H dt, and the largest |H| over the largest p . dx/dt."""
-        self.find_fields(state)
-        arrays = state[0], state[-1], self.fields[0], self.recovery, self.sizes
-        pieces = self.over_rows(kernels.action_terms, self.sites, 4 * self.cells, *arrays)
-        kinetic, energy, beyond = np.sum(pieces, axis=0)
-        paces = self.mesh.paces
-        action = kinetic.sum() + beyond.sum() - np.trapezoid(energy * paces)
-        return float(action), float(np.abs(energy).max() / (kinetic / paces).max())
+        """The integral of p . dx - H dt, and the largest |H| over the largest p . dx/dt.
+
+        Up to a total derivative, p dx is (a dw - w da) / (2 (1 - a w)). The path is taken to be
+        constant beyond the mesh, as far as the differences reach.
+        """
+        points, reach = self.mesh.points, len(CENTRAL_DIFFERENCES)
+        padded = np.clip(np.arange(-reach, points + reach), 0, points - 1)
+        differences = _central_differences(points)
+
+        def terms(sites: slice, forces: Floats) -> Floats:
+            """p . dx at each padded time, then H at each time, then the total derivative."""
+            total = np.zeros(len(padded) + points + 1)
+            for first in range(0, forces.shape[2], _ACTION_SITES):
+                few = slice(first, first + _ACTION_SITES)
+                values = state[..., sites][..., few].astype(float)
+                a, w, sizes = values[0], mirrored(values)[0], self.sizes[sites][few]
+                over = 1 / (1 - a * w)
+                a_over, w_over = a * over, w * over
+                kinetic = a_over[padded] * (differences @ w) - w_over[padded] * (differences @ a)
+                energy = w_over * (self.recovery[sites][few] * a - forces[0, :, few] * (1 - a))
+                ends = -np.log1p(-a[[0, -1]] * w[[0, -1]]).sum(axis=0) @ sizes / 2
+                total += np.r_[kinetic @ sizes / 2, energy @ sizes, ends]
+            return total
+
+        total = np.sum(self.forces.each_block(state, terms), axis=0)
+        kinetic, energy, spacings = (
+            total[: len(padded)],
+            total[len(padded) : -1],
+            self.mesh.spacings,
+        )
+        action = kinetic.sum() + total[-1] - np.trapezoid(energy * spacings)
+        return float(action), float(np.abs(energy).max() / (kinetic[reach:-reach] / spacings).max())
 
     def end_gap(self, state: Floats) -> float:
         """Each side starts exactly at its equilibrium; this is how far from 0 it ends."""
-        left = state[:, :, -1] ** 2 @ self.sizes / (self.starts**2 @ self.sizes)
+        left = state[:, -1] ** 2 @ self.sizes / (self.starts**2 @ self.sizes)
         return float(np.sqrt(left.max()))
+
+
+def _central_differences(points: int) -> sparse.csr_array:
+    """The change per step of a curve that is constant beyond its ends, as far as it is not 0."""
+    reach = len(CENTRAL_DIFFERENCES)
+    offsets = np.r_[-reach:0, 1 : reach + 1]
+    weights = np.sign(offsets) * np.array(CENTRAL_DIFFERENCES)[np.abs(offsets) - 1]
+    rows = np.arange(points + 2 * reach)
+    columns = np.clip(rows[:, None] - reach + offsets, 0, points - 1)
+    parts = np.tile(weights, len(rows)), (np.repeat(rows, len(offsets)), columns.ravel())
+    return sparse.csr_array(parts, shape=(len(rows), points))
