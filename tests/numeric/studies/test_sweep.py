@@ -34,7 +34,9 @@ def test_a_grid_over_a_rate_and_a_spec_with_a_point_that_fails():
 
 
 def test_draws_use_the_following_seeds():
-    rows = rows_of(ControlRequest(network="ba:n=20,m=2", r0=3, seed=5), "budget=1", draws=2)
+    rows = rows_of(
+        ControlRequest(network="ba:n=20,m=2", r0=3, seed=5, theory="node"), "budget=1", draws=2
+    )
     assert [row["seed"] for row in rows] == [5, 6]
     assert rows[0]["action"] != rows[1]["action"]
 
@@ -53,8 +55,9 @@ def test_a_warm_start_takes_fewer_steps_to_the_same_action(source):
 
 @pytest.mark.slow
 def test_a_killed_sweep_resumes_to_the_results_of_an_unbroken_one(tmp_path):
-    path, request = tmp_path / "points.jsonl", PredictRequest(network="karate")
+    path, request = tmp_path / "points.jsonl", PredictRequest(network="karate", theory="node")
     words = f"-m tui sweep predict karate --vary r0=1.5:4:40 --jobs 2 --json --checkpoint {path}"
+    words += " --theory node"
     with subprocess.Popen([sys.executable, *words.split()], stdout=subprocess.DEVNULL) as killed:
         while killed.poll() is None and not (path.exists() and path.read_text().count("\n") > 8):
             time.sleep(0.01)
