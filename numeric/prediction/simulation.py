@@ -12,7 +12,8 @@ from numeric.runtime.arguments import one_of, optional_whole
 from numeric.runtime.display import Displayable
 from numeric.runtime.errors import FadeoutError
 from numeric.runtime.progress import Progress, silent
-from numeric.simulation.measurement import Measurement, measure_time, start_compiling
+from numeric.simulation.measurement import Measurement, measure_time
+from numeric.simulation.precompile import start_compiling
 from numeric.simulation.setting import Setting
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -126,7 +127,6 @@ def simulate(
 
     def with_theory(found: Measurement) -> Simulation:
         if not comparisons:  # the first call comes when the flags are checked, before any run
-            start_compiling(model)
             comparisons.append(_compare(model, found.setting, theory, jobs, progress))
         return Simulation(
             setting=found.setting,
@@ -182,6 +182,7 @@ def _compare(
         notes += ("Theory is left out for so many nodes; fadeout predict gives it.",)
     elif theory and setting.endemic and setting.whole:
         level, seed = theory if isinstance(theory, str) else "auto", setting.seed + 1
+        start_compiling(setting.model, jobs)
         try:
             prediction = predict(
                 model, theory=level, effort=_EFFORT, seed=seed, jobs=jobs, progress=progress

@@ -26,6 +26,7 @@ from numeric.simulation.splitting import Splitting
 _TRIAL_RUNS, _TRIAL_DEATHS = 256, 16  # with this many deaths, direct runs are the cheaper
 _LEAST_DEATHS = 30
 _LEAST_INTERVALS, _CURVE_POINTS = 32, 100
+_INTERVALS_PER_FACTOR_E = 3  # an ensemble reaches only so much further with each resampling
 _FIRST_REPEATS, _LEAST_REPEATS, _MOST_REPEATS = 4, 16, 100_000
 _MOST_SCATTER, _MOST_GROWTHS = 0.8, 4  # of the repeats, over their mean
 _SHORT = 3  # relaxation times; the path to extinction within less is not the optimal one
@@ -105,7 +106,18 @@ def _measure(
     if coordinate is None or deadline < _SHORT * relaxation:
         coordinate = plain_coordinate(question.setting, deadline)
     intervals = max(_LEAST_INTERVALS, math.ceil(INTERVALS_PER_RELAXATION * deadline / relaxation))
+    intervals = max(
+        intervals, math.ceil(_INTERVALS_PER_FACTOR_E * _rarity(question.setting, deadline))
+    )
     return _by_splitting(question, coordinate, deadline, intervals, log_later)
+
+
+def _rarity(setting: Setting, deadline: float) -> float:
+    """Roughly, minus ln of the chance that the first cases alone all end by the deadline."""
+    simulator, infected = setting.simulator, setting.epidemic.infected
+    counts = simulator.counts(setting.initial_replicas(1, Job(setting.key(CHANCE))))[0, infected]
+    durations = setting.epidemic.sojourns.sum(axis=2).T[infected]
+    return float(-(counts * np.log(-np.expm1(-deadline / durations))).sum())
 
 
 def _runs(question: _Question, made: Runs, total: int, deadline: float) -> Runs:

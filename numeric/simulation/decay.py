@@ -33,8 +33,10 @@ _LEAST_LENGTH, _FIRST_AIM, _AMPLE_LENGTH = 1.8, 2.6, 5
 _MOST_REPEATS = 64
 _MOST_BURN_IN = 200_000
 _MOST_BATCHES = 64
-# Batches that scatter by more than this share of their mean have a mean that rare ones decide.
+# Batches that scatter by more than this share of their mean have a mean that rare ones decide,
+# unless there are very many.
 _MOST_SCATTER = 1.0
+_USUAL_SCATTER, _USUAL_BATCHES = 0.5, 4
 _MOST_GROWTHS = 3
 _PREHISTORY, _MOST_PREHISTORIES = 20, 150  # intervals before extinction; lineages of a repeat
 _TAIL_POINTS = 40
@@ -62,6 +64,7 @@ class _Shared:
     coordinate: Coordinate
     samples: Ints
     interval: float
+    least_steps: float
     observables: Observables | None  # None if nothing is to be plotted
 
 
@@ -88,7 +91,8 @@ def measure_decay(
 ) -> Iterator[Decay]:
     """Yield ever better estimates, until the error is `precision()` or the `repeats` are made."""
     interval = pilot.relaxation / INTERVALS_PER_RELAXATION
-    shared = _Shared(coordinate, pilot.samples, interval, setting.observables if plots else None)
+    observables = setting.observables if plots else None
+    shared = _Shared(coordinate, pilot.samples, interval, least_steps(setting), observables)
     density, growths, length = first_density(setting), 0, FIRST_LENGTH
     running = [_Repeat(density) for _ in range(min(repeats or FIRST_REPEATS, FIRST_REPEATS))]
     while True:
@@ -110,7 +114,8 @@ def measure_decay(
         ensemble = running[0].ensemble
         assert ensemble is not None
         fits = 8 * ensemble.replicas.nbytes < MOST_ENTRIES
-        if scatter > _MOST_SCATTER and growths < _MOST_GROWTHS and fits:
+        bursts = scatter > _MOST_SCATTER * max(1, math.sqrt(len(running) * length / burn_in) / 3)
+        if bursts and growths < _MOST_GROWTHS and fits:
             budget.require(3 * work_rate * len(running) * _LEAST_LENGTH * burn_in)
             density, growths, length = 3 * density, growths + 1, int(_FIRST_AIM * burn_in)
             running = [_Repeat(density) for _ in running[:FIRST_REPEATS]]
@@ -127,7 +132,7 @@ def measure_decay(
             levels=round(len(ensemble.replicas) / density),
             prehistory=np.vstack([np.zeros((0, 3)), *(p for r in running for p in r.prehistory)]),
             reach=_tail(running, shared, setting) if plots else np.zeros((0, 2)),
-            warnings=(warning,) * (scatter > _MOST_SCATTER),
+            warnings=(warning,) * bursts,
         )
         count, measured = len(running), len(running) * (length - burn_in)
         if repeats:
@@ -156,9 +161,17 @@ def _growth(excess: float, burn_ins: float) -> float:
 
 def first_density(setting: Setting) -> int:
     """Where one recovery is itself a rare event, more replicas are needed for any to make it."""
-    weights = setting.epidemic.sizes * setting.importance.max(axis=0)
-    typical = np.average(setting.importance.max(axis=0), weights=weights)
-    return int(DENSITY * np.clip(np.exp(min(typical, 50)) / 20, 1, 1000))
+    return int(DENSITY * np.clip(np.exp(_typical_importance(setting)) / 20, 1, 1000))
+
+
+def least_steps(setting: Setting) -> float:
+    """Two such recoveries between resamplings would carry far too much weight."""
+    return max(1, _typical_importance(setting) ** 2 / 4)
+
+
+def _typical_importance(setting: Setting) -> float:
+    importance = setting.importance.max(axis=0)
+    return min(float(np.average(importance, weights=setting.epidemic.sizes * importance)), 20)
 
 
 def _extend_all(
@@ -190,7 +203,7 @@ def _extend(shared: _Shared, order: tuple[_Repeat, int], job: Job) -> _Repeat:
     for _ in range(due := length - len(repeat.fluxes)):
         if ensemble is None or not len(ensemble.replicas):
             drawn = job.random.integers(len(shared.samples), size=2 * repeat.density)
-            ensemble = Ensemble.of(shared.samples[drawn], repeat.density)
+            ensemble = Ensemble.of(shared.samples[drawn], repeat.density, shared.least_steps)
             recent.clear()
         tracing = shared.observables is not None and len(repeat.prehistory) < _MOST_PREHISTORIES
         if shared.observables is not None and tracing:
@@ -248,7 +261,12 @@ def _rate(logs: Floats, burn_in: int, interval: float) -> tuple[float, float, fl
     variance = departures.var(ddof=1)
     # Neighbouring batches share ancestors.
     covariance = max((departures[:, 1:] * departures[:, :-1]).sum() / batches.size, 0)
-    error = math.sqrt((variance + 2 * covariance) / batches.size) * student_factor(batches.size)
+    # A few batches that happen to agree would end the measurement early, with too small an error.
+    usual = (variance * batches.size + _USUAL_BATCHES * _USUAL_SCATTER**2) / (
+        batches.size + _USUAL_BATCHES
+    )
+    error = math.sqrt((max(variance, usual) + 2 * covariance) / batches.size)
+    error *= student_factor(batches.size + _USUAL_BATCHES // 2)
     return float(top + np.log(hazards.mean() / interval)), error, math.sqrt(variance)
 
 

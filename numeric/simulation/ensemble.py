@@ -44,14 +44,21 @@ class Ensemble:
     replicas: Ints
     records: Replicas
     density: int
-    steps: float = 1.0
+    least_steps: float
+    steps: float
     log_floor: float = -math.inf
 
     @classmethod
-    def of(cls, replicas: Ints, density: int) -> "Ensemble":
+    def of(cls, replicas: Ints, density: int, least_steps: float = 1.0) -> "Ensemble":
         count = len(replicas)
         weights = np.full(count, -math.log(count))
-        return cls(replicas, Replicas(weights, np.zeros(count), np.arange(count)), density)
+        return cls(
+            replicas,
+            Replicas(weights, np.zeros(count), np.arange(count)),
+            density,
+            least_steps,
+            least_steps,
+        )
 
     @property
     def log_weights(self) -> Floats:
@@ -111,7 +118,7 @@ class Ensemble:
                     on_deaths(records.parents[dead], logs[-1])
             turnover += self.resample(-coordinate(self.replicas, job), ends, job)
         growth = min(max(turnover / steps / _TURNOVER, 0.5), 2)
-        self.steps = min(max(self.steps * growth, 1), _MOST_STEPS)
+        self.steps = min(max(self.steps * growth, self.least_steps), _MOST_STEPS)
         log_weights, age = np.concatenate(logs), np.concatenate(ages)
         total = log_sum(log_weights)
         shares = np.exp(log_weights - total)

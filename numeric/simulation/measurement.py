@@ -1,6 +1,5 @@
 """Measure the mean extinction time of a model: the entry points of the simulator."""
 
-import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -21,9 +20,10 @@ from numeric.runtime.progress import Progress, silent
 from numeric.simulation.choice import METHODS, Plan, measure
 from numeric.simulation.estimate import ChanceCurve, Estimate
 from numeric.simulation.jobs import Budget, OutOfWork
+from numeric.simulation.precompile import finish_compiling
 from numeric.simulation.setting import Setting
-from numeric.simulation.simulator import load_kernels
 
+_PREPARING = "Preparing the simulation (the first run compiles it)"
 _ENOUGH_PRECISION = 0.15
 _ENOUGH_RUNS = 64
 _WORST_ERROR = 0.5  # with a larger one, an interval of two errors is no longer to be trusted
@@ -107,7 +107,6 @@ def measure_time(
     estimate = Estimate(method=method)
     on_update(result(estimate))
     try:
-        progress("Preparing the simulation (the first run compiles it)", None)
         with executor_for(jobs, progress, scheduler) as executor:
             _prepare(setting, executor)
             for estimate in measure(setting, plan, Budget(executor)):
@@ -175,15 +174,9 @@ def chance_within(
     return curve
 
 
-def start_compiling(model: Model) -> None:
-    """Load or compile the loops that this model needs, on a thread, while other work goes on."""
-    on_graph = model.structure.kind in ("nodes", "pair")
-    threading.Thread(target=load_kernels, args=(on_graph,), daemon=True).start()
-
-
 def _prepare(setting: Setting, executor: Executor) -> None:
     """Build the tables once, before any jobs share them."""
-    executor.one(lambda: setting.simulator, "Preparing the simulation (the first run compiles it)")
+    executor.one(lambda: (finish_compiling(), setting.simulator), _PREPARING)
 
 
 def _setting(model: Model, start: str | None, infected: Sequence[Any], seed: int | None) -> Setting:

@@ -10,15 +10,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from numeric.arrays import Floats, Ints
 from numeric.model.epidemic import Epidemic
-from numeric.networks.coupling import Coupling
 from numeric.simulation.jobs import Job
 from numeric.simulation.kernels import classes, graph
 from numeric.simulation.kernels.graph_tables import graph_tables
-from symbolic.dynamics.built_in import SIS
 
 _CALL_WORK = 5e6  # at most about this much in one compiled call, so that it can be stopped
 _STEP_ATTEMPTS = 512  # a step of fewer would mostly pay for being a step
@@ -283,15 +280,6 @@ class ClassSimulator(Simulator):
 
 def simulator_for(epidemic: Epidemic, *, is_graph: bool) -> Simulator:
     return GraphSimulator(epidemic) if is_graph else ClassSimulator(epidemic)
-
-
-def load_kernels(on_graph: bool) -> None:
-    """Run each compiled loop once, on two sites. Their signatures do not depend on the model."""
-    contacts = Coupling(sparse.csr_array(1.0 - np.eye(2)), np.ones(2), symmetric=True)
-    simulator = simulator_for(Epidemic(SIS, contacts, np.ones((2, 2))), is_graph=on_graph)
-    replicas, job = simulator.copies(np.array([[0, 0], [1, 1]]), 1), Job((0,))
-    simulator.advance(replicas, 1.0, job)
-    simulator.project(replicas, simulator.projection(np.ones(1, int), np.ones((1, 2))), job)
 
 
 def _unshared(values: Any) -> Any:

@@ -79,6 +79,7 @@ def main(seeds=SEEDS, *words):
         values, errors = np.array([measure(seed) for seed in range(int(seeds))]).T
         scores = (values - exact) / errors
         found = f"exact {exact:.1f}, bias {np.mean(values - exact):+.3f}, error {errors.mean():.3f}"
+        found += f", scatter {values.std():.3f}"
         report(f"{name}: {found}", np.mean(np.abs(scores) < 1.96), at_least=0.9)
 
 
