@@ -36,8 +36,9 @@ _MOST_BATCHES = 64
 # Batches that scatter by more than this share of their mean have a mean that rare ones decide,
 # unless there are very many.
 _MOST_SCATTER = 1.0
-_USUAL_SCATTER, _USUAL_BATCHES = 0.5, 4
+_USUAL_SCATTER, _USUAL_BATCHES = 0.55, 4
 _MOST_GROWTHS = 3
+_RESERVE = 0.03  # of the budget, for the transient
 _PREHISTORY, _MOST_PREHISTORIES = 20, 150  # intervals before extinction; lineages of a repeat
 _TAIL_POINTS = 40
 
@@ -93,13 +94,14 @@ def measure_decay(
     interval = pilot.relaxation / INTERVALS_PER_RELAXATION
     observables = setting.observables if plots else None
     shared = _Shared(coordinate, pilot.samples, interval, least_steps(setting), observables)
+    reserve = min(_RESERVE * budget.most_work, 1e15)
     density, growths, length = first_density(setting), 0, FIRST_LENGTH
     running = [_Repeat(density) for _ in range(min(repeats or FIRST_REPEATS, FIRST_REPEATS))]
     while True:
         running = _extend_all(setting, shared, running, length, growths, budget)
         fluxes = np.array([repeat.fluxes for repeat in running])
         burn_in, work_rate = _burn_in(fluxes, interval), max(each.work_rate for each in running)
-        affordable = len(running) * length + budget.left / work_rate  # intervals in all
+        affordable = len(running) * length + (budget.left - reserve) / work_rate  # intervals
         if length < _LEAST_LENGTH * burn_in:
             if burn_in > _MOST_BURN_IN:
                 raise ConvergenceError(
