@@ -25,7 +25,8 @@ from numeric.arrays import Floats
 from numeric.runtime.errors import ConvergenceError
 
 _FIRST_STEPS = 8
-_MOST_STEPS = 16384
+_MANY_STEPS = 1024  # more are taken only while they clearly help
+_MOST_STEPS = 8192
 _TOLERANCE = 2e-3  # in ln T; the theory's own error, of order 1 / action, is rarely smaller
 
 
@@ -51,6 +52,9 @@ def log_prefactor(path: Fluctuations) -> float:
             best.append((4 * values[-1] - values[-2]) / 3)
         if len(best) > 1 and abs(best[-1] - best[-2]) < _TOLERANCE:
             return best[-1]
+        changes = np.abs(np.diff(best[-3:]))
+        if steps >= _MANY_STEPS and not changes[1] < changes[0] / 2:
+            break
         steps *= 2
     raise ConvergenceError("the Riccati equation of the prefactor did not converge")
 
