@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numeric.io.dynamics_file import load_dynamics
 from numeric.jobs.requests import ModelRequest
@@ -14,6 +14,9 @@ from symbolic.dynamics.dynamics import Dynamics
 from symbolic.errors import nearest_name
 from symbolic.printing import FORMATS, write
 from symbolic.substitution import rounded, with_numbers
+
+if TYPE_CHECKING:
+    from numeric.model.model import Model
 
 _SERIES_REACH = 0.2  # the R0 - 1 up to which the series near threshold are fair
 _FREE_OF_RATES = "N", "lambda", "beta_c", "m", "epsilon", "k", "v", "eta", "zeta"
@@ -144,10 +147,23 @@ def _for_network(name: str | None, request: ModelRequest, style: str, treated: b
         warnings=model.warnings,
     )
     formulas = _substituted(formulas, values, weights)
-    if has_rates and not treated and model.r0 <= 1:
-        numeric = {key: each for key, each in formulas.numeric.items() if "endemic" not in key}
-        return replace(formulas, numeric=numeric)
-    return formulas
+    return _with_doubts(formulas, model) if has_rates and not treated else formulas
+
+
+def _with_doubts(formulas: Formulas, model: "Model") -> Formulas:
+    """Without numbers for an endemic state that the model does not have at these rates."""
+    from numeric.model.equilibria import endemic_state
+
+    numeric, warnings = formulas.numeric, list(formulas.warnings)
+    weak = numeric.get("action_weak")
+    if weak and weak.right.is_negative:
+        warnings.append("The bifurcation is backward, so the formulas near threshold do not hold.")
+    if any("endemic" in name for name in numeric):
+        endemic = endemic_state(model.epidemic)
+        if endemic.x is None:
+            numeric = {name: each for name, each in numeric.items() if "endemic" not in name}
+            warnings.append(f"There is no endemic state: {endemic.obstacle}.")
+    return replace(formulas, numeric=numeric, warnings=tuple(warnings))
 
 
 def _open_parameters(dynamics: Dynamics, has_rates: bool, treated: bool) -> set[str]:

@@ -42,7 +42,7 @@ def sis_derivation(model: str, dynamics: Dynamics, treated: bool) -> Derivation:
     by_site = treated and contacts is not None and not contacts.one_site
     plain = _with_plain_rates(model, by_site)
     taken = {str(s) for each in plain.formulas for s in (each.left - each.right).atoms(sp.Symbol)}
-    notation = Notation(dynamics, taken | {"e"} | ({"gamma", "w", "G"} if treated else set()))
+    notation = Notation(dynamics, taken | {"e"} | ({"gamma", "w", "r", "G"} if treated else set()))
     rates = list(zip(dynamics.arrows, notation.rates(), strict=True))
     infection = sp.Add(*(rate for arrow, rate in rates if arrow.by))
     recovery = sp.Add(*(rate for arrow, rate in rates if not arrow.by))

@@ -46,10 +46,10 @@ class Picture:
         return "chance infected" + " before the plan" * (self.frames == 1)
 
     def moment(self, frame: int) -> str:
-        infected = f"{number(100 * self.snapshots.prevalence[frame], 2)}% infected"
-        return (
-            f"time {self.snapshots.times[frame]:.3g}, {infected}" if self.frames > 1 else infected
-        )
+        infected = f"{number(100 * self.snapshots.prevalence[frame], 3)}% infected"
+        if self.frames == 1:
+            return f"{infected} without it"
+        return f"time {self.snapshots.times[frame]:.3g}, {infected}"
 
     def most_infected(self, frame: int) -> str:
         structure = self.model.structure

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tui.views.picture import MARK_COLOUR, RAMP, RAMP_POWER, Picture
-from tui.views.plot_labels import plain_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,6 +81,8 @@ def _draw_network(axes: Axes, picture: Picture, frame: int, area: float) -> Path
 
 def _explain(figure: Any, row: Sequence[Axes], nodes: PathCollection, picture: Picture) -> None:
     figure.colorbar(nodes, ax=row, label=picture.quantity, shrink=0.8, pad=0.01)
-    figure.suptitle(plain_label(f"{picture.title}. {picture.snapshots.layout.legend}").rstrip("."))
+    figure.suptitle(
+        f"{picture.title}\n{picture.snapshots.layout.legend}".strip(), fontsize="medium"
+    )
     if len(picture.marked) or len(picture.cuts):
         row[0].legend(loc="upper center", bbox_to_anchor=(0.5, 0))

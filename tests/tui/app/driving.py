@@ -8,8 +8,6 @@ import time
 from contextlib import redirect_stdout, suppress
 from io import BytesIO, TextIOWrapper
 
-from textual.widgets import Input
-
 from numeric.jobs.requests import ModelRequest
 from tui.app.app import FadeoutApp
 from tui.cli.main import cli
@@ -35,7 +33,7 @@ async def sees(pilot, words):
     deadline = time.monotonic() + 120
     while words not in screen_text(pilot):
         assert time.monotonic() < deadline, screen_text(pilot)
-        await pilot.pause(0.05)
+        await asyncio.sleep(0.25)  # reading the screen costs as much as drawing it
 
 
 async def finished(pilot):
@@ -45,15 +43,23 @@ async def finished(pilot):
     return screen_text(pilot)
 
 
+async def click(pilot, selector):
+    """As soon as the widget is on the screen."""
+    deadline = time.monotonic() + 120
+    while not any(widget.region.area for widget in pilot.app.screen.query(selector)):
+        assert time.monotonic() < deadline, screen_text(pilot)
+        await pilot.pause(0.1)
+    await pilot.click(selector)
+
+
 async def type_into(pilot, selector, text):
-    entry = pilot.app.screen.query_one(selector, Input)
-    assert await pilot.click(entry)
+    await click(pilot, selector)
     await pilot.press("end", "ctrl+u", *text, "enter")
 
 
 async def choose(pilot, selector, choice):
     """Open a menu, and type the start of one of its entries."""
-    await pilot.click(pilot.app.screen.query_one(selector))
+    await click(pilot, selector)
     await pilot.press(*choice, "enter")
 
 

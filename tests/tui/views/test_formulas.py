@@ -48,6 +48,15 @@ def test_the_flags_of_a_disease_reach_the_numbers(fadeout):
     assert "did you mean 'waning'" in fadeout("derive --dynamics sirs --set wanning=1").err
 
 
+def test_numbers_that_do_not_hold_are_flagged(fadeout):
+    line = "derive mixed mixed:n=100 --r0 1.1 --json --dynamics"
+    lasting = fadeout(line, "sirs", "--set", "waning=0").json
+    assert "endemic_x_R" not in lasting["values"]
+    assert "no endemic state" in lasting["warnings"][0]
+    vaccine = "S -> I by I: beta; V -> I by I: beta / 10; I -> S: alpha; S -> V: 0.03; V -> S: 0.01"
+    assert "backward" in fadeout(line, vaccine).json["warnings"][0]
+
+
 def test_node_values_give_the_next_generation_matrix(fadeout, tmp_path):
     (tmp_path / "values.csv").write_text("label,alpha\n0,2\n")
     done = fadeout("derive karate --r0 2 --format ascii --node-values", tmp_path / "values.csv")
