@@ -28,8 +28,8 @@ def figure_1(setup: Setup) -> Figure:
         "(d) Power law": setup.model(_POWER_LAW, kind="nodes", beta=0.038),
     }
     if setup.size == "tiny":
-        models = {"Two degrees, annealed": setup.model(_BIMODAL.format(150), beta=0.096)}
-    runs = setup.by_size(200, 60, 1000)
+        models = {"Two degrees, annealed": setup.model(_BIMODAL.format(100), beta=0.096)}
+    runs = setup.by_size(100, 60, 1000)
     plots = [
         prehistory_panel(title, setup.simulate(model, runs=runs)) for title, model in models.items()
     ]

@@ -47,8 +47,8 @@ def figure_2(setup: Setup) -> Figure:
         "(d) Negative correlation": (_NC, 1.9),
     }
     if setup.size == "tiny":
-        cases = {"Negative correlation": (_NC.replace("400", "200"), 1.9)}
-    runs = setup.by_size(100, 40, 400)
+        cases = {"Negative correlation": (_NC.replace("400", "200"), 1.6)}
+    runs = setup.by_size(60, 40, 400)
     plots = [
         prehistory_panel(
             title, setup.simulate(setup.model(network, kind="nodes", r0=r0), runs=runs)

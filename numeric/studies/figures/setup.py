@@ -20,7 +20,7 @@ Size: TypeAlias = Literal["tiny", "quick", "full"]
 class Setup:
     """Networks, predictions and simulations with the figure's seed and context.
 
-    The size "full" is the paper's, "quick" takes up to about a minute, and "tiny" is for tests.
+    The size "full" is the paper's, "quick" takes up to a few minutes, and "tiny" is for tests.
     `draw` numbers independent draws of a random network, or of a simulation.
     """
 

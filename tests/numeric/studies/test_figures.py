@@ -64,6 +64,7 @@ def the_histogram_is_near_the_exponential_of_the_action(figure):
     below_peak = (measured.x < theory.x[0]) & (measured.x > theory.x[0] / 2)
     expected = np.interp(measured.x[below_peak], theory.x[::-1], theory.y[::-1])
     assert expected.min() < -2  # so the comparison spans two decades
+    expected -= np.log10(measured.x[below_peak])  # the next order of WKB is a factor 1 / x
     assert np.polyfit(expected, measured.y[below_peak], 1)[0] == pytest.approx(1, abs=0.25)
 
 

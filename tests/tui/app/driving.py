@@ -19,10 +19,12 @@ def in_loop(test):
     return functools.wraps(test)(lambda *args, **fixtures: asyncio.run(test(*args, **fixtures)))
 
 
-def opened(network, size=(80, 24), **rates):
-    return FadeoutApp(ModelRequest(network=network, **rates)).run_test(
-        size=size, notifications=True
-    )
+def opened(network, size=(80, 24), theory="node", **rates):
+    """The tabs start with this theory, since a measurement takes seconds."""
+    app = FadeoutApp(ModelRequest(network=network, **rates))
+    for name in "path", "control":
+        app.tabs[name].fields.accepted["theory"] = theory
+    return app.run_test(size=size, notifications=True)
 
 
 def screen_text(pilot):

@@ -198,7 +198,7 @@ async def test_theory_is_shown_while_the_measurement_runs(monkeypatch):
         )
 
     monkeypatch.setattr(prediction, "predict", paused_after_theory)
-    async with opened("karate", r0=2.5) as pilot:
+    async with opened("karate", theory="auto", r0=2.5) as pilot:
         await sees(pilot, "(so far)")
         assert "node-level theory" in screen_text(pilot)
         release.set()
@@ -317,13 +317,14 @@ def test_a_file_on_another_drive_keeps_its_whole_path(tmp_path, monkeypatch):
 async def test_doses_cuts_and_a_target_time_are_marked_on_the_network():
     async with opened("florentine", r0=6) as pilot:
         await pilot.press("5")
-        await choose(pilot, "#control Select.theory", "node")
+        await finished(pilot)
         for goal, amount, key, legend in [
             ("doses", "2", "vaccinated", "+ vaccinated"),
             ("cut", "3", "cut", "x cut contact"),
             ("target", "30", "budget", "+ treated"),
         ]:
             await choose(pilot, "Select.goal", goal)
+            await pilot.press("escape")
             await type_into(pilot, "Input.amount", amount)
             text, in_app = await finished(pilot), pilot.app.tab.shown.result.summary()
             result = await batch_result(pilot)

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from tests.tui.app.driving import choose, finished, in_loop, opened, screen_text, sees
+from tests.tui.app.driving import finished, in_loop, opened, screen_text, sees
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +24,6 @@ async def test_the_arrow_keys_and_the_space_bar_move_along_the_batch_path(fadeou
         rows = list(csv.DictReader(file))
     times, prevalence = ([float(row[key]) for row in rows] for key in ("time", "prevalence"))
     async with opened("karate", r0=3) as pilot:
-        await choose(pilot, "#path Select.theory", "node")
         first = await finished(pilot)
         assert "most infected: 33, 0, 32" in first  # the three nodes of highest degree
         start = moment(pilot)

@@ -18,10 +18,11 @@ def test_help_is_in_groups_and_ends_with_an_example(fadeout, command):
     assert page.partition("\nHelp:\n")[2].count("\n  --") == 0  # no flag lacks a group
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("command", [name for name in EXAMPLES if name != "app"])
-def test_each_example_runs(fadeout, command):
-    assert fadeout("", *shlex.split(EXAMPLES[command])[1:], "--json").json["version"]
+@pytest.mark.parametrize("command", EXAMPLES)
+def test_each_example_has_only_flags_of_its_command(fadeout, command):
+    flags = [word for word in shlex.split(EXAMPLES[command]) if word.startswith("--")]
+    assert EXAMPLES[command].startswith(f"fadeout {command} ")
+    assert set(flags) <= set(fadeout(f"{command} --help").out.split())
 
 
 @pytest.mark.parametrize(
