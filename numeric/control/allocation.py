@@ -112,7 +112,7 @@ def best_treatment(
     """
     if not 0 < real_number("the budget", budget) < np.inf:
         raise InputError(f"the budget must be finite and positive, not {budget:g}")
-    evaluator = Evaluator.checked(model, theory, seed, jobs, progress)
+    evaluator = replace(Evaluator.checked(model, theory, seed, jobs, progress), beside=True)
     control = _optimised(evaluator, treatment_budget(model, budget, cost), cost)
     best = evaluator.timed(control.best, "Time with the plan")
     said = remarks(model, control.untreated, best)

@@ -8,29 +8,26 @@ import numpy as np
 from numeric.arrays import Floats
 from numeric.control.comparison import Outcome
 from numeric.control.objectives import endemic_prevalence
-from numeric.exact.equation import exact_log_time, exact_work
 from numeric.io.plan_file import Intervention
 from numeric.model.interventions import with_plan
 from numeric.model.model import Model, checked_model, require_cycle
 from numeric.paths.routes import find_routes
-from numeric.prediction.lifetime import MASTER_EQUATION, THEORIES, Lifetime, estimate_lifetime
-from numeric.prediction.node_level import NodeLevel
+from numeric.prediction.lifetime import THEORIES, estimate_lifetime
 from numeric.runtime.arguments import checked_seed, one_of
 from numeric.runtime.errors import ConvergenceError, InputError
 from numeric.runtime.progress import Progress
 
-EXACT_WORK = 5e7  # about half a second
-
 
 @dataclass(frozen=True)
 class Evaluator:
-    """Finds the outcomes of plans for one model."""
+    """Finds the outcomes of plans for one model. `beside` is that of `estimate_lifetime`."""
 
     model: Model
     theory: str
     seed: int
     jobs: int | None
     progress: Progress
+    beside: bool = False
 
     @classmethod
     def checked(
@@ -62,7 +59,14 @@ class Evaluator:
         model, action, lifetime = with_plan(self.model, plan), 0.0, None
         prevalence = endemic_prevalence(model.epidemic) * model.sizes.sum() / self.model.sizes.sum()
         if timed:
-            lifetime = self._lifetime(model, self.stage(stage))
+            lifetime = estimate_lifetime(
+                model,
+                theory=self.theory,
+                seed=self.seed,
+                beside=self.beside,
+                jobs=self.jobs,
+                progress=self.stage(stage),
+            )
             action = lifetime.node.action
             # The paths of many plans on a large graph would fill the memory.
             node = replace(lifetime.node, path=None, routes=())
@@ -80,34 +84,3 @@ class Evaluator:
 
     def timed(self, outcome: Outcome, stage: str) -> Outcome:
         return outcome if outcome.lifetime else self.outcome(outcome.plan, stage, timed=True)
-
-    def _lifetime(self, model: Model, progress: Progress) -> Lifetime:
-        running: dict[str, Any] = {"seed": self.seed, "jobs": self.jobs, "progress": progress}
-        if model.structure.spectrum.first:
-            return estimate_lifetime(model, theory=self.theory, **running)
-        # The plan leaves no cycle. No theory applies, but runs are as short as they can be.
-        found = Lifetime(node=NodeLevel(endemic_x=0 * model.sizes, topological_factor=0.0))
-        if self.theory != "auto":
-            return found
-        if exact_work(model) <= EXACT_WORK:
-            return exact_lifetime(model, found.node, progress)
-        from numeric.simulation.measurement import measure_time
-
-        runs = measure_time(model, method="direct", **running)
-        if runs.partial or runs.log_time is None or runs.log_time_error is None:
-            raise KeyboardInterrupt
-        low, high = (runs.log_time + each * runs.log_time_error for each in (-1.96, 1.96))
-        found = replace(found, log_time=runs.log_time, log_time_low=low, log_time_high=high)
-        return replace(found, basis="measured", method="direct runs")
-
-
-def exact_lifetime(model: Model, node: NodeLevel, progress: Progress) -> Lifetime:
-    log_time, error = exact_log_time(model, progress=progress)
-    return Lifetime(
-        node=node,
-        log_time=log_time,
-        log_time_low=log_time - error,
-        log_time_high=log_time + error,
-        basis="measured",
-        method=MASTER_EQUATION,
-    )

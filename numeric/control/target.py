@@ -10,13 +10,14 @@ from numeric.arrays import Floats
 from numeric.control.allocation import TOLERANCE, Control, treatment_baselines, treatment_budget
 from numeric.control.comparison import Outcome, remarks
 from numeric.control.descent import Budget, minimise
-from numeric.control.evaluation import EXACT_WORK, Evaluator, exact_lifetime
+from numeric.control.evaluation import Evaluator
 from numeric.control.objectives import ActionObjective, least_budget, lowest_r0
-from numeric.exact.equation import exact_work
+from numeric.exact.equation import exact_log_time, exact_work
 from numeric.model.epidemic import THRESHOLD
 from numeric.model.interventions import with_plan
 from numeric.model.model import Model
 from numeric.model.whole_numbers import in_whole_numbers
+from numeric.prediction.lifetime import MASTER_EQUATION, Lifetime
 from numeric.prediction.node_level import RARE_ACTION
 from numeric.runtime.arguments import real_number
 from numeric.runtime.errors import ConvergenceError, InputError
@@ -25,6 +26,7 @@ from numeric.runtime.progress import Progress, silent
 _SHORTEST, _LONGEST = 1e-100, 1e300
 _GROWTH, _MOST_GROWTHS = 4.0, 10  # so the largest budget tried is a million times the rates
 _MOST_TRIALS = 14
+_EXACT_WORK = 5e7  # about half a second
 _TIME_TOLERANCE = 2e-3  # in ln T, for an estimate that has no noise
 _BUDGET_TOLERANCE = 1e-3
 _NEAR_THRESHOLD = 1.01  # below this R0, lowering the action is lowering R0
@@ -163,19 +165,19 @@ class _Search:
             low, high = high, _GROWTH * high
         else:
             return None
-        pulls, last = [1.0, 1.0], None
+        weights, last = [1.0, 1.0], None
         for _ in range(_MOST_TRIALS):
             slack = self._slack(high)
             if self.log_time(high) >= self.goal - slack or high - low <= _BUDGET_TOLERANCE * high:
                 break
             aim = _straightened(self.goal - slack / 2, self.log_time(high))
             ends = [_straightened(self.log_time(t), self.log_time(high)) for t in (low, high)]
-            above, below = pulls[0] * (ends[0] - aim), pulls[1] * (aim - ends[1])
+            above, below = weights[0] * (ends[0] - aim), weights[1] * (aim - ends[1])
             share = above / (above + below) if math.isfinite(above + below) else 0.5
             middle = low + (high - low) * min(max(share, 0.02), 0.98)
             side = int(self.log_time(middle) <= self.goal)
             low, high = (low, middle) if side else (middle, high)
-            pulls[side], pulls[1 - side] = 1.0, pulls[1 - side] / (2 if side == last else 1)
+            weights[side], weights[1 - side] = 1.0, weights[1 - side] / (2 if side == last else 1)
             last = side
         if not math.isfinite(self.log_time(high)):
             raise ConvergenceError(
@@ -202,10 +204,19 @@ class _Search:
         model = with_plan(evaluator.model, outcome.plan)
         if evaluator.theory != "auto" or lifetime is None or lifetime.basis != "node":
             return outcome
-        if exact_work(model) > EXACT_WORK or in_whole_numbers(model) is not model:
+        if exact_work(model) > _EXACT_WORK or in_whole_numbers(model) is not model:
             return outcome
         stage = evaluator.stage("Solving the master equation")
-        return replace(outcome, lifetime=exact_lifetime(model, lifetime.node, stage))
+        log_time, error = exact_log_time(model, progress=stage)
+        exact = Lifetime(
+            node=lifetime.node,
+            log_time=log_time,
+            log_time_low=log_time - error,
+            log_time_high=log_time + error,
+            basis="measured",
+            method=MASTER_EQUATION,
+        )
+        return replace(outcome, lifetime=exact)
 
     def _slack(self, total: float) -> float:
         """How far below the target a time may lie: about one standard error, if it is measured."""

@@ -23,7 +23,7 @@ NETWORKS = {
     "ht2009_contact_list.dat.gz": 6,
     "USAir97.net": 3,
     "ca-netscience.mtx": 3,
-    "asoiaf-book1-edges.csv": 8,
+    "asoiaf-book1-edges.csv": 5.5,
 }
 TREATED = {
     "asnr_Network_361.graphml": (10, 15),
