@@ -158,7 +158,8 @@ class _Search:
         if -math.inf < self.log_time(0.0) <= self.goal:
             return 0.0
         self.threshold = self._threshold_budget()
-        low, high = 0.0, self.threshold or self.scale
+        # Just past threshold, since the path solvers are slowest at R0 = 1 itself.
+        low, high = 0.0, _NEAR_THRESHOLD * self.threshold if self.threshold else self.scale
         for _ in range(_MOST_GROWTHS):
             if self.log_time(high) <= self.goal:
                 break

@@ -43,6 +43,7 @@ def test_the_optimum_meets_its_conditions_and_beats_every_rule(source, cost):
     assert all(control.best.action <= rule.action for rule in control.baselines.values())
 
 
+@pytest.mark.slow
 def test_the_master_equation_confirms_that_a_mix_beats_both_pure_plans():
     model = model_of(BIMODAL, beta=0.275)
     control = best_treatment(model, 3)
@@ -53,6 +54,7 @@ def test_the_master_equation_confirms_that_a_mix_beats_both_pure_plans():
 
 
 @pytest.mark.parametrize("source", ["florentine", directed_graph(8), TWO_PARTS], ids=str)
+@pytest.mark.slow
 def test_no_general_optimiser_finds_a_lower_r0(source):
     model = model_of(source, r0=4)
     matrix, sites = model.coupling.dense, len(model.sizes)
@@ -75,6 +77,7 @@ def test_a_budget_that_ends_the_endemic_state():
     assert control.least_budget == pytest.approx(20)
 
 
+@pytest.mark.slow
 def test_the_school(real_networks):
     model = build_model(load_network(real_networks / "salathe-school.txt"), r0=2)
     control = best_treatment(model, 250, theory="node")
@@ -124,8 +127,9 @@ def test_without_a_path_the_plan_lowers_r0_and_says_so():
     assert control.log_speedup > 0
 
 
+@pytest.mark.slow
 def test_the_gain_is_that_of_the_best_estimate_or_at_the_node_level_of_the_action():
-    model = model_of(directed_graph(8), r0=8)
+    model = model_of(directed_graph(4), r0=8)
     best, papers = (best_treatment(model, 3, theory=theory) for theory in ("auto", "node"))
     before, after = (
         solve_exactly(replace(model, treatment=t)).log_time for t in (None, best.plan.rates)

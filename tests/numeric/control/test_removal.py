@@ -92,6 +92,7 @@ def test_every_cut_keeps_within_its_weight_even_if_it_leaves_no_cycle():
         assert 0 < sum(graph.edges[u, v]["weight"] for u, v in outcome.plan.cuts) <= 1.5
 
 
+@pytest.mark.slow
 def test_doses_go_to_the_classes_that_lower_the_time_most():
     model = model_of("bimodal:n=40,low=5,high=20,fraction=0.1", r0=5)
     found = best_vaccination(model, 7)

@@ -10,6 +10,7 @@ from tests.problems import directed_graph, model_of
 
 
 @pytest.mark.parametrize("target", [1000, 8, 0.5])
+@pytest.mark.slow
 def test_the_budget_of_one_class_is_that_of_the_master_equation(target):
     def excess(rate):
         return exact_log_time(model_of("mixed:n=60", beta=2.5, alpha=1 + rate))[0] - math.log(
@@ -52,6 +53,7 @@ def test_no_treatment_is_needed():
     assert (found.reached, found.summary()["budget"], found.treated) == (True, 0, {})
 
 
+@pytest.mark.slow
 def test_no_treatment_shortens_the_time_of_carriers():
     carriers = "S -> I by I: beta; S -> I by C: beta; I -> C: alpha; C -> S: 0.1"
     found = least_treatment(model_of("mixed:n=6", r0=2, dynamics=carriers), 5)

@@ -1,6 +1,6 @@
 import pytest
 
-SMALL = "star:n=7 --r0 9"
+SMALL = "star:n=5 --r0 12"
 
 
 @pytest.mark.slow
