@@ -62,8 +62,11 @@ def chance_curve(
     if elimination and is_stored:
         levels = equation.chain.space.sizes.sum()
         staged_work = 3 * elimination.work + sum(_STAGES[:3]) * levels * _SOLVE_WORK
-        curves.append(uniformised(max(staged_work, 1e8)))
-        if curves[-1].error > GOOD_ERROR:
+        all_steps = equation.chain.fastest_rate * deadline * equation.method.step_work
+        # A chain so large as to need logarithms settles more slowly than the stages are solved.
+        if not in_logs or all_steps * _LOG_STEP_COST < staged_work:
+            curves.append(uniformised(max(staged_work, 1e8)))
+        if not curves or curves[-1].error > GOOD_ERROR:
             curves.append(_by_stages(equation, deadline))
     if not curves or curves[-1].error > 100 * GOOD_ERROR:
         curves.append(uniformised(_MOST_WORK))

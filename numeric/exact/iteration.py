@@ -25,7 +25,7 @@ from numeric.runtime.progress import Progress
 
 _TIME_TOLERANCE = 1e-9
 _LAW_TOLERANCE = 1e-8
-_LARGE_CHAIN, _LARGE_SLACK = 2**21, 100  # there, two digits fewer save a quarter of the time
+_LARGE_CHAIN, _LARGE_SLACK = 2**19, 100  # there, two digits fewer save a quarter of the time
 _LOOSEST_LAW = 1e-4
 _ROUNDING = 8 * np.finfo(float).eps  # of one state's update, relative
 _STEADY_GROWTH = 1.1  # of the rate of extinction in one sweep, once the transient has passed
