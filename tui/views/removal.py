@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from numeric.arrays import Floats
 from numeric.control.centrality import centralities, strengths
 from numeric.control.cutting import ContactCut
 from numeric.control.vaccination import Vaccination
@@ -40,18 +41,12 @@ def vaccination_report(result: Vaccination) -> Report:
         for site in chosen[:SHOWN_ROWS].tolist()
     ]
     header = ["label", *["doses"] * (not model.is_graph), "degree, with weights"]
-    others = np.flatnonzero(doses == 0)
-    others = others[np.argsort(-degrees[others])][:: len(others) // _MOST_POINTS + 1]
-    groups = {"vaccinated": chosen[:: len(chosen) // _MOST_POINTS + 1], "others": others}
+    points = np.column_stack([degrees, centrality])
     plot = Plot(
         title="Whom to vaccinate",
         x_label="degree, with weights",
         y_label="eigenvector centrality",
-        series=tuple(
-            Series(name, degrees[sites], centrality[sites], "points")
-            for name, sites in groups.items()
-            if len(sites)
-        ),
+        series=_highlighted("vaccinated", points[chosen], points[doses == 0]),
     )
     # A plan file needs a row, even if the plan is to do nothing.
     saved = [[labels[n], int(doses[n]), PLAN_VERSION] for n in chosen.tolist() or [0]]
@@ -97,15 +92,21 @@ def _title(name: str, count: int) -> str:
 
 def _cut_plot(result: ContactCut) -> Plot:
     degrees, links = strengths(result.model), result.model.structure.contacts.matrix.tocoo()
-    groups = {"cut": result.plan.cuts, "all contacts": np.column_stack([links.row, links.col])}
-    ends = {name: degrees[each[:: len(each) // _MOST_POINTS + 1]] for name, each in groups.items()}
+    cut, every = (
+        np.sort(degrees[pairs], axis=1)[:, ::-1]
+        for pairs in (result.plan.cuts, np.column_stack([links.row, links.col]))
+    )
     return Plot(
         title="Which contacts to cut",
         x_label="larger degree of its two ends",
         y_label="smaller degree",
-        series=tuple(
-            Series(name, each.max(axis=1), each.min(axis=1), "points")
-            for name, each in ends.items()
-            if len(each)
-        ),
+        series=_highlighted("cut", cut, every),
     )
+
+
+def _highlighted(name: str, chosen: Floats, others: Floats) -> tuple[Series, ...]:
+    """Two series of points, one a row. Another point in a chosen one's place would hide it."""
+    chosen, others = (each[:: len(each) // _MOST_POINTS + 1] for each in (chosen, others))
+    others = others[~np.isin(others @ [1, 1j], chosen @ [1, 1j])]
+    groups = {"others": others, name: chosen}
+    return tuple(Series(key, p[:, 0], p[:, 1], "points") for key, p in groups.items() if len(p))
