@@ -1,6 +1,7 @@
 """The leading eigenvalues and eigenvectors of a coupling."""
 
 import inspect
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,10 +16,7 @@ from numeric.runtime.errors import ConvergenceError
 _DENSE_SITES = 120  # below this LAPACK beats ARPACK
 _RESTARTS = 300  # ARPACK needs more only on chains and lattices, which factorise cheaply
 _TIE = 1e-12
-# A symmetric matrix's eigenvalues err by the square of the residual. On large ones, where the
-# eigenvalues take seconds, only the eigenvector's last digits are given up.
-_LARGE_SITES = 50_000
-_RESIDUAL, _LARGE_RESIDUAL = 1e-12, 1e-7
+_LARGE_SITES = 200_000  # from here on the eigenvalues take seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,8 +123,11 @@ def _eigenpairs(
     matrix = sparse.csr_array((matrix.data / scale, matrix.indices, matrix.indptr), matrix.shape)
     start = np.random.default_rng(0).uniform(0.5, 1.5, size)
     start, count = (start, 2) if guess is None else (guess, 1)
-    residual = _LARGE_RESIDUAL if symmetric and size > _LARGE_SITES else _RESIDUAL
-    options = repeatable_arpack(start) | {"tol": residual, "maxiter": _RESTARTS}
+    options = repeatable_arpack(start) | {"tol": 1e-12, "maxiter": _RESTARTS}
+    if symmetric and size > _LARGE_SITES:
+        with suppress(ArpackError):
+            values, vector = _top_two(*_from_single_precision(matrix, count, start))
+            return [float(value * scale) for value in values], vector
     try:
         if symmetric:
             pairs = eigsh(matrix, count, which="LA", **options)
@@ -139,6 +140,27 @@ def _eigenpairs(
     if not settled:
         values, vector = _by_inversion(matrix, start)
     return [float(value * scale) for value in values], vector
+
+
+def _from_single_precision(
+    matrix: sparse.csr_array, count: int, start: Floats
+) -> tuple[Floats, Floats]:
+    """Leading eigenpairs of a large symmetric matrix, whose products wait mostly on memory.
+
+    The vectors are found in single precision, in half the time. Projecting on them in double
+    precision gives eigenvalues whose error is the square of theirs. A crowded spectrum, where
+    that would not do, raises ArpackError.
+    """
+    parts = matrix.data.astype(np.float32), matrix.indices, matrix.indptr
+    options = repeatable_arpack(start.astype(np.float32)) | {
+        "tol": 1e-6,
+        "maxiter": _RESTARTS // 10,
+    }
+    basis = eigsh(sparse.csr_array(parts, matrix.shape), count, which="LA", **options)[1]
+    basis = basis.astype(float)
+    images = matrix @ basis
+    values, mixes = linalg.eigh(basis.T @ images, basis.T @ basis)
+    return values, images @ mixes  # one more product restores the digits of the small entries
 
 
 def _by_inversion(matrix: sparse.csr_array, start: Floats) -> tuple[list[float], Floats]:

@@ -1,6 +1,8 @@
 """The forces of a trial path at all times, found for one block of sites at a time."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
@@ -16,7 +18,8 @@ _Result = TypeVar("_Result")
 
 _SITE_WORK = 20  # a site costs about as much as this many edges
 _BLOCK_WORK = 400_000  # enough that Python's share is small, and few enough for the cache
-_CACHED_BYTES = 16e6  # beyond this, SciPy's product waits on memory for most of its time
+_STAGES = 8
+_LARGE_ENTRIES = 2e6
 _LOWEST = -0.02  # clipping at 0 would make the sweep non-smooth all along the tail
 
 
@@ -33,6 +36,11 @@ def occupancy(own: Floats, other: Floats) -> Floats:
     return result
 
 
+def is_large(state: Floats) -> bool:
+    """Whether a trial path is so far beyond the cache that compiled loops repay their loading."""
+    return state.size > _LARGE_ENTRIES
+
+
 def mirrored(sides: Floats) -> Floats:
     """For each side the other one, reversed in time."""
     return sides[::-1, ::-1]
@@ -46,52 +54,80 @@ class Forces:
         self.couplings = [coupling] if coupling.symmetric else [coupling, coupling.adjoint]
         self.dtype, self.over_rows = dtype, over_rows
         work = coupling.matrix.indptr + _SITE_WORK * np.arange(coupling.sites + 1)
-        self.work = int(work[-1])
-        levels = np.linspace(0, self.work, self.work // _BLOCK_WORK + 2)
+        levels = np.linspace(0, work[-1], work[-1] // _BLOCK_WORK + 2)
         bounds = np.unique(np.searchsorted(work, levels)).tolist()
         self.blocks = [slice(*span) for span in pairwise(bounds)]
         self._rows = [[_rows(c.matrix, b, dtype) for c in self.couplings] for b in self.blocks]
 
-    def each_block(self, state: Floats, task: Callable[[slice, Floats], _Result]) -> list[_Result]:
+    def each_block(
+        self, state: Floats, task: Callable[[slice, Floats], _Result], image: Floats | None = None
+    ) -> list[_Result]:
         """Call `task(sites, forces)` with each block's forces in `state`.
 
         `state` is first clipped in place, since extrapolation may have left the unit interval.
+        If `task` writes the sites' new values to `image`, later stages of blocks feel those in
+        place of the old ones. As in the Gauss-Seidel method, that about halves the sweeps.
         """
         sides, times, sites = state.shape
         occupancies = np.empty((sides, sites, times), self.dtype)
-        top = highest(self.dtype)
 
-        def occupy(first: int, stop: int) -> None:
-            for block in self.blocks[first:stop]:
-                values = np.clip(state[..., block], _LOWEST, top, out=state[..., block])
-                occupancies[:, block] = occupancy(values, mirrored(values)).transpose(0, 2, 1)
+        def occupy(values: Floats, index: int) -> None:
+            _clip_and_find_occupancies(values, self.blocks[index], occupancies)
 
-        def apply(first: int, stop: int) -> list[_Result]:
-            results = []
-            for block, rows in zip(self.blocks[first:stop], self._rows[first:stop], strict=True):
-                forces = np.empty((sides, times, block.stop - block.start), self.dtype)
-                for side in range(sides):
-                    self._multiply(rows[side], sources[side], forces[side])
-                results.append(task(block, forces))
-            return results
+        def apply(index: int) -> _Result:
+            block = self.blocks[index]
+            forces = np.empty((sides, times, block.stop - block.start), self.dtype)
+            for side, rows in enumerate(self._rows[index]):
+                _multiply(rows, sources[side], forces[side], compiled=is_large(state))
+            return task(block, forces)
 
-        self.over_rows(occupy, len(self.blocks), self.work * times)
+        every = range(len(self.blocks))
+        self._in_parallel(partial(occupy, state), every)
         sources = [
             values if coupling.pool is None else coupling.pool @ values
             for coupling, values in zip(self.couplings, occupancies, strict=True)
         ]
-        pieces = self.over_rows(apply, len(self.blocks), self.work * times)
+        if image is None or len(every) < _STAGES:
+            return self._in_parallel(apply, every)
+        results, length = [], 2 * math.ceil(len(every) / _STAGES / 2)  # even, for two cores
+        for first in every[::length]:
+            stage = every[first : first + length]
+            results += self._in_parallel(apply, stage)
+            if stage.stop < len(every):
+                self._in_parallel(partial(occupy, image), stage)
+        return results
+
+    def _in_parallel(self, task: Callable[[int], _Result], indices: range) -> list[_Result]:
+        def some(first: int, stop: int) -> list[_Result]:
+            return [task(index) for index in indices[first:stop]]
+
+        pieces = self.over_rows(some, len(indices), _BLOCK_WORK * len(indices))
         return [result for piece in pieces for result in piece]
 
-    def _multiply(self, rows: sparse.csr_array, values: Floats, out: Floats) -> None:
-        """`out` = (rows @ values).T."""
-        if values.nbytes < _CACHED_BYTES:
-            out[:] = (rows @ values).T
-            return
+
+def _clip_and_find_occupancies(state: Floats, sites: slice, out: Floats) -> None:
+    """`out` has the shape (sides, sites, times), so that an edge reads one contiguous row."""
+    limits = np.array([_LOWEST, highest(state.dtype), 1], state.dtype)
+    if is_large(state):
+        from numeric.paths.relaxation.kernels import transposed_occupancy
+
+        for side, own in enumerate(state):
+            transposed_occupancy(own, state[-1 - side], sites.start, sites.stop, limits, out[side])
+    else:
+        values = np.clip(state[..., sites], limits[0], limits[1], out=state[..., sites])
+        out[:, sites] = occupancy(values, mirrored(values)).transpose(0, 2, 1)
+
+
+def _multiply(rows: sparse.csr_array, values: Floats, out: Floats, *, compiled: bool) -> None:
+    """`out` = (rows @ values).T."""
+    if compiled:
         from numeric.paths.relaxation.kernels import transposed_product
 
-        flat, row = values.ravel().view([("value", out.dtype)]), np.empty(len(out), out.dtype)
+        flat = values.astype(out.dtype, copy=False).ravel().view([("value", out.dtype)])
+        row = np.empty(len(out), out.dtype)
         transposed_product(*unsigned_indices(rows), rows.data, flat, row, out)
+    else:
+        out[:] = (rows @ values).T
 
 
 def unsigned_indices(matrix: sparse.csr_array) -> list[Ints]:

@@ -10,6 +10,7 @@ from numeric.runtime.random_numbers import prefetch
 
 _AHEAD = 8  # edges; a neighbour's row is asked for this long before it is needed
 _LINE_BYTES = 64
+_TILE = 64  # sites transposed at once
 
 
 @lean
@@ -38,22 +39,48 @@ def transposed_product(
 
 
 @lean
-def take_steps(
-    gain: Floats, curvature: Floats, half_slope: Floats, weights: Floats, top: float, values: Floats
+def transposed_occupancy(
+    own: Floats, other: Floats, first: int, stop: int, limits: Floats, out: Floats
 ) -> None:
-    """The same as `steps._take_steps`."""
-    order, width = len(weights), values.shape[1]
-    for time in range(1, len(gain)):
-        now = time - 1 + order
-        for site in range(width):
-            values[now, site] = 0
+    """Clip the sites from `first` to `stop` of `own`, and write their occupancy to `out`.
+
+    `other` is the other side, not yet reversed in time. `limits` are the lowest and the highest
+    value, and 1, in the precision of the rest.
+    """
+    lowest, highest, one, last = limits[0], limits[1], limits[2], len(own) - 1
+    for tile in range(first, stop, _TILE):
+        for time in range(len(own)):
+            for site in range(np.uint64(tile), np.uint64(min(tile + _TILE, stop))):
+                mine = own[time, site] = min(max(own[time, site], lowest), highest)
+                theirs = min(max(other[last - time, site], lowest), highest)
+                out[site, time] = mine * (one - theirs) / (one - mine * theirs)
+
+
+@lean
+def take_steps(
+    force: Floats,
+    other_force: Floats,
+    recovery: Floats,
+    spans: Floats,
+    weights: Floats,
+    limits: Floats,
+    values: Floats,
+) -> None:
+    """The same as `steps._take_steps`, for one side. `other_force` is not yet reversed in time."""
+    tiny, highest, one, order = limits[0], limits[1], limits[2], len(weights)
+    half = one / (one + one)
+    for time in range(1, len(force)):
+        now, span, mirror = time - 1 + order, spans[time], len(force) - 1 - time
         for back in range(order):
-            for site in range(width):
-                values[now, site] += weights[back] * values[time - 1 + back, site]
-        for site in range(width):
-            constant, half = min(values[now, site], 1.0) + gain[time, site], half_slope[time, site]
-            root = math.sqrt(max(half * half - curvature[time, site] * constant, 1e-30))
-            values[now, site] = min(constant / (half + root), top)
+            weight, earlier = weights[back], time - 1 + back
+            for site in range(len(recovery)):
+                values[now, site] += weight * values[earlier, site]
+        for site in range(len(recovery)):
+            gain, curvature = span * force[time, site], span * other_force[mirror, site]
+            constant = min(values[now, site], one) + gain
+            half_slope = half * (one + gain + curvature + span * recovery[site])
+            root = math.sqrt(max(half_slope * half_slope - curvature * constant, tiny))
+            values[now, site] = min(constant / (half_slope + root), highest)
 
 
 @lean_sums

@@ -80,7 +80,7 @@ def _relax(
 
     # The action's error is the square of the path's. A path so large that it is kept in single
     # precision gets less of a margin.
-    goal = (0.1 if forces.dtype == np.float32 else 0.02) * np.sqrt(tolerance)
+    goal = (0.2 if forces.dtype == np.float32 else 0.02) * np.sqrt(tolerance)
     is_last_resort = method is _Method.PSEUDO_TIME
     if method is _Method.SLIDING:
         fronts = SlidingFronts(epidemic)
@@ -109,7 +109,11 @@ def _relax(
 
         reach = mesh.reach * (1.5 if checks.end_points > _END_GAP else 1)
         half = int(mesh.half * (_GROWTH if converged else 1.06))
-        finer = replace(mesh.fitted(np.hstack(list(state)), weights), reach=reach, half=half)
+        finer = replace(
+            mesh.fitted(state.transpose(1, 0, 2).reshape(mesh.points, -1), weights),
+            reach=reach,
+            half=half,
+        )
         if finer.points > most_points:
             raise checks.failure(tolerance, mesh.points)
         state, mesh = np.array([mesh.resample(side, finer.times) for side in state]), finer

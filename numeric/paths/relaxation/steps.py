@@ -14,7 +14,6 @@ from numeric.arrays import Floats
 from numeric.paths.relaxation.forces import highest, mirrored
 from numeric.paths.relaxation.mesh import Mesh
 
-# On a longer mesh a solve takes so many small steps that compiled code repays its loading.
 _COMPILED_POINTS = 200
 _TINY = 1e-30
 
@@ -30,39 +29,55 @@ def implicit_step(
     return value, span * (1 - value) / root
 
 
-def integrate(mesh: Mesh, starts: Floats, forces: Floats, recovery: Floats) -> Floats:
-    """All the steps of all sides from `starts`, of the shape (sides, sites)."""
+def integrate(
+    mesh: Mesh, starts: Floats, forces: Floats, recovery: Floats, out: Floats, *, is_large: bool
+) -> None:
+    """Write to `out` all the steps of all sides from `starts`, of the shape (sides, sites).
+
+    Compiled code repays its loading if the whole path `is_large`, or on a long mesh.
+    """
     dtype, order = forces.dtype, mesh.order
     weights, spans = (each.astype(dtype) for each in mesh.implicit_steps())
-    # Time comes first, so that a step works on one contiguous row.
-    spans = spans[:, None, None]
-    gain = np.multiply(spans, forces.transpose(1, 0, 2), order="C")
-    curvature = np.multiply(spans, mirrored(forces).transpose(1, 0, 2), order="C")
-    half_slope = gain + curvature
-    half_slope += 1 + spans * recovery.astype(dtype)
-    half_slope *= 0.5
-    gain, curvature, half_slope = (
-        e.reshape(mesh.points, -1) for e in (gain, curvature, half_slope)
-    )
+    weights, limits = weights[::-1].copy(), np.array([_TINY, highest(dtype), 1], dtype)
+    if is_large or mesh.points > _COMPILED_POINTS:
+        from numeric.paths.relaxation.kernels import take_steps
+
+        for side, start in enumerate(starts):
+            values = np.zeros((order - 1 + mesh.points, len(start)), dtype)
+            values[:order] = start
+            both = forces[side], forces[-1 - side]
+            take_steps(*both, recovery.astype(dtype), spans, weights, limits, values)
+            out[side] = values[order - 1 :]
+        return
+    # The sides are laid side by side, so that one NumPy call takes a step of them all.
     values = np.empty((order - 1 + mesh.points, starts.size), dtype)
     values[:order] = starts.ravel()
-    take_steps = _take_steps
-    if mesh.points > _COMPILED_POINTS:
-        from numeric.paths.relaxation.kernels import take_steps
-    take_steps(gain, curvature, half_slope, weights[::-1].copy(), highest(dtype), values)
-    return values[order - 1 :].reshape(mesh.points, *starts.shape).transpose(1, 0, 2)
+    force, counterforce = (np.hstack(list(each)) for each in (forces, mirrored(forces)))
+    _take_steps(force, counterforce, np.tile(recovery, len(starts)), spans, weights, limits, values)
+    out[:] = values[order - 1 :].reshape(mesh.points, *starts.shape).transpose(1, 0, 2)
 
 
 def _take_steps(
-    gain: Floats, curvature: Floats, half_slope: Floats, weights: Floats, top: float, values: Floats
+    force: Floats,
+    counterforce: Floats,
+    recovery: Floats,
+    spans: Floats,
+    weights: Floats,
+    limits: Floats,
+    values: Floats,
 ) -> None:
-    """`values` begins with a row for each of `weights`, oldest first; the last is at time 0."""
-    order = len(weights)
-    one, tiny, ceiling = (np.full(values.shape[1], each, values.dtype) for each in (1, _TINY, top))
+    """`values` begins with a row for each of `weights`, oldest first; the last is at time 0.
+
+    `limits` are the least discriminant, the highest value, and 1.
+    """
+    gain, curvature = spans[:, None] * force, spans[:, None] * counterforce
+    half_slope = (gain + curvature + (1 + spans[:, None] * recovery)) / 2
+    squares, order = half_slope**2, len(weights)
+    tiny, ceiling, one = np.repeat(limits[:, None], len(recovery), axis=1)  # faster than scalars
     for time in range(1, len(gain)):
         constant = np.minimum(weights @ values[time - 1 : time - 1 + order], one)
         constant += gain[time]
-        root = np.sqrt(np.maximum(half_slope[time] ** 2 - curvature[time] * constant, tiny))
+        root = np.sqrt(np.maximum(squares[time] - curvature[time] * constant, tiny))
         root += half_slope[time]
         constant /= root
         np.minimum(constant, ceiling, out=values[time - 1 + order])

@@ -6,7 +6,7 @@ from scipy import sparse
 from numeric.arrays import Floats
 from numeric.model.sis import SisEpidemic
 from numeric.paths.relaxation.coupled_step import CoupledStepper
-from numeric.paths.relaxation.forces import Forces, mirrored
+from numeric.paths.relaxation.forces import Forces, is_large, mirrored
 from numeric.paths.relaxation.mesh import CENTRAL_DIFFERENCES, Mesh
 from numeric.paths.relaxation.steps import integrate
 
@@ -40,9 +40,10 @@ class Sweeper:
 
         def sweep(sites: slice, forces: Floats) -> None:
             starts, recovery = self.starts[:, sites], self.recovery[sites]
-            self.image[..., sites] = integrate(self.mesh, starts, forces, recovery)
+            out = self.image[..., sites]
+            integrate(self.mesh, starts, forces, recovery, out, is_large=is_large(state))
 
-        self.forces.each_block(state, sweep)
+        self.forces.each_block(state, sweep, self.image)
         return self._centred(self.image)
 
     def coupled_sweep(self, state: Floats) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from numeric.model.structure import build_structure
+from numeric.networks import spectrum as spectrum_module
 from numeric.networks.spectrum import spectrum
 from tests import problems
 
@@ -41,3 +42,13 @@ def test_a_matrix_of_low_rank_has_the_same_spectrum_in_every_run(graph, symmetri
     contacts = replace(build_structure(problems.population(graph)).contacts, symmetric=symmetric)
     runs = [spectrum(contacts) for _ in range(4)]
     assert len({(run.first, run.second, run.right.tobytes()) for run in runs}) == 1
+
+
+@pytest.mark.parametrize("graph", ["ba:n=2000,m=3", "star:n=300", nx.path_graph(400)], ids=str)
+def test_single_precision_keeps_the_digits_of_the_eigenvalues(monkeypatch, graph):
+    contacts = build_structure(problems.population(graph)).contacts
+    double = spectrum(contacts)
+    monkeypatch.setattr(spectrum_module, "_LARGE_SITES", 0)
+    single = spectrum(contacts)
+    assert [single.first, single.second] == pytest.approx([double.first, double.second], abs=1e-9)
+    assert single.right == pytest.approx(double.right, rel=1e-3)

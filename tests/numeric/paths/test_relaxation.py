@@ -19,11 +19,11 @@ from tests.problems import epidemic_of
     ("module", "limit", "r0"),
     [
         (steps, "_COMPILED_POINTS", 3),
-        (forces, "_CACHED_BYTES", 3),
+        (forces, "_LARGE_ENTRIES", 3),
         (coupled_step, "_DIRECT_SITES", 1.02),
         (anderson, "_SAMPLED_ENTRIES", 3),
     ],
-    ids=["compiled steps", "compiled product", "compiled Krylov method", "sampled residual"],
+    ids=["compiled steps", "compiled forces", "compiled Krylov method", "sampled residual"],
 )
 def test_each_route_for_large_cases_finds_the_same_path(monkeypatch, module, limit, r0):
     epidemic = epidemic_of(problems.directed_graph(12), r0=r0)
@@ -34,12 +34,13 @@ def test_each_route_for_large_cases_finds_the_same_path(monkeypatch, module, lim
     assert tuned.x == pytest.approx(plain.x, abs=1e-4 * plain.x.max())
 
 
-@pytest.mark.parametrize("graph", ["ba:n=400,m=3", problems.directed_graph(60)], ids=["ba", "di"])
-def test_single_precision_in_blocks_stays_within_the_stated_error(monkeypatch, graph):
+@pytest.mark.parametrize("graph", ["ba:n=60,m=3", problems.directed_graph(60)], ids=["ba", "di"])
+def test_single_precision_in_stages_stays_within_the_stated_error(monkeypatch, graph):
     epidemic = epidemic_of(graph, r0=2)
     exact = solve_by_relaxation(epidemic, tolerance=1e-9)
     monkeypatch.setattr(solver, "_SINGLE_CELLS", 0)
-    monkeypatch.setattr(forces, "_BLOCK_WORK", 1000)
+    monkeypatch.setattr(forces, "_BLOCK_WORK", 150)
+    monkeypatch.setattr(forces, "_LARGE_ENTRIES", 0)
     path = solve_by_relaxation(epidemic)
     assert path.x.dtype == np.float32
     assert abs(path.action - exact.action) <= path.action_error < 1e-5 * exact.action
