@@ -89,3 +89,10 @@ def report(name, value, *, at_least=None, at_most=None):
     met = value >= at_least if at_most is None else value <= at_most
     target = f"at least {at_least}" if at_most is None else f"at most {at_most}"
     print(f"{'ok  ' if met else 'MISS'} {name}: {value:.3g} ({target})", flush=True)
+
+
+def run_parts(*parts):
+    """Run the functions named on the command line, or else all of them."""
+    by_name = {part.__name__: part for part in parts}
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()

@@ -1,14 +1,20 @@
-"""The path solvers beside SciPy's solve_bvp; their scaling; start-up."""
+"""The path solvers beside SciPy's solve_bvp and beside the last release."""
 
+import json
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import networkx as nx
 import numpy as np
 from scipy.integrate import solve_bvp
 
 from numeric import build_model, load_network, predict
 from numeric.model.epidemic import Epidemic
-from numeric.model.sis import SisEpidemic
 from numeric.paths.routes import find_routes
 from numeric.paths.site_system import SiteSystem, solve_sites_by_iamm
-from tests.benchmarks.measure import SCHOOL, best_time, command, process, report
+from tests.benchmarks.measure import SCHOOL, best_time, command, release_command, report, run_parts
+from tests.problems import weighted
 
 POWER_LAW = "powerlaw:n=600,gamma=2.5,kmin=10,kmax=64"
 
@@ -36,15 +42,14 @@ def by_solve_bvp(epidemic, tolerance):
 
 
 def fresh_epidemic(population):
-    model = build_model(population, r0=2)
-    return SisEpidemic(model.coupling, model.recovery, model.spectrum)
+    return build_model(population, r0=2).epidemic
 
 
-def main():
+def beside_solve_bvp():
     classes = load_network(POWER_LAW)
-    exact = solve_sites_by_iamm(Epidemic.from_sis(fresh_epidemic(classes)), tolerance=1e-9).action
+    exact = solve_sites_by_iamm(fresh_epidemic(classes), tolerance=1e-9).action
     ours, route = best_time(lambda: find_routes(fresh_epidemic(classes))[0], 10)
-    peer, action = best_time(lambda: by_solve_bvp(fresh_epidemic(classes), 1e-3))
+    peer, action = best_time(lambda: by_solve_bvp(fresh_epidemic(classes).sis, 1e-3))
     errors = abs(route.path.action / exact - 1), abs(action / exact - 1)
     print(
         f"55 classes: {ours:.4f} s, error {errors[0]:.0e}; solve_bvp {peer:.2f} s, {errors[1]:.0e}"
@@ -56,17 +61,61 @@ def main():
         seconds, _ = best_time(lambda: find_routes(fresh_epidemic(school)))
         report(f"school ({seconds:.2f} s) over solve_bvp on 55 classes", seconds / peer, at_most=1)
 
+
+def scaling():
     solves = []
     for nodes in (10_000, 100_000):
-        graph = load_network(f"ba:n={nodes},m=5")
-        solves.append(best_time(lambda graph=graph: predict(build_model(graph, r0=2)), 2)[0])
+        model = partial(build_model, load_network(f"ba:n={nodes},m=5"), r0=2)
+        solves.append(best_time(lambda model=model: predict(model(), theory="node"), 2)[0])
     report(f"100,000 nodes ({solves[1]:.1f} s) over 10,000", solves[1] / solves[0], at_most=15)
-    report("GB for 100,000 nodes", command("predict ba:n=100000,m=5 --r0 2")[1], at_most=2)
 
-    imports = min(process("-c", "import sympy, numba, scipy.sparse.linalg")[0] for _ in range(4))
-    small = min(command("predict karate --r0 2")[0] for _ in range(4))
-    report(f"small prediction ({small:.2f} s) over the imports", small / imports, at_most=2)
+
+def first_run():
+    line = "predict karate --r0 2"
+    first = command(f"{line} --theory node", empty_cache=True)[0]
+    later = min(command(f"{line} --theory node")[0] for _ in range(3))
+    released = release_command(line, empty_cache=True)[0]
+    report(f"first run ({first:.1f} s) over a later one ({later:.1f} s)", first / later, at_most=5)
+    report(f"first run over the last release's ({released:.1f} s)", first / released, at_most=0.5)
+
+
+def beside_the_release(line, warm_up):
+    """This code's and the last release's time, and this code's GB. Their actions must agree."""
+    results = []
+    for run, flags in ((command, "--theory node --json"), (release_command, "--json")):
+        run(f"{warm_up} {flags}")
+        seconds, gigabytes, output = run(f"{line} {flags}")
+        results.append((seconds, gigabytes, json.loads(output)))
+    (ours, gigabytes, new), (theirs, their_gigabytes, old) = results
+    print(
+        f"{ours:.1f} s, {gigabytes:.2f} GB; last release {theirs:.1f} s, {their_gigabytes:.2f} GB"
+    )
+    errors = new["action_error"] + old["action_error"]
+    report(
+        "change of the action over its error",
+        abs(new["action"] - old["action"]) / errors,
+        at_most=1,
+    )
+    return ours / theirs, gigabytes
+
+
+def million_nodes():
+    ratio, gigabytes = beside_the_release(
+        "predict ba:n=1000000,m=5 --r0 2", warm_up="predict ba:n=60000,m=5 --r0 2"
+    )
+    report("a million nodes, time over the last release's", ratio, at_most=0.5)
+    report("a million nodes, GB", gigabytes, at_most=2.5)
+
+
+def directed_ring():
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "ring.txt"
+        nx.write_weighted_edgelist(weighted(nx.cycle_graph(100, nx.DiGraph)), file)
+        line = f"predict {file} --directed --r0 50"
+        command(f"{line} --theory node")  # only a long mesh compiles this code's loop
+        ratio, _ = beside_the_release(line, warm_up="predict karate --r0 2")
+    report("directed ring of 100, time over the last release's", ratio, at_most=0.2)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(beside_solve_bvp, scaling, first_run, directed_ring, million_nodes)

@@ -4,6 +4,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from numeric.model.sis import SisEpidemic
 from numeric.paths.relaxation.anderson import history_depth
 from numeric.runtime.errors import InputError
@@ -18,11 +20,14 @@ _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 def edge_level_cost(epidemic: SisEpidemic) -> tuple[float, float]:
     """The usual work (1e8 is about a second on one core) and memory in bytes of a solve.
 
-    Widely spread weights, or an R0 near the threshold, can take several times this work.
+    Edges that infect faster than their nodes recover make it slower, which is counted. An R0 near
+    the threshold does too, which is not: it can take several times this work.
     """
     coupling = epidemic.coupling
     variables = coupling.sites + coupling.matrix.nnz // (2 if coupling.symmetric else 1)
-    return work_of(_USUAL_EVALUATIONS, variables), memory_of(_USUAL_POINTS, variables)
+    strongest = coupling.matrix.data.max() / np.median(epidemic.recovery)
+    evaluations = int(_USUAL_EVALUATIONS * np.clip(strongest, 1, 5))
+    return work_of(evaluations, variables), memory_of(_USUAL_POINTS, variables)
 
 
 def work_of(evaluations: int, variables: int) -> float:

@@ -52,13 +52,15 @@ def solve_edge_level(
     route: Route,
     *,
     tolerance: float = 1e-3,
+    most_work: float = np.inf,
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> EdgePath | None:
     """The edge-level path of one strongly connected component of a graph, for SIS.
 
     `tolerance` is relative, on the action. None means that the pair approximation has no endemic
-    state: its threshold is higher than that of the node level.
+    state: its threshold is higher than that of the node level. A solve that passes `most_work`, in
+    the units of `edge_level_cost`, ends in ConvergenceError.
     """
     epidemic = route.epidemic
     if epidemic.coupling.pool is not None or (epidemic.coupling.sizes != 1).any():
@@ -73,13 +75,19 @@ def solve_edge_level(
     with row_pool(jobs) as over_rows, np.errstate(all="ignore"):
         equations = EdgeEquations(pairs, over_rows)
         stepper = ImplicitStepper(norm_weights(epidemic, pairs), over_rows)
-        ends = find_ends(epidemic, r0, equations, stepper, progress)
+
+        def within_budget(stage: str, done: float | None) -> None:
+            if work_of(equations.evaluations, equations.size) > most_work:
+                raise ConvergenceError("the edge-level path takes more work than was allowed")
+            progress(stage, done)
+
+        ends = find_ends(epidemic, r0, equations, stepper, within_budget)
 
         def attempt(order: int) -> tuple[TrialPath, float, PathChecks]:
             front, reach = 2 / ends.front_rate, _TAIL / min(ends.slowest_rate, ends.front_rate)
             mesh = Mesh(front, reach, int(np.arcsinh(reach / front) / _FIRST_STEPS[order]), order)
             trial = TrialPath(equations, stepper, ends, mesh, route.path)
-            return trial, *_refine(trial, tolerance, progress)
+            return trial, *_refine(trial, tolerance, within_budget)
 
         try:
             trial, action, checks = attempt(order=5)

@@ -13,7 +13,7 @@ from numeric.runtime.cores import OverRows
 
 _HISTORY_BYTES = 400e6
 _DEPTHS = (3, 30)
-_BLOCK = 65_536  # entries handled at once, so that the temporary arrays stay in the cache
+_BLOCK = 262_144  # entries handled at once: the temporary arrays stay in the cache
 _REGULARISATION = 1e-11
 # Trajectories are smooth in time, so in large ones a sample of the times stands for the residual.
 _SAMPLED_ENTRIES = 100_000

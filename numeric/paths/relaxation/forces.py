@@ -82,22 +82,24 @@ class Forces:
             return task(block, forces)
 
         every = range(len(self.blocks))
-        self._in_parallel(partial(occupy, state), every)
+        self.in_parallel(partial(occupy, state), every)
         sources = [
             values if coupling.pool is None else coupling.pool @ values
             for coupling, values in zip(self.couplings, occupancies, strict=True)
         ]
         if image is None or len(every) < _STAGES:
-            return self._in_parallel(apply, every)
+            return self.in_parallel(apply, every)
         results, length = [], 2 * math.ceil(len(every) / _STAGES / 2)  # even, for two cores
         for first in every[::length]:
             stage = every[first : first + length]
-            results += self._in_parallel(apply, stage)
+            results += self.in_parallel(apply, stage)
             if stage.stop < len(every):
-                self._in_parallel(partial(occupy, image), stage)
+                self.in_parallel(partial(occupy, image), stage)
         return results
 
-    def _in_parallel(self, task: Callable[[int], _Result], indices: range) -> list[_Result]:
+    def in_parallel(self, task: Callable[[int], _Result], indices: range) -> list[_Result]:
+        """The results of `task` for these indices of blocks, in order."""
+
         def some(first: int, stop: int) -> list[_Result]:
             return [task(index) for index in indices[first:stop]]
 

@@ -97,7 +97,9 @@ def _relax(
     coarse_action, least_goal = np.inf, goal / 200
     for _ in range(_MOST_MESHES):
         sweeper = Sweeper(epidemic, mesh, forces)
-        converged = converge(sweeper, state, goal, progress)
+        # The first mesh gives only an action to compare with, which needs less than H does.
+        is_rough = forces.dtype == np.float32 and coarse_action == np.inf
+        converged = converge(sweeper, state, 3 * goal if is_rough else goal, progress)
         action, energy = sweeper.action(state)
         if not np.isfinite(action) or not (converged or is_last_resort):
             break
@@ -159,8 +161,12 @@ def _rescaled(solved: SisEpidemic, path: Path, epidemic: SisEpidemic, mesh: Mesh
 
 def _path(state: Floats, mesh: Mesh, forces: Forces, action: float, checks: PathChecks) -> Path:
     x, p = np.empty((2, *state.shape[1:]), state.dtype)
-    for sites in forces.blocks:
+
+    def fill(index: int) -> None:
+        sites = forces.blocks[index]
         values = np.maximum(state[..., sites], 0)
         a, w = values[0], mirrored(values)[0]
         x[:, sites], p[:, sites] = occupancy(a, w), np.log1p(-w)
+
+    forces.in_parallel(fill, range(len(forces.blocks)))
     return Path(times=mesh.times, x=x, p=p, action=action, checks=checks, solver="relaxation")

@@ -1,7 +1,6 @@
 """Sweeps on one mesh: find the forces of a trial path, then integrate every site in them."""
 
 import numpy as np
-from scipy import sparse
 
 from numeric.arrays import Floats
 from numeric.model.sis import SisEpidemic
@@ -90,45 +89,36 @@ class Sweeper:
         constant beyond the mesh, as far as the differences reach.
         """
         points, reach = self.mesh.points, len(CENTRAL_DIFFERENCES)
-        padded = np.clip(np.arange(-reach, points + reach), 0, points - 1)
-        differences = _central_differences(points)
 
-        def terms(sites: slice, forces: Floats) -> Floats:
-            """p . dx at each padded time, then H at each time, then the total derivative."""
-            total = np.zeros(len(padded) + points + 1)
+        def terms(sites: slice, forces: Floats) -> tuple[Floats, Floats, float]:
+            """Sums over sites: (a(t) w(u) - w(t) a(u)) / (1 - a w)(t), H(t), the derivative."""
+            products, energy, ends = np.zeros((points, points)), np.zeros(points), 0.0
             for first in range(0, forces.shape[2], _ACTION_SITES):
                 few = slice(first, first + _ACTION_SITES)
                 values = state[..., sites][..., few].astype(float)
-                a, w, sizes = values[0], mirrored(values)[0], self.sizes[sites][few]
-                over = 1 / (1 - a * w)
-                a_over, w_over = a * over, w * over
-                kinetic = a_over[padded] * (differences @ w) - w_over[padded] * (differences @ a)
-                energy = w_over * (self.recovery[sites][few] * a - forces[0, :, few] * (1 - a))
-                ends = -np.log1p(-a[[0, -1]] * w[[0, -1]]).sum(axis=0) @ sizes / 2
-                total += np.r_[kinetic @ sizes / 2, energy @ sizes, ends]
-            return total
+                a, w = values[0], np.ascontiguousarray(mirrored(values)[0])
+                sizes, recovery = self.sizes[sites][few], self.recovery[sites][few]
+                weights = sizes / (1 - a * w)
+                weighted_w = weights * w
+                products += (weights * a) @ w.T - weighted_w @ a.T
+                energy += np.einsum(
+                    "ti,ti->t", weighted_w, recovery * a - forces[0, :, few] * (1 - a)
+                )
+                ends -= np.log1p(-a[[0, -1]] * w[[0, -1]]).sum(axis=0) @ sizes / 2
+            return products, energy, ends
 
-        total = np.sum(self.forces.each_block(state, terms), axis=0)
-        kinetic, energy, spacings = (
-            total[: len(padded)],
-            total[len(padded) : -1],
-            self.mesh.spacings,
-        )
-        action = kinetic.sum() + total[-1] - np.trapezoid(energy * spacings)
+        pieces = self.forces.each_block(state, terms)
+        products, energy, ends = (np.add.reduce(each) for each in zip(*pieces, strict=True))
+        padded = np.arange(-reach, points + reach)
+        now, kinetic = np.clip(padded, 0, points - 1), np.zeros(len(padded))
+        for k, weight in enumerate(CENTRAL_DIFFERENCES, 1):
+            later, earlier = (np.clip(padded + each, 0, points - 1) for each in (k, -k))
+            kinetic += weight / 2 * (products[now, later] - products[now, earlier])
+        spacings = self.mesh.spacings
+        action = kinetic.sum() + ends - np.trapezoid(energy * spacings)
         return float(action), float(np.abs(energy).max() / (kinetic[reach:-reach] / spacings).max())
 
     def end_gap(self, state: Floats) -> float:
         """Each side starts exactly at its equilibrium; this is how far from 0 it ends."""
         left = state[:, -1] ** 2 @ self.sizes / (self.starts**2 @ self.sizes)
         return float(np.sqrt(left.max()))
-
-
-def _central_differences(points: int) -> sparse.csr_array:
-    """The change per step of a curve that is constant beyond its ends, as far as it is not 0."""
-    reach = len(CENTRAL_DIFFERENCES)
-    offsets = np.r_[-reach:0, 1 : reach + 1]
-    weights = np.sign(offsets) * np.array(CENTRAL_DIFFERENCES)[np.abs(offsets) - 1]
-    rows = np.arange(points + 2 * reach)
-    columns = np.clip(rows[:, None] - reach + offsets, 0, points - 1)
-    parts = np.tile(weights, len(rows)), (np.repeat(rows, len(offsets)), columns.ravel())
-    return sparse.csr_array(parts, shape=(len(rows), points))

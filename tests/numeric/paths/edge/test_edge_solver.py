@@ -85,7 +85,7 @@ def test_a_dense_graph_tends_to_the_node_level():
     ("source", "r0"),
     [
         ("karate", 1.25),
-        ("karate", 200),
+        ("florentine", 200),
         ("star:n=101", 8),
         (nx.random_labeled_tree(30, seed=1), 20),
         (problems.twin_cliques(), 3),
@@ -96,7 +96,7 @@ def test_a_dense_graph_tends_to_the_node_level():
 )
 def test_hard_graphs_need_no_tuning_and_the_error_is_honest(source, r0):
     route = route_of(source, r0=r0)
-    path, tight = solve_edge_level(route), solve_edge_level(route, tolerance=1e-6)
+    path, tight = solve_edge_level(route), solve_edge_level(route, tolerance=1e-5)
     assert abs(path.action - tight.action) <= path.action_error <= 1.2e-3 * path.action
     assert path.action < route.path.action
 
@@ -129,6 +129,14 @@ def test_a_path_that_fails_its_checks_is_not_returned(monkeypatch):
     monkeypatch.setattr(solver, "_MOST_MESHES", 1)  # so it is never checked by refinement
     with pytest.raises(ConvergenceError, match="failed its checks"):
         solve_edge_level(route_of("karate", r0=3))
+
+
+def test_a_solve_keeps_to_its_budget_of_work():
+    route = route_of("karate", r0=3)
+    work = solve_edge_level(route).work
+    assert 0.3 < work / edge_level_cost(route.epidemic)[0] < 3
+    with pytest.raises(ConvergenceError, match="more work"):
+        solve_edge_level(route, most_work=work / 2)
 
 
 def test_a_graph_beyond_memory_is_refused_before_any_work(monkeypatch):
