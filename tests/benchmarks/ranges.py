@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 
-from numeric import predict, simulate
+from numeric import ConvergenceError, predict, simulate
 from tests.benchmarks.graph_family import CALIBRATION_SEEDS, KINDS, TEST_SEEDS, drawn
 from tests.benchmarks.measure import report
 
@@ -20,7 +20,11 @@ def compared(seed):
     truth = simulate(model, precision=0.07, seed=seed + 1, theory=False).log_time
     rows = []
     for theory in THEORIES:
-        found = predict(model, theory=theory)
+        try:
+            found = predict(model, theory=theory)
+        except ConvergenceError:  # no answer counts as a miss
+            rows.append((np.nan, False, np.inf))
+            continue
         low = -np.inf if found.log_time_low is None else found.log_time_low
         high = found.log_time_high
         rows.append((found.log_time - truth, low <= truth <= high, high - low))
@@ -35,7 +39,10 @@ def main():
     print("estimate less measured ln T, least to greatest:", ", ".join(THEORIES))
     for kind in KINDS:
         chosen = errors[:, np.array(kinds) == kind]
-        print(f"| {kind} |", *(f"{each.min():+.1f} to {each.max():+.1f} |" for each in chosen))
+        print(
+            f"| {kind} |",
+            *(f"{np.nanmin(each):+.1f} to {np.nanmax(each):+.1f} |" for each in chosen),
+        )
     for theory, held, width in zip(THEORIES, holds, widths, strict=True):
         bounded = np.isfinite(width)
         print(
