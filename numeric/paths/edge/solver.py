@@ -27,7 +27,6 @@ _TAIL = 10.0  # relaxation times kept on each side
 _FIRST_STEPS = {5: 0.12, 3: 0.07}  # of the first mesh of each order, in its even coordinate
 _GROWTH = 1.4
 _MOST_MESHES = 6
-_HOPELESS_ENERGY = 0.1
 _DAMPING = 0.7  # a whole sweep overshoots
 _PATIENCE = 8  # sweeps in which the residual must fall by a third
 _STEP_ACCURACY = 0.1  # of a step in time, over the last sweep's residual
@@ -123,7 +122,7 @@ def _refine(trial: TrialPath, tolerance: float, progress: Progress) -> tuple[flo
         if checks.fault(tolerance) is None and residual <= enough:
             return found.action, checks
         stalled = residual > enough and found.energy > 0.7 * coarse.energy
-        if stalled or not found.energy < _HOPELESS_ENERGY:
+        if stalled or not np.isfinite(found.energy):
             break
         # The tails fall exponentially, which says how much longer they must be.
         longer = np.log(END_POINT_LIMIT / 5) / np.log(min(found.end_points, 0.1))
