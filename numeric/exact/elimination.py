@@ -16,6 +16,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from numeric.arrays import Floats, Ints
 from numeric.exact.chain import SparseChain
+from numeric.networks.spectrum import repeatable_arpack
 from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.progress import Progress
 
@@ -154,7 +155,8 @@ class Elimination:
             return law
         operator = LinearOperator((len(of_ones),) * 2, apply, dtype=float)
         try:
-            ratios = eigs(operator, 1, v0=of_ones, tol=LAW_TOLERANCE / 10, maxiter=20)[1][:, 0]
+            start = repeatable_arpack(of_ones)
+            ratios = eigs(operator, 1, tol=LAW_TOLERANCE / 10, maxiter=20, **start)[1][:, 0]
         except ArpackError:
             return law
         improved = law.copy()

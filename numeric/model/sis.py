@@ -1,6 +1,6 @@
 """SIS in the form that its tuned solvers take, with its endemic and its extinct state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,8 @@ from symbolic.kernels import Kernel, site_kernels
 
 _DENSE_SITES = 100
 _NEWTON_STEPS = 100  # from above, each step halves the state until it is of order R0 - 1
+_LARGE_SITES = 200_000  # products then wait on memory, and single precision halves their time
+_ROUGH = 1e-3  # a tolerance that single precision can meet
 _KRYLOV_STEPS = 1000  # only chains and lattices need more, and they factorise cheaply
 
 
@@ -90,19 +92,26 @@ def is_sis(dynamics: Dynamics) -> bool:
 
 def _largest_fixed_point(response: Kernel, coupling: Coupling, recovery: Floats) -> Floats:
     """Solve u = response(B u). It is concave, so Newton from u = 1 falls to the largest root."""
-    state = np.ones(coupling.sites)
+    is_large = coupling.sites > _LARGE_SITES
+    state, rough = np.ones(coupling.sites), _in_single(coupling) if is_large else coupling
     for _ in range(20):  # plain iteration falls as well, and costs less while far off
-        state = response(coupling @ state, recovery)[0]
+        state = response(rough @ state.astype(rough.matrix.dtype), recovery)[0]
     for _ in range(_NEWTON_STEPS):
         target, gain = response(coupling @ state, recovery)
         residual = target - state
         if np.abs(residual).max() <= 4e-15 * state.max():
             return target
-        step = solve_feedback(coupling, gain, residual, 1e-6)
+        step = solve_feedback(coupling, gain, residual, _ROUGH if is_large else 1e-6)
         state = np.clip(state + step, 0, 1)
         if np.abs(step).max() <= 1e-9 * state.max():
             return response(coupling @ state, recovery)[0]
     raise ConvergenceError("the endemic state did not converge; R0 may be too close to 1")
+
+
+def _in_single(coupling: Coupling) -> Coupling:
+    matrix = coupling.matrix
+    parts = matrix.data.astype(np.float32), matrix.indices, matrix.indptr
+    return replace(coupling, matrix=sparse.csr_array(parts, shape=matrix.shape))
 
 
 def solve_feedback(coupling: Coupling, gain: Floats, source: Floats, tolerance: float) -> Floats:
@@ -114,11 +123,17 @@ def solve_feedback(coupling: Coupling, gain: Floats, source: Floats, tolerance: 
         spread = sparse.diags_array(gain) @ coupling.matrix
         loop = np.eye(coupling.pool.shape[0]) - (coupling.pool @ spread).toarray()
         return source + spread @ np.linalg.solve(loop, coupling.pool @ source)
-    operator = LinearOperator((sites, sites), lambda u: u - gain * (coupling @ u), dtype=float)
+    rough = _in_single(coupling) if sites > _LARGE_SITES and tolerance >= _ROUGH else coupling
+    dtype = rough.matrix.dtype
+    gains = gain.astype(dtype)
+    operator = LinearOperator((sites, sites), lambda u: u - gains * (rough @ u), dtype=dtype)
     scale = np.abs(source).max()  # the solver's tests for breakdown are absolute
     with np.errstate(all="ignore"):
-        solution, failed = bicgstab(operator, source / scale, rtol=tolerance, maxiter=_KRYLOV_STEPS)
+        scaled = (source / scale).astype(dtype)
+        solution, failed = bicgstab(operator, scaled, rtol=tolerance, maxiter=_KRYLOV_STEPS)
     if not failed:
-        return solution * scale
+        return solution.astype(float) * scale
+    if rough is not coupling:  # close to threshold, single precision is not enough
+        return solve_feedback(coupling, gain, source, _ROUGH / 2)
     matrix = sparse.eye_array(sites) - sparse.diags_array(gain) @ coupling.matrix
     return splu(matrix.tocsc()).solve(source)

@@ -9,6 +9,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 from numeric.arrays import Floats
 from numeric.model.sis import SisEpidemic, solve_feedback
 from numeric.networks.coupling import Coupling
+from numeric.networks.spectrum import repeatable_arpack
 from numeric.paths.path import Path
 from numeric.runtime.errors import ConvergenceError
 from symbolic.kernels import site_kernels
@@ -52,7 +53,8 @@ def _slowest(inverse: Callable[[Floats], Floats], sites: int) -> tuple[float, Fl
     else:
         try:
             operator = LinearOperator((sites, sites), inverse, dtype=float)
-            values, vectors = eigs(operator, 1, v0=np.ones(sites), tol=1e-9, maxiter=500)
+            start = repeatable_arpack(np.ones(sites))
+            values, vectors = eigs(operator, 1, tol=1e-9, maxiter=500, **start)
         except ArpackError as error:
             raise ConvergenceError("the linear modes did not converge") from error
     vector = np.abs(vectors[:, values.real.argmax()])

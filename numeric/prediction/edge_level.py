@@ -7,6 +7,7 @@ so that a large complete graph has its exact time.
 
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -75,25 +76,29 @@ def edge_work(model: Model, node: NodeLevel) -> float | None:
     return sum(edge_level_cost(route.epidemic)[0] for route in node.routes)
 
 
-def edge_theory(model: Model, node: NodeLevel, jobs: int | None, progress: Progress) -> EdgeLevel:
+def edge_theory(
+    model: Model, node: NodeLevel, jobs: int | None, progress: Progress, most_work: float = np.inf
+) -> EdgeLevel:
+    """Raises ConvergenceError if a component takes more than `most_work`."""
     if not node.routes:
         return EdgeLevel()
-    routes, parts = [node.routes[0]], [_component(node.routes[0], jobs, progress)]
+    options = {"jobs": jobs, "progress": progress, "most_work": most_work}
+    routes, parts = [node.routes[0]], [_component(node.routes[0], options)]
     # A component that the node level ranks low can be the longest-lived at this level.
     least = max(parts[0].action - RIVAL_GAP, RARE_ACTION)
     if any(bound > least for bound, *_ in islice(candidates(model.epidemic), 1, 2)):
         others = find_routes(model.epidemic, down_to=least, jobs=jobs, progress=progress)[1:]
         routes += [route for route in others if route.path.action > least]
-        parts += [_component(route, jobs, progress) for route in routes[1:]]
+        parts += [_component(route, options) for route in routes[1:]]
     log_times = np.array([part.log_time for part in parts], float)
     longest = parts[int(log_times.argmax())]
     return replace(longest, log_time=total_time(model, routes, log_times.tolist())[0])
 
 
-def _component(route: Route, jobs: int | None, progress: Progress) -> EdgeLevel:
+def _component(route: Route, options: dict[str, Any]) -> EdgeLevel:
     from numeric.paths.edge.solver import solve_edge_level
 
-    path, node_r0 = solve_edge_level(route, jobs=jobs, progress=progress), route.component.r0
+    path, node_r0 = solve_edge_level(route, **options), route.component.r0
     if path is None:
         sis, modes = route.epidemic, route.epidemic.modes
         size = len(route.sites) * site_kernels().topological_factor(

@@ -26,6 +26,8 @@ _SIMULATION_WORK = 2e9
 _EDGE_WORK = 3e9
 _SIDE_WORK = 2e7  # for an edge level that is only shown beside a measurement
 
+_OVERRUN = 2  # the edge level is given up at this many times its budget
+
 _LEAST_CORRECTION = 0.1
 _NORMAL_95 = 1.96
 _NOT_RARE = f"The action is below {RARE_ACTION:g}: extinction is not rare here"
@@ -97,6 +99,10 @@ def estimate_lifetime(
     """
     if one_of("theory", theory, THEORIES) == "edge":
         require_edge_level(model)
+    if theory == "auto" and model.is_graph and not _is_exact_affordable(model, effort):
+        from numeric.simulation.precompile import start_compiling
+
+        start_compiling(model, jobs)
     progress("Finding the endemic state", None)
     solve = site_theory if model.structure.has_sites else pair_theory
     node = solve(model, near, jobs, progress, strict=theory != "auto")
@@ -110,9 +116,10 @@ def estimate_lifetime(
     measured = _measured(model, node, seed, effort, jobs, progress)
     edge, notes = None, ["A measurement would take more than a few seconds; simulate makes one."]
     work = edge_work(model, node)
-    if work is not None and work <= effort * (_SIDE_WORK * beside if measured else _EDGE_WORK):
+    budget = effort * (_SIDE_WORK * beside if measured else _EDGE_WORK)
+    if work is not None and work <= budget:
         try:
-            edge = edge_theory(model, node, jobs, progress)
+            edge = edge_theory(model, node, jobs, progress, most_work=_OVERRUN * budget)
         except FadeoutError as error:
             notes.append(f"The edge level is left out: {error}.")
     elif work is not None:
@@ -125,19 +132,27 @@ def estimate_lifetime(
     return replace(found, notes=(*found.notes, *notes))
 
 
+def _is_exact_affordable(model: Model, effort: float) -> bool:
+    from numeric.exact.equation import exact_work
+
+    return exact_work(model) <= effort * _EXACT_WORK
+
+
 def _measured(
     model: Model, node: NodeLevel, seed: int, effort: float, jobs: int | None, progress: Progress
 ) -> Lifetime | None:
     """From everyone infected, by the master equation or else by simulation."""
-    from numeric.exact.equation import exact_log_time, exact_work
+    from numeric.exact.equation import exact_log_time
 
     if not model.structure.has_sites:  # runs would be on a graph, which has another threshold
         return None
     method: str | None = None
     warnings: tuple[str, ...] = ()
-    if exact_work(model) <= (work := effort * _EXACT_WORK):
+    if _is_exact_affordable(model, effort):
         with suppress(ConvergenceError):
-            log_time, error = exact_log_time(model, progress=progress, most_work=4 * work)
+            log_time, error = exact_log_time(
+                model, progress=progress, most_work=4 * effort * _EXACT_WORK
+            )
             method = MASTER_EQUATION
     if method is None:
         from numeric.simulation.measurement import measure_within
