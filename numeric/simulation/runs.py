@@ -18,6 +18,7 @@ _SAMPLES_PER_RELAXATION = 6
 _PREHISTORY = 60  # samples that are kept before each extinction
 _OBSERVED_RUNS, _OBSERVED_ENTRIES = 400, 2e7
 _JOBS = 32  # in a round, unless they would be too large
+_LEAST_INDIVIDUALS = 2000  # in all runs of a job; with fewer, Python would take most of the time
 _MOST_RUNS_IN_JOB, _MOST_ENTRIES_IN_JOB = 50_000, 3e7
 
 
@@ -48,12 +49,13 @@ def more_runs(
     """`runs`, and more up to a `total`; fewer after an interrupt. `goal` is for the progress."""
     made, width, goal = len(runs.times), setting.simulator.width, max(goal, total)
     observed = int(min(_OBSERVED_RUNS, _OBSERVED_ENTRIES / width)) if plots else 0
+    share = max(
+        math.ceil((total - made) / _JOBS), _LEAST_INDIVIDUALS / setting.epidemic.sizes.sum()
+    )
     firsts = [made]
     while firsts[-1] < total:
         kept = width * (_PREHISTORY if firsts[-1] < observed else 1)
-        size = min(
-            math.ceil((total - made) / _JOBS), _MOST_RUNS_IN_JOB, _MOST_ENTRIES_IN_JOB / kept
-        )
+        size = min(share, _MOST_RUNS_IN_JOB, _MOST_ENTRIES_IN_JOB / kept)
         stop = observed if firsts[-1] < observed else total
         firsts.append(min(firsts[-1] + max(1, int(size)), stop, total))
     started = time.monotonic()
