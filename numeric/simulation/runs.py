@@ -17,6 +17,7 @@ SETTLING = 8  # relaxation times after which a run has forgotten its start
 _SAMPLES_PER_RELAXATION = 6
 _PREHISTORY = 60  # samples that are kept before each extinction
 _OBSERVED_RUNS, _OBSERVED_ENTRIES = 400, 2e7
+_HISTORY_ENTRIES = 100_000  # recorded in one call, unless the prehistory alone is more
 _JOBS = 32  # in a round, unless they would be too large
 _LEAST_INDIVIDUALS = 2000  # in all runs of a job; with fewer, Python would take most of the time
 _MOST_RUNS_IN_JOB, _MOST_ENTRIES_IN_JOB = 50_000, 3e7
@@ -83,28 +84,27 @@ def _run(setting: Setting, count: int, until: float, observed: bool, job: Job) -
     simulator, replicas = setting.simulator, setting.initial_replicas(count, job)
     runs, alive, now = Runs(np.zeros(count), np.zeros(count, bool)), np.arange(count), 0.0
     interval = setting.relaxation / _SAMPLES_PER_RELAXATION
-    recent, prehistory = np.full((count if observed else 0, _PREHISTORY, 3), np.nan), []
+    recent, prehistory = np.zeros((count if observed else 0, _PREHISTORY, 3)), []
     with suppress(Stopped):  # those still running then count as cut off
         while len(alive) and now < until:
-            span = interval * _PREHISTORY
-            history = None
-            if observed and now + span <= until:
-                history = np.zeros((len(alive), _PREHISTORY, simulator.width), replicas.dtype)
-            else:
-                span = min(max(span, now / 4), until - now)
+            span, history = min(max(interval * _PREHISTORY, now / 4), until - now), None
+            fitting = min(_HISTORY_ENTRIES // replicas.size, simulator.steps_per_call(interval))
+            fitting = max(fitting, _PREHISTORY)
+            if observed and (samples := min(int(span / interval + 1e-6), fitting)):
+                history = np.zeros((len(alive), samples, simulator.width), replicas.dtype)
+                span = min(span, interval * samples)
             ends = simulator.advance(replicas, span, job, history)
             dead = np.isfinite(ends)
             if history is not None:
-                times = interval * np.arange(1, _PREHISTORY + 1)
-                lasting = times < ends[:, None]
-                values = setting.observables(history[lasting], job)
-                recent[lasting] = values  # each replaces the sample of one span before
-                settled = np.broadcast_to(
-                    now + times > SETTLING * setting.relaxation, lasting.shape
-                )
-                runs.histogram += histogram(values[settled[lasting], 2])
+                times = interval * np.arange(1, samples + 1)
+                lasting, values = times < ends[:, None], np.zeros((len(alive), samples, 3))
+                values[lasting] = setting.observables(history[lasting], job)
+                settled = lasting & (now + times > SETTLING * setting.relaxation)
+                runs.histogram += histogram(values[settled, 2])
+                last = lasting.sum(axis=1)[:, None, None] + np.arange(_PREHISTORY)[:, None]
+                recent = np.take_along_axis(np.concatenate([recent, values], axis=1), last, axis=1)
                 prehistory.append(recent[dead].reshape(-1, 3))
-                recent = recent[~dead]
+            recent = recent[~dead] if observed else recent
             runs.times[alive], runs.ended[alive] = now + np.minimum(ends, span), dead
             now = until if span == until - now else now + span
             replicas, alive = replicas[~dead], alive[~dead]

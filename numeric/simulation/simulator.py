@@ -69,7 +69,7 @@ class Simulator(ABC):
         parts = 1 if history is None else history.shape[1]
         steps = self._steps(duration / parts)
         step, ends = duration / parts / steps, np.full(len(replicas), np.inf)
-        per_call = max(1, int(_CALL_WORK / (step * self.most_rate + _WORK_OF_STEP)))
+        per_call = self.steps_per_call(step)
         if parts * steps <= per_call and (steps == 1 or history is None):
             rows = per_call // (parts * steps)
             for first in range(0, len(replicas), rows):
@@ -92,6 +92,10 @@ class Simulator(ABC):
             if not len(alive):
                 break
         return ends
+
+    def steps_per_call(self, step: float) -> int:
+        """How many steps of one replica a compiled call may make, and still end promptly."""
+        return max(1, int(_CALL_WORK / (step * self.most_rate + _WORK_OF_STEP)))
 
     @abstractmethod
     def copies(self, counts: Ints, count: int) -> Ints:
@@ -222,7 +226,7 @@ class ClassSimulator(Simulator):
         forces = epidemic.forces(np.ones((self.states, len(self.sizes))))
         self.most_rate = float(epidemic.moves(forces).sum(axis=1).max(axis=0) @ self.sizes)
         self.width = self.states * len(self.sizes)
-        self.values = self.width + forces.size + 1
+        self.values = self.width + forces.size + 1 + len(self.sizes)
 
     def copies(self, counts: Ints, count: int) -> Ints:
         return np.tile(counts.astype(np.int32).ravel(), (count, 1))

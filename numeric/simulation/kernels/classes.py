@@ -2,6 +2,8 @@
 
 A reaction is one arrow in one class. Its rate is a constant times two of the `values`, which are
 the counts `[state, class]`, then the forces of infection `[infectious state, class]`, then a 1.
+After that is room for the forces of all other states, which are updated to spare a branch, and
+are never read.
 """
 
 from typing import NamedTuple
@@ -18,7 +20,6 @@ from symbolic.dynamics.dynamics import SPONTANEOUS
 MOST_CLASSES = 5000
 MOST_MEMBERS = 2**31 - 1
 WAITS = 16  # exponential variates drawn at a time; a call to log in each event empties registers
-_NOT_INFECTIOUS = 0
 
 REACTION = np.dtype(
     [
@@ -57,9 +58,9 @@ def class_tables(epidemic: Epidemic) -> ClassTables:
         raise InputError(f"a class of more than {MOST_MEMBERS:,} nodes cannot be simulated")
     if classes > MOST_CLASSES:
         raise InputError(f"{classes:,} classes are too many to simulate; use --bins")
-    forces_of = np.full(shape.states, _NOT_INFECTIOUS, np.uint64)
-    forces_of[epidemic.infectious] = classes * (shape.states + np.arange(len(epidemic.infectious)))
     one, sites = classes * (shape.states + len(epidemic.infectious)), np.arange(classes)
+    forces_of = np.full(shape.states, one + 1, np.uint64)
+    forces_of[epidemic.infectious] = classes * (shape.states + np.arange(len(epidemic.infectious)))
     infected = epidemic.infected.astype(np.int64)
     reactions = np.zeros(epidemic.rates.shape, REACTION)
     reactions["constant"], reactions["site"] = epidemic.rates, sites
@@ -90,15 +91,16 @@ def advance(
     reactions, contacts, values = tables.reactions, tables.contacts, work.values
     cumulative, waits, classes = work.cumulative_rates, work.waits, U(len(contacts))
     stream, events, unused = load_generator(work.generator), 0, 0
+    one = U(len(values) - 1) - classes
     for replica in range(len(replicas)):
         counts, infected = replicas[replica], 0
         for entry in range(len(values)):
-            values[entry] = counts[entry] if entry < len(counts) else entry == len(values) - 1
+            values[entry] = counts[entry] if entry < len(counts) else entry == one
         for state in range(len(tables.infected)):
             for source in range(classes):
                 members, forces = counts[U(state) * classes + source], tables.forces_of[state]
                 infected += members * tables.infected[state]
-                if members and forces != _NOT_INFECTIOUS:
+                if members and forces < one:
                     for site in range(classes):
                         values[forces + site] += members * contacts[source, site]
         for number in range(steps):
@@ -126,12 +128,9 @@ def advance(
                 values[reaction.source] -= 1
                 values[reaction.target] += 1
                 infected += reaction.infected_gained
-                if reaction.force_lost != _NOT_INFECTIOUS:
-                    for site in range(classes):
-                        values[reaction.force_lost + site] -= contacts[reaction.site, site]
-                if reaction.force_gained != _NOT_INFECTIOUS:
-                    for site in range(classes):
-                        values[reaction.force_gained + site] += contacts[reaction.site, site]
+                for site in range(classes):
+                    values[reaction.force_lost + site] -= contacts[reaction.site, site]
+                    values[reaction.force_gained + site] += contacts[reaction.site, site]
                 events += 1
             if len(history):
                 for entry in range(len(counts)):
