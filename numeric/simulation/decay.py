@@ -95,6 +95,8 @@ def measure_decay(
     observables = setting.observables if plots else None
     shared = _Shared(coordinate, pilot.samples, interval, least_steps(setting), observables)
     reserve = min(_RESERVE * budget.most_work, 1e15)
+    # If the state is one number, the coordinate is exact and the flux has no rare bursts.
+    imagined = 0 if setting.importance.size == 2 else _USUAL_BATCHES
     density, growths, length = first_density(setting), 0, FIRST_LENGTH
     running = [_Repeat(density) for _ in range(min(repeats or FIRST_REPEATS, FIRST_REPEATS))]
     while True:
@@ -112,7 +114,7 @@ def measure_decay(
                 raise OutOfWork
             length = int(min(_FIRST_AIM * burn_in + 1, affordable / len(running) + 1))
             continue
-        log_rate, error, scatter = _rate(fluxes[:, burn_in:, 0], burn_in, interval)
+        log_rate, error, scatter = _rate(fluxes[:, burn_in:, 0], burn_in, interval, imagined)
         ensemble = running[0].ensemble
         assert ensemble is not None
         fits = 8 * ensemble.replicas.nbytes < MOST_ENTRIES
@@ -251,8 +253,11 @@ def _burn_in(fluxes: Floats, interval: float) -> int:
     return max(_LEAST_BURN_IN, math.ceil((mean + 1.5 * spread) / interval))
 
 
-def _rate(logs: Floats, burn_in: int, interval: float) -> tuple[float, float, float]:
-    """ln of the rate, its error and the batches' scatter, from ln of the shares that died out."""
+def _rate(logs: Floats, burn_in: int, interval: float, imagined: int) -> tuple[float, float, float]:
+    """ln of the rate, its error and the batches' scatter, from ln of the shares that died out.
+
+    `imagined` batches of the usual scatter are counted too, where they raise the error.
+    """
     shares = np.exp(np.minimum(logs, -1e-3))
     logs = logs + np.log(np.where(shares > 1e-9, -np.log1p(-shares) / (shares + 1e-300), 1))
     top, (repeats, length) = logs.max(), logs.shape
@@ -264,11 +269,9 @@ def _rate(logs: Floats, burn_in: int, interval: float) -> tuple[float, float, fl
     # Neighbouring batches share ancestors.
     covariance = max((departures[:, 1:] * departures[:, :-1]).sum() / batches.size, 0)
     # A few batches that happen to agree would end the measurement early, with too small an error.
-    usual = (variance * batches.size + _USUAL_BATCHES * _USUAL_SCATTER**2) / (
-        batches.size + _USUAL_BATCHES
-    )
+    usual = (variance * batches.size + imagined * _USUAL_SCATTER**2) / (batches.size + imagined)
     error = math.sqrt((max(variance, usual) + 2 * covariance) / batches.size)
-    error *= student_factor(batches.size + _USUAL_BATCHES // 2)
+    error *= student_factor(batches.size + imagined // 2)
     return float(top + np.log(hazards.mean() / interval)), error, math.sqrt(variance)
 
 

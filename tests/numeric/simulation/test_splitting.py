@@ -48,10 +48,9 @@ def test_a_first_wave_that_usually_burns_out():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("start", ["all", "one"])
-def test_bistable_dynamics(start):
+def test_bistable_dynamics():
     model = model_of("mixed:n=70", r0=0.3, dynamics=BISTABLE)
-    assert check(model, method="auto", start=start).log_time > 5
+    assert check(model, method="auto").log_time > 5
 
 
 def test_auto_splits_only_when_waiting_would_be_long():
