@@ -176,7 +176,8 @@ def chance_within(
 
 def _prepare(setting: Setting, executor: Executor) -> None:
     """Build the tables once, before any jobs share them."""
-    executor.one(lambda: (finish_compiling(), setting.simulator), _PREPARING)
+    executor.one(finish_compiling, _PREPARING)
+    executor.one(lambda: setting.simulator, _PREPARING)
 
 
 def _setting(model: Model, start: str | None, infected: Sequence[Any], seed: int | None) -> Setting:

@@ -38,7 +38,8 @@ def start_compiling(model: Model, jobs: int | None = None) -> None:
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
             )
             _started.append(child)
-            atexit.register(lambda: (child.kill(), child.wait()))
+            atexit.register(child.wait)
+            atexit.register(child.kill)  # the last registered runs first
 
 
 def finish_compiling() -> None:
