@@ -17,7 +17,12 @@ THEORIES = "auto", "edge", "node"
 def compared(seed):
     """The kind of graph, and for each theory its error in ln T, whether it holds, and its width."""
     kind, model = drawn(seed)
-    truth = simulate(model, precision=0.07, seed=seed + 1, theory=False).log_time
+    rough = simulate(model, precision=0.07, seed=seed + 1, theory=False)
+    # Short times get narrow ranges, so their truth must be measured more finely.
+    is_short = rough.log_time < 8
+    truth = (
+        simulate(model, precision=0.02, seed=seed + 2, theory=False) if is_short else rough
+    ).log_time
     rows = []
     for theory in THEORIES:
         try:
