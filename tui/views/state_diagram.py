@@ -17,7 +17,8 @@ def state_diagram(dynamics: Dynamics, *, ascii_only: bool = False) -> Text:
     """The states in a row. An arrow to the next state is in line; each other has a row below."""
     names = [_narrow(state, ascii_only) for state in dynamics.states]
     labels = _arrow_labels(dynamics, names, ascii_only)
-    others = sorted((m for m in labels if m[1] != m[0] + 1), key=lambda m: abs(m[1] - m[0]))
+    others = [move for move in labels if move[1] != move[0] + 1]
+    others.sort(key=lambda move: (abs(move[1] - move[0]), min(move)))
     rows = [[" "] for _ in range(2 + len(others) + bool(others))]
 
     def write(row: int, column: int, text: str) -> None:
@@ -41,20 +42,23 @@ def state_diagram(dynamics: Dynamics, *, ascii_only: bool = False) -> Text:
             write(0, column + 1, label)
             write(1, column + 1, "─" * (length - 1) + "▶")
         column += length + 2
-    for row, move in reversed(list(enumerate(others, 3))):
+    too_long = {}
+    for row, move in enumerate(others, 3):
         start, end = sorted(ends[move, state] for state in move)
         label, room = f" {labels[move]} ", end - start - 1
         write(
             row, start, "└" + (label.center(room, "─") if len(label) <= room else "─" * room) + "┘"
         )
         if len(label) > room:
-            write(row, max(end + 1, len("".join(rows[row]).rstrip())), label)
+            too_long[row] = label
     for row, move in enumerate(others, 3):
         for state in move:
             for above in range(2, row):
                 if rows[above][ends[move, state] : ends[move, state] + 1] in ([], [" "], ["─"]):
                     write(above, ends[move, state], "│")
         write(2, ends[move, move[1]], "▲")
+    for row, label in too_long.items():  # to the right of every line, so that it hides none
+        write(row, len("".join(rows[row]).rstrip()), label)
 
     lines = ["".join(row).rstrip() for row in rows]
     texts = [Text(line.translate(_IN_ASCII) if ascii_only else line) for line in lines]
