@@ -3,7 +3,7 @@
 from tests.benchmarks.measure import command, report
 
 SWEEPS = {
-    "predict": "predict ba:n=2000,m=4 --vary r0=1.5:5:160",
+    "predict": "predict ba:n=2000,m=4 --theory node --vary r0=1.5:5:160",
     "simulate": "simulate mixed:n=300 --vary r0=1.8:2.2:16",
 }
 
