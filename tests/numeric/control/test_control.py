@@ -29,6 +29,7 @@ def test_gradients_match_finite_differences(objective, source):
 
 @pytest.mark.parametrize("cost", ["per-class", "per-node"])
 @pytest.mark.parametrize("source", ["karate", "powerlaw:n=100,gamma=2,kmin=2,kmax=20"])
+@pytest.mark.slow
 def test_the_optimum_meets_its_conditions_and_beats_every_rule(source, cost):
     model = model_of(source, r0=4)
     control = best_treatment(model, 8, cost=cost, theory="node")

@@ -38,6 +38,7 @@ def test_relabelling_changes_nothing():
     "source", ["karate", "poisson:n=350,mean=16", problems.directed_graph(15)], ids=str
 )
 @pytest.mark.parametrize("treated", [False, True])
+@pytest.mark.slow
 def test_the_action_tends_to_its_weak_limit(source, treated):
     model = model_of(source, r0=1)
     if treated:

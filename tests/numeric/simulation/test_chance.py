@@ -33,6 +33,7 @@ def test_the_chance_agrees_with_the_master_equation(source, rates, by, start, me
     assert (np.diff(curve.log_chances) >= 0).all()
 
 
+@pytest.mark.slow
 def test_without_infection_the_whole_curve_has_its_closed_form():
     simulation = simulate(model_of("mixed:n=20", beta=0), by=0.5, precision=0.1)
     summary = simulation.summary()

@@ -42,6 +42,7 @@ def test_draws_use_the_following_seeds():
 
 
 @pytest.mark.parametrize("source", ["karate", "star:n=6"])
+@pytest.mark.slow
 def test_a_warm_start_takes_fewer_steps_to_the_same_action(source):
     near, counts, found = predict(model_of(source, r0=4)), [], []
     for guide in None, near:

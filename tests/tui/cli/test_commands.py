@@ -32,6 +32,7 @@ def test_json_holds_the_inputs_that_repeat_the_run(fadeout):
     assert result["inputs"].items() >= {"network": "mixed:n=100", "beta": 1, "seed": 4}.items()
 
 
+@pytest.mark.slow
 def test_the_path_is_saved(fadeout, tmp_path):
     spec = "bimodal:n=300,low=5,high=50,fraction=0.1"
     table, figure = tmp_path / "path.csv", tmp_path / "path.png"
@@ -117,6 +118,7 @@ def test_stored_results_can_be_repeated_from_their_inputs(fadeout, sample):
 
 
 @pytest.mark.parametrize("command", ["predict", "exact", "simulate --precision 0.1"])
+@pytest.mark.slow
 def test_a_plan_of_format_1_treats_the_model(fadeout, command):
     line = f"{command} bimodal:n=200,low=5,high=50,fraction=0.1 --beta 0.275 --json --treatment"
     result = fadeout(line, SAMPLES / "plan-1.csv").json
@@ -124,6 +126,7 @@ def test_a_plan_of_format_1_treats_the_model(fadeout, command):
     assert result["log_time"] == pytest.approx(15.1, abs=0.3)
 
 
+@pytest.mark.slow
 def test_a_saved_plan_gives_the_action_that_control_found(fadeout, tmp_path):
     (tmp_path / "net.csv").write_text("=a,-b\n-b,@c\n@c,=a\n@c,d e\n")
     words = tmp_path / "net.csv", "--r0", 4, "--json"
@@ -150,6 +153,7 @@ def test_a_saved_plan_gives_the_action_that_control_found(fadeout, tmp_path):
         ("outbreak er:n=30 --ensemble 4 --sizes 20,30 --precision 0.05", "Where the peak lies"),
     ],
 )
+@pytest.mark.slow
 def test_each_report_is_printed_and_saved(fadeout, tmp_path, line, words):
     saving = [] if line.startswith("derive") else ["--csv", tmp_path / "series.csv"]
     done = fadeout(line, *saving)
@@ -166,6 +170,7 @@ def test_an_output_never_replaces_the_input(fadeout, tmp_path, flag):
     assert (done.code, (tmp_path / "net.csv").read_text()) == (2, "a,b\nb,c\n")
 
 
+@pytest.mark.slow
 def test_labels_stay_text_on_the_screen(fadeout, tmp_path):
     (tmp_path / "net.csv").write_text("[bold]a,$x^$\n$x^$,東京\n東京,[bold]a\n東京,d\n", "utf-8")
     line = "control --r0 4 --budget 2 --ascii --plot"
