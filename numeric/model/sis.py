@@ -52,11 +52,6 @@ class SisEpidemic:
     def extinct_p(self) -> Floats:
         return site_kernels().extinct_p(self.coupling.adjoint @ self.extinct_y, self.recovery)
 
-    @property
-    def exposure(self) -> Floats:
-        """-ln(1 - x*): it ranks the sites as x* does, without crowding the hubs below 1."""
-        return np.log1p(self.coupling @ self.endemic_x / self.recovery)
-
     @cached_property
     def front_rate(self) -> float:
         """How fast the path falls: a mean endemic force of infection, exact if well mixed."""
