@@ -31,7 +31,8 @@ def figure_1(setup: Setup) -> Figure:
         models = {"Two degrees, annealed": setup.model(_BIMODAL.format(100), beta=0.096)}
     runs = setup.by_size(100, 60, 1000)
     plots = [
-        prehistory_panel(title, setup.simulate(model, runs=runs)) for title, model in models.items()
+        prehistory_panel(title, setup.simulate(model, runs=runs))
+        for title, model in setup.counted("panel", models.items())
     ]
     return Figure(plots, (PREHISTORY_NOTE, "On a drawn graph, the path is that of its own nodes."))
 
@@ -77,9 +78,7 @@ def figure_3(setup: Setup) -> Figure:
     """The best treatment mixes low and high degrees."""
     model, shares = setup.model(_BIMODAL.format(200), beta=0.275), np.linspace(0, 1, 21)
     budgets = [3] if setup.size == "tiny" else [1, 2, 3, 4, 5]
-    controls = [
-        numeric.best_treatment(model, b, theory="node", **setup.context.running) for b in budgets
-    ]
+    controls = [numeric.best_treatment(model, b, theory="node", **setup.running) for b in budgets]
     series = [line(f"γ = {each.budget.total:g}", shares, each.scan) for each in controls]
     for name, label in _PLANS.items():
         plans = [(each, each.baselines.get(name, each.best)) for each in controls]
@@ -93,7 +92,7 @@ def figure_3(setup: Setup) -> Figure:
             replace(graph, treatment=3 * np.where(is_hub, share, 1 - share)),
             precision=setup.by_size(0.5, 0.1, 0.03),
         )
-        for share in tried
+        for share in setup.counted("time", tried)
     ]
     return Figure(
         [

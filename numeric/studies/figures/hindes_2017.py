@@ -53,7 +53,7 @@ def figure_2(setup: Setup) -> Figure:
         prehistory_panel(
             title, setup.simulate(setup.model(network, kind="nodes", r0=r0), runs=runs)
         )
-        for title, (network, r0) in cases.items()
+        for title, (network, r0) in setup.counted("panel", cases.items())
         if network
     ]
     positive, negative = (setup.predict(setup.model(spec, r0=2)) for spec in (_PC, _NC))
@@ -78,11 +78,11 @@ def figure_3(setup: Setup) -> Figure:
         networks = {"NC": networks["NC"]}
     actions = setup.by_size([3, 6], [6, 12, 18], [4, 6, 8, 10, 12, 15, 18, 22])
     series, slopes = [], {}
-    for name, network in networks.items():
+    for name, network in setup.counted("network", networks.items()):
         if network is None:
             continue
         times = []
-        for action in actions:
+        for action in setup.counted("point", actions):
 
             def excess(r0: float, network: Population = network, action: float = action) -> float:
                 return setup.predict(setup.model(network, kind="nodes", r0=r0)).action - action
@@ -181,16 +181,17 @@ def figure_8(setup: Setup) -> Figure:
     sizes = np.array(setup.by_size([200, 1000], [500, 1000, 2000], [500, 1000, 2000, 4000]))
     draws, precision = setup.by_size((1, 0.2), (1, 0.14), (20, 0.14))
     series, values = [], {}
-    for gamma, r0 in [(4.5, 1.18), (3.7, 1.20), (3.4, 1.25)][: setup.by_size(1, 3, 3)]:
+    cases = [(4.5, 1.18), (3.7, 1.20), (3.4, 1.25)][: setup.by_size(1, 3, 3)]
+    for gamma, r0 in setup.counted("exponent", cases):
         times = []
-        for nodes in sizes:
+        for nodes in setup.counted("size", sizes):
             largest = round(30 * nodes ** (1 / (gamma - 1)))
             spec = f"powerlaw:n={nodes},gamma={gamma},kmin=30,kmax={min(largest, nodes // 2)}"
             beta = setup.model(spec, r0=r0).beta
-            graphs = (setup.model(spec, n, kind="nodes", beta=beta) for n in range(draws))
-            logs = [
-                setup.measured_log_time(g, n, precision=precision) for n, g in enumerate(graphs)
-            ]
+            logs = []
+            for draw in setup.counted("draw", range(draws)):
+                graph = setup.model(spec, draw, kind="nodes", beta=beta)
+                logs.append(setup.measured_log_time(graph, draw, precision=precision))
             times.append(np.mean(logs))
         power = min(1, 3 * (gamma - 3) / (gamma - 1))
         scaling = np.polyval(np.polyfit(sizes**power, times, 1), sizes**power)

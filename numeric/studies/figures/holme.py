@@ -20,9 +20,9 @@ def _ensembles(setup: Setup, specs: dict[str, str]) -> tuple[dict[str, Ensemble]
     """The ensemble of each spec, and a note on their sizes."""
     count, precision = setup.by_size((6, 0.03), (40, 0.01), (1000, 0.001))
     sizes = setup.by_size([50], [50, 100, 200], [50, 100, 200, 400, 800, 1600])
-    options = {"seed": setup.seed, "scheduler": setup.context.scheduler, **setup.context.running}
+    options = {"seed": setup.seed, "scheduler": setup.context.scheduler, **setup.running}
     ensembles = {}
-    for name, spec in specs.items():
+    for name, spec in setup.counted("kind", specs.items()):
         ensembles[name] = study_ensemble(spec, count, sizes=sizes, precision=precision, **options)
         if ensembles[name].partial:
             raise KeyboardInterrupt
@@ -33,13 +33,12 @@ def _ensembles(setup: Setup, specs: dict[str, str]) -> tuple[dict[str, Ensemble]
 def figure_1(setup: Setup) -> Figure:
     """Outbreaks last longest at a middling transmission probability."""
     network = setup.network(_PLAIN["γ = 2.5"].replace("100", "200"))
-    found = numeric.outbreak(network, peak=True, seed=setup.seed, **setup.context.running)
+    found = numeric.outbreak(network, peak=True, seed=setup.seed, **setup.running)
     assert found.peak
-    sampler = Sampler(
-        found.network, found.duration, setup.seed + 1, Executor(**setup.context.running)
-    )
+    sampler = Sampler(found.network, found.duration, setup.seed + 1, Executor(**setup.running))
     count, runs = setup.by_size((11, 10**3), (51, 10**5), (501, 10**6))
-    curve = [sampler.at(p, runs, f"λ = {p:.3f}") for p in np.linspace(0, 1, count).tolist()]
+    grid = np.linspace(0, 1, count).tolist()
+    curve = [sampler.at(p, runs, f"λ = {p:.3f}") for p in setup.counted("point", grid)]
     note = "The network is another draw than the paper's, and the peak differs from draw to draw."
     peak, plots = found.peak.point, []
     for title, label, key in [

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from numeric.arrays import Floats
 from numeric.model.model import Model
 from numeric.studies.figures.figure import Figure, line, panel, points
 from numeric.studies.figures.setup import Setup
@@ -10,10 +11,11 @@ from numeric.studies.figures.simulated import (
 )
 from numeric.studies.plot_data import Plot
 
+_NODES, _BETA = 10_000, 1.03e-4
 _ONE_GRAPH = "Runs are on one drawn graph for each point, where the paper draws ten."
 
 
-def _model(setup: Setup, nodes: int = 10_000, beta: float = 1.03e-4, locality: float = 1) -> Model:
+def _model(setup: Setup, nodes: int = _NODES, beta: float = _BETA, locality: float = 1) -> Model:
     spec = f"er:n={nodes},edges={10 * nodes}"
     return setup.model(spec, kind="pair", beta=beta, alpha=0.002, locality=locality)
 
@@ -29,7 +31,7 @@ def figure_1(setup: Setup) -> Figure:
         for each, path in zip(localities[::every], solved[::every], strict=True)
     ]
     actions = np.array([path.action for path in solved])
-    per_node = [line("action", localities, actions / 10_000)]
+    per_node = [line("action", localities, actions / _NODES)]
     return Figure(
         [
             panel("(a) Most probable path", "infected fraction", "II links per node", routes),
@@ -58,26 +60,27 @@ def figure_2(setup: Setup) -> Figure:
 
 def figure_3(setup: Setup) -> Figure:
     """The pair model's action and the well-mixed prefactor give the lifetimes."""
-    differences = []
+    sizes, rates = [4000, 6000, 8000, 10_000, 12_000], [1.02e-4, 1.025e-4, 1.03e-4, 1.035e-4]
+    if setup.size == "tiny":
+        sizes, rates = sizes[:1], rates[:1]
+    by_size, by_rate = [(n, _BETA) for n in sizes], [(_NODES, p) for p in rates]
+    logs = {}  # measured and predicted; the panels have one point in common
+    for case in setup.counted("point", dict.fromkeys(by_size + by_rate)):
+        run = setup.simulate(
+            _model(setup, *case), method="direct", runs=setup.by_size(10, 60, 1000), start="endemic"
+        )
+        logs[case] = np.array([run.log_time, run.theory and run.theory.log_time], float)
 
-    def lifetimes(title: str, label: str, values: list[float], models: list[Model]) -> Plot:
-        options = {"method": "direct", "runs": setup.by_size(10, 60, 1000), "start": "endemic"}
-        runs = [setup.simulate(model, 0, **options) for model in models]
-        logs = np.array([(run.log_time, run.theory and run.theory.log_time) for run in runs], float)
-        differences.extend(logs[:, 0] - logs[:, 1])
-        measured, predicted = logs.T / [model.nodes for model in models]
+    def lifetimes(title: str, label: str, values: Floats, cases: list[tuple[int, float]]) -> Plot:
+        measured, predicted = np.transpose([logs[nodes, p] / nodes for nodes, p in cases])
         series = points("measured", values, measured), line("predicted", values, predicted)
         return panel(title, label, "ln T / N", series)
 
-    sizes, rates = [4000.0, 6000, 8000, 10_000, 12_000], [1.02e-4, 1.025e-4, 1.03e-4, 1.035e-4]
-    if setup.size == "tiny":
-        sizes, rates = sizes[:1], rates[:1]
     plots = [
-        lifetimes("(a) Against N", "nodes N", sizes, [_model(setup, int(n)) for n in sizes]),
-        lifetimes(
-            "(b) Against p", "infection rate p", rates, [_model(setup, beta=p) for p in rates]
-        ),
+        lifetimes("(a) Against N", "nodes N", np.array(sizes, float), by_size),
+        lifetimes("(b) Against p", "infection rate p", np.array(rates), by_rate),
     ]
+    differences = [measured - predicted for measured, predicted in logs.values()]
     notes = "The paper's text gives no ranges for N and p.", _ONE_GRAPH
     return Figure(
         plots, notes, {"mean of measured less predicted ln T": float(np.mean(differences))}

@@ -1,6 +1,7 @@
 """What all the computations of one figure share: the sample size, the seed and the cores."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -28,6 +29,24 @@ class Setup:
     school_file: str | None
     size: Size
     seed: int
+    _places: list[str] = field(default_factory=list, init=False)
+
+    @property
+    def running(self) -> dict[str, Any]:
+        """`Context.running`, with progress that also says how far the whole figure has come."""
+
+        def progress(stage: str, done: float | None) -> None:
+            place = ", ".join(self._places).capitalize()
+            self.context.progress(f"{place}: {stage}" if place else stage, done)
+
+        return self.context.running | {"progress": progress}
+
+    def counted(self, noun: str, items: Collection[Value]) -> Iterator[Value]:
+        """Yield the items. Meanwhile, progress starts with words such as "Point 2 of 9"."""
+        for number, item in enumerate(items, 1):
+            self._places.append(f"{noun} {number} of {len(items)}")
+            yield item
+            self._places.pop()
 
     def by_size(self, tiny: Value, quick: Value, full: Value) -> Value:
         return {"tiny": tiny, "quick": quick, "full": full}[self.size]
@@ -44,13 +63,13 @@ class Setup:
 
     def predict(self, model: Model, **options: Any) -> Prediction:
         """By node-level theory, which is the papers'."""
-        return numeric.predict(model, theory="node", **options, **self.context.running)
+        return numeric.predict(model, theory="node", **options, **self.running)
 
     def simulate(self, model: Model, draw: int = 0, **options: Any) -> Simulation:
         """An interrupt ends the whole figure, rather than leave a partial point in it."""
         options |= {"seed": self.seed + draw, "scheduler": self.context.scheduler}
         options.setdefault("theory", "node")
-        simulation = numeric.simulate(model, **options, **self.context.running)
+        simulation = numeric.simulate(model, **options, **self.running)
         if simulation.partial:
             raise KeyboardInterrupt
         return simulation

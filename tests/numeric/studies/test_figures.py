@@ -6,6 +6,7 @@ import pytest
 
 from numeric.jobs.sources import Context
 from numeric.studies.figures.catalogue import FIGURES, compute_figure
+from numeric.studies.figures.setup import Setup
 from tests.problems import weighted, well_mixed_action
 
 CLAIMS = {}
@@ -157,3 +158,14 @@ def test_the_figure_bears_out_its_claim(name, tmp_path):
     nx.write_weighted_edgelist(STAND_IN, school)
     file = str(school) if "FILE" in FIGURES[name] else None
     CLAIMS[name](compute_figure(name, file, size="tiny", context=Context(jobs=1)))
+
+
+def test_progress_says_how_far_the_whole_figure_has_come():
+    stages = []
+    setup = Setup(Context(progress=lambda stage, _: stages.append(stage)), None, "tiny", 0)
+    report = setup.running["progress"]
+    for _ in setup.counted("network", "ab"):
+        for _ in setup.counted("point", range(3)):
+            report("Pilot run", None)
+    report("Done", None)
+    assert stages[-2:] == ["Network 2 of 2, point 3 of 3: Pilot run", "Done"]
