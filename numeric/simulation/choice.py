@@ -14,7 +14,7 @@ from numeric.simulation.direct import LEAST_RUNS, MOST_RUNS, run_directly
 from numeric.simulation.estimate import PRECISIONS, Estimate
 from numeric.simulation.jobs import PILOT, Budget
 from numeric.simulation.parts import find_parts
-from numeric.simulation.pilot import Pilot, run_pilot
+from numeric.simulation.pilot import Pilot, brief_pilot, run_pilot
 from numeric.simulation.setting import Setting
 from numeric.simulation.splitting import (
     Splitting,
@@ -33,6 +33,8 @@ _CHEAP_WORK, _CHEAP_WORK_AT_GIVEN_PRECISION = 1.2e9, 2e7
 _MOST_UNASKED_WORK = 1e11
 _WORK_OF_EVENT = 4
 _WORK_OF_FINDING_COMMUNITIES = 50  # for each link
+_SLOW = 20  # times the relaxation time of mean-field theory
+_PILOT = "Pilot run (the first compiles the simulator)"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,7 +119,7 @@ def _pilot(setting: Setting, plan: Plan, budget: Budget) -> tuple[Pilot, bool]:
     pilot = budget.one(
         lambda job: run_pilot(setting, job, work, span),
         setting.key(PILOT),
-        "Pilot run (the first compiles the simulator)",
+        _PILOT,
     )
     affordable = max(work / pilot.work_rate, span * pilot.relaxation)
     return pilot, pilot.deaths >= 3 and pilot.lifetime < affordable
@@ -147,6 +149,11 @@ def _by_splitting(
     budget.spend(_WORK_OF_FINDING_COMMUNITIES * contacts.matrix.nnz)
     community_of = find_communities(contacts)
     parts = find_parts(setting, pilot, community_of, precision)
+    if parts.count == 1 and community_of.any() and pilot.relaxation > _SLOW * setting.relaxation:
+        # If a part happened to clear in the pilot run, its long absence hides that it is a part.
+        brief = budget.one(lambda job: brief_pilot(setting, job), setting.key(PILOT, 2), _PILOT)
+        if brief and (apart := find_parts(setting, brief, community_of, precision)).count > 1:
+            pilot, parts = brief, apart
     budget.require(least_work(setting, pilot) / parts.count**2)
     coordinate = coordinate_for(setting, pilot, community_of, budget)
     if parts.count > 1:

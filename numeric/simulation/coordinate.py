@@ -22,6 +22,7 @@ from numeric.model.epidemic import Epidemic
 from numeric.networks.coupling import Coupling
 from numeric.runtime.errors import FadeoutError
 from numeric.simulation.jobs import Job
+from numeric.simulation.kernels.pause import Pause, after_fall
 from numeric.simulation.kernels.resampling import spent_action
 from numeric.simulation.pilot import Pilot, measured_barriers
 from numeric.simulation.setting import Setting
@@ -30,6 +31,7 @@ from numeric.simulation.simulator import Projection, Simulator
 _MOST_COMMUNITIES = 16
 _LEAST_BARRIER = 1.0  # communities below this are counted together
 _PLANES = 16
+_FALL = 1.5  # of the score, after which a replica pauses
 _LAGS = np.geomspace(0.1, 3.2, 6)  # in relaxation times
 _REPLICAS, _SAMPLES = 96, (16, 100)  # for the barriers: higher ones need more samples
 
@@ -38,7 +40,8 @@ _REPLICAS, _SAMPLES = 96, (16, 100)  # for the barriers: higher ones need more s
 class Coordinate:
     """The sums of `projection` are `[community, state]`, and `scales` make them relative.
 
-    Each row of `planes` is a slope for each of those states, and then an offset.
+    Each row of `planes` is a slope for each of those states, and then an offset. `pause` says
+    when a replica has come so much nearer to extinction that it must be ranked anew.
     """
 
     simulator: Simulator
@@ -46,6 +49,7 @@ class Coordinate:
     scales: Floats
     barriers: Floats
     planes: Floats
+    pause: Pause
 
     def __call__(self, replicas: Ints, job: Job) -> Floats:
         sums = self.simulator.project(replicas, self.projection, job)
@@ -56,12 +60,12 @@ class Coordinate:
 
 
 def _of_scores(
-    simulator: Simulator, projection: Projection, means: Floats, barriers: Floats
+    simulator: Simulator, projection: Projection, means: Floats, barriers: Floats, pause: Pause
 ) -> Coordinate:
     """With the one plane 1 - score / mean score, which is the progress."""
     scales = np.ones(means.shape) / means.sum(axis=1, keepdims=True)
     plane = np.append(-np.ones(means.shape[1]), 1)
-    return Coordinate(simulator, projection, scales, barriers, plane[None])
+    return Coordinate(simulator, projection, scales, barriers, plane[None], pause)
 
 
 def plain_coordinate(setting: Setting, deadline: float = np.inf) -> Coordinate:
@@ -71,7 +75,8 @@ def plain_coordinate(setting: Setting, deadline: float = np.inf) -> Coordinate:
     weights = setting.importance[states] - np.log(-np.expm1(-deadline / durations))
     most = weights @ setting.epidemic.sizes
     projection = setting.simulator.projection(states, weights)
-    return _of_scores(setting.simulator, projection, most[None], np.ones(1))
+    pause = after_fall(weights.max(axis=0), _FALL)
+    return _of_scores(setting.simulator, projection, most[None], np.ones(1), pause)
 
 
 def fitted_coordinate(setting: Setting, pilot: Pilot, community_of: Ints, job: Job) -> Coordinate:
@@ -98,9 +103,10 @@ def fitted_coordinate(setting: Setting, pilot: Pilot, community_of: Ints, job: J
     projection = simulator.projection(np.tile(states, len(members)), terms)
     means = simulator.project(pilot.samples, projection, job).mean(axis=0).reshape(len(members), -1)
     means = np.maximum(means, 1e-6 * means.max())
+    pause = after_fall(setting.importance.max(axis=0), _FALL)
     if planes is None:
-        return _of_scores(simulator, projection, means, barriers)
-    return Coordinate(simulator, projection, 1 / means, barriers, planes)
+        return _of_scores(simulator, projection, means, barriers, pause)
+    return Coordinate(simulator, projection, 1 / means, barriers, planes, pause)
 
 
 def community_barriers(setting: Setting, pilot: Pilot, community_of: Ints) -> Floats:

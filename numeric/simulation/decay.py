@@ -38,6 +38,7 @@ _MOST_BATCHES = 64
 _MOST_SCATTER = 1.0
 _USUAL_SCATTER, _USUAL_BATCHES = 0.55, 4
 _MOST_GROWTHS = 3
+_MOST_LAG, _BIAS_OF_LAG = 4, 0.003  # in intervals, and relative
 _RESERVE = 0.03  # of the budget, for the transient
 _PREHISTORY, _MOST_PREHISTORIES = 20, 150  # intervals before extinction; lineages of a repeat
 _TAIL_POINTS = 40
@@ -65,7 +66,6 @@ class _Shared:
     coordinate: Coordinate
     samples: Ints
     interval: float
-    least_steps: float
     observables: Observables | None  # None if nothing is to be plotted
 
 
@@ -93,7 +93,7 @@ def measure_decay(
     """Yield ever better estimates, until the error is `precision()` or the `repeats` are made."""
     interval = pilot.relaxation / INTERVALS_PER_RELAXATION
     observables = setting.observables if plots else None
-    shared = _Shared(coordinate, pilot.samples, interval, least_steps(setting), observables)
+    shared = _Shared(coordinate, pilot.samples, interval, observables)
     reserve = min(_RESERVE * budget.most_work, 1e15)
     # If the state is one number, the coordinate is exact and the flux has no rare bursts.
     imagined = 0 if setting.importance.size == 2 else _USUAL_BATCHES
@@ -165,12 +165,7 @@ def _growth(excess: float, burn_ins: float) -> float:
 
 def first_density(setting: Setting) -> int:
     """Where one recovery is itself a rare event, more replicas are needed for any to make it."""
-    return int(DENSITY * np.clip(np.exp(_typical_importance(setting)) / 20, 1, 1000))
-
-
-def least_steps(setting: Setting) -> float:
-    """Two such recoveries between resamplings would carry far too much weight."""
-    return max(1, _typical_importance(setting) ** 2 / 4)
+    return int(DENSITY * np.clip(np.exp(_typical_importance(setting)) / 6, 1, 1000))
 
 
 def _typical_importance(setting: Setting) -> float:
@@ -204,10 +199,11 @@ def _extend(shared: _Shared, order: tuple[_Repeat, int], job: Job) -> _Repeat:
     ensemble, rows, works = repeat.ensemble, [], [job.work]
     recent: deque[tuple[Floats, Ints]] = deque(maxlen=_PREHISTORY)
     deaths: list[tuple[Ints, Floats]] = []
+    died = repeat.fluxes[-1, 0] if len(repeat.fluxes) else -math.inf
     for _ in range(due := length - len(repeat.fluxes)):
         if ensemble is None or not len(ensemble.replicas):
             drawn = job.random.integers(len(shared.samples), size=2 * repeat.density)
-            ensemble = Ensemble.of(shared.samples[drawn], repeat.density, shared.least_steps)
+            ensemble = Ensemble.of(shared.samples[drawn], repeat.density)
             recent.clear()
         tracing = shared.observables is not None and len(repeat.prehistory) < _MOST_PREHISTORIES
         if shared.observables is not None and tracing:
@@ -216,7 +212,14 @@ def _extend(shared: _Shared, order: tuple[_Repeat, int], job: Job) -> _Repeat:
             )
             ensemble.records.parents[:] = np.arange(len(ensemble.replicas))
         on_deaths = (lambda *each: deaths.append(each)) if tracing else None
-        rows.append(ensemble.towards_extinction(shared.coordinate, shared.interval, job, on_deaths))
+        # A death that is counted late raises the flux by the share that dies out meanwhile.
+        most_lag = shared.interval * min(_MOST_LAG, _BIAS_OF_LAG * math.exp(min(-died, 50)))
+        rows.append(
+            ensemble.towards_extinction(
+                shared.coordinate, shared.interval, job, most_lag=most_lag, on_deaths=on_deaths
+            )
+        )
+        died = rows[-1].log_weight
         if deaths and len(recent) == _PREHISTORY:
             repeat.prehistory.append(_lineage(recent, deaths, job))
         deaths.clear()

@@ -18,6 +18,7 @@ _FIRST_SAMPLES, _MOST_SAMPLES = 128, 2**15  # of each replica, in one round
 _SAMPLES_AT_ONCE = 64
 _RELAXATIONS = 20  # each replica must run for this many of the measured relaxation times
 _MOST_ROUNDS = 24
+_BRIEF_ROUNDS, _BRIEF_TRIES = 2, 3
 _DEATHS = 8  # enough to know the lifetime roughly
 _KEPT_REPLICAS, _KEPT_ENTRIES = 1024, 3e7
 
@@ -62,12 +63,28 @@ def run_pilot(setting: Setting, job: Job, affordable_work: float, affordable_spa
 
     One is if it takes less than `affordable_work`, or than `affordable_span` relaxation times.
     """
+    pilot = _run(setting, job, affordable_work, affordable_span, _MOST_ROUNDS)
+    if pilot is None:
+        raise ConvergenceError("the infection did not settle in a pilot run; try --max-time")
+    return pilot
+
+
+def brief_pilot(setting: Setting, job: Job) -> Pilot | None:
+    """The first of a few short runs that settles, and so has seen no slow change; if any does."""
+    tries = (_run(setting, job, 0, 0, _BRIEF_ROUNDS) for _ in range(_BRIEF_TRIES))
+    return next(filter(None, tries), None)
+
+
+def _run(
+    setting: Setting, job: Job, affordable_work: float, affordable_span: float, rounds: int
+) -> Pilot | None:
+    work_before = job.work
     simulator, endemic = setting.simulator, np.asarray(setting.endemic_shares)
     replicas = setting.drawn_replicas(endemic, _REPLICAS, job)
     interval, samples, exposure, deaths = setting.relaxation / 3, _FIRST_SAMPLES, 0.0, 0
     most_kept = int(np.clip(_KEPT_ENTRIES / simulator.width, 16, _KEPT_REPLICAS))
     at_once = min(_SAMPLES_AT_ONCE, 2 ** int(np.log2(most_kept / _REPLICAS)))
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(rounds):
         scores, kept = np.full((_REPLICAS, samples), np.nan), [replicas[:0]]
         stride = math.ceil(samples * _REPLICAS / most_kept)
         for first in range(0, samples, at_once):
@@ -94,7 +111,7 @@ def run_pilot(setting: Setting, job: Job, affordable_work: float, affordable_spa
             ),
             exposure=exposure,
             deaths=deaths,
-            work=job.work,
+            work=job.work - work_before,
         )
         affordable = max(affordable_work / pilot.work_rate, affordable_span * pilot.relaxation)
         rare = pilot.least_lifetime > affordable or exposure > 3 * affordable
@@ -105,7 +122,7 @@ def run_pilot(setting: Setting, job: Job, affordable_work: float, affordable_spa
             interval *= 2
         else:
             samples *= 2
-    raise ConvergenceError("the infection did not settle in a pilot run; try --max-time")
+    return None
 
 
 def measured_barriers(setting: Setting, scores: Floats, community_of: Ints) -> Floats:

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arrays import Floats, Ints
+from numeric.arrays import Bools, Floats, Ints
 from numeric.model.epidemic import Epidemic
 from numeric.simulation.jobs import Job
 from numeric.simulation.kernels import classes, graph
 from numeric.simulation.kernels.graph_tables import graph_tables
+from numeric.simulation.kernels.pause import Pause, at_extinction
 
 _CALL_WORK = 5e6  # at most about this much in one compiled call, so that it can be stopped
 _STEP_ATTEMPTS = 512  # a step of fewer would mostly pay for being a step
@@ -51,37 +52,27 @@ class Simulator(ABC):
     def __init__(self, epidemic: Epidemic) -> None:
         self.sizes = np.rint(epidemic.sizes).astype(np.int64)
         self.states = epidemic.dynamics.shape.states
+        self._at_extinction = at_extinction(len(self.sizes))
 
     def advance(
-        self,
-        replicas: Ints,
-        duration: float,
-        job: Job,
-        history: Ints | None = None,
-        *,
-        timed: bool = True,
+        self, replicas: Ints, duration: float, job: Job, history: Ints | None = None
     ) -> Floats:
         """Advance the replicas in place. Return when each died out, or infinity if it has not.
 
         `history[r, k]` gets replica r after the k-th of equal parts of the duration, up to its end.
-        Unless they are `timed`, the times of extinction are only some time before the true ones.
         """
         parts = 1 if history is None else history.shape[1]
         steps = self._steps(duration / parts)
-        step, ends = duration / parts / steps, np.full(len(replicas), np.inf)
+        step = duration / parts / steps
         per_call = self.steps_per_call(step)
         if parts * steps <= per_call and (steps == 1 or history is None):
-            rows = per_call // (parts * steps)
-            for first in range(0, len(replicas), rows):
-                some = slice(first, first + rows)
-                kept = None if history is None else history[some]
-                self._advance(replicas[some], parts * steps, step, job, kept, ends[some], timed)
-            return ends
+            lengths, pause = np.full(len(replicas), step), self._at_extinction
+            return self._in_calls(replicas, parts * steps, lengths, pause, job, history)[0]
         if history is not None:
             pieces = [duration / parts] * parts
         else:
             pieces = (step * np.diff([*range(0, steps, per_call), steps]) * (1 - 1e-15)).tolist()
-        alive, time = np.arange(len(replicas)), 0.0
+        alive, time, ends = np.arange(len(replicas)), 0.0, np.full(len(replicas), np.inf)
         for number, piece in enumerate(pieces):
             running = replicas[alive]
             ends[alive] = time + self.advance(running, piece, job)
@@ -92,6 +83,37 @@ class Simulator(ABC):
             if not len(alive):
                 break
         return ends
+
+    def advance_until(
+        self, replicas: Ints, durations: Floats, pause: Pause, job: Job
+    ) -> tuple[Floats, Bools]:
+        """Advance each replica in place by its own short duration, or until it pauses.
+
+        Return how long each ran, and which died out.
+        """
+        steps = self._steps(durations.max())
+        stops, extinct = self._in_calls(replicas, steps, durations / steps, pause, job, None)
+        return np.minimum(stops, durations), extinct
+
+    def _in_calls(
+        self,
+        replicas: Ints,
+        steps: int,
+        lengths: Floats,
+        pause: Pause,
+        job: Job,
+        history: Ints | None,
+    ) -> tuple[Floats, Bools]:
+        """Call the compiled loop on a few rows at a time. Return when each stopped, and why."""
+        stops, extinct = np.full(len(replicas), np.inf), np.zeros(len(replicas), bool)
+        rows = max(1, self.steps_per_call(lengths.max(initial=0)) // steps)
+        for first in range(0, len(replicas), rows):
+            some = slice(first, first + rows)
+            kept = None if history is None else history[some]
+            self._advance(
+                replicas[some], steps, lengths[some], pause, job, kept, stops[some], extinct[some]
+            )
+        return stops, extinct
 
     def steps_per_call(self, step: float) -> int:
         """How many steps of one replica a compiled call may make, and still end promptly."""
@@ -129,11 +151,12 @@ class Simulator(ABC):
         self,
         replicas: Ints,
         steps: int,
-        step: float,
+        lengths: Floats,
+        pause: Pause,
         job: Job,
         history: Ints | None,
-        ends: Floats,
-        timed: bool,
+        stops: Floats,
+        extinct: Bools,
     ) -> None: ...
 
 
@@ -179,16 +202,17 @@ class GraphSimulator(Simulator):
         self,
         replicas: Ints,
         steps: int,
-        step: float,
+        lengths: Floats,
+        pause: Pause,
         job: Job,
         history: Ints | None,
-        ends: Floats,
-        timed: bool,
+        stops: Floats,
+        extinct: Bools,
     ) -> None:
         if (work := job.workspaces.get(self)) is None:
             work = job.workspaces[self] = graph.Workspace(
                 generator=_unshared(job.random.bit_generator.random_raw(4)),
-                tally=_unshared(np.zeros(graph.INFECTED + 1, np.int64)),
+                tally=_unshared(np.zeros(graph.SCORE + 1, np.int64)),
                 block=np.empty(graph.BLOCK, np.uint64),
                 ahead=job.random.bit_generator.random_raw(graph.BLOCK),
                 members=np.empty(self.active.bin_starts[-1], np.uint32),
@@ -196,16 +220,18 @@ class GraphSimulator(Simulator):
                 bin_counts=_unshared(np.zeros(len(self.active.bin_rates), np.int64)),
             )
         before = work.tally.copy()
-        attempts = job.random.poisson(self.most_rate * step, (len(replicas), steps))
+        attempts = job.random.poisson(self.most_rate * lengths[:, None], (len(replicas), steps))
         history = np.empty((0, 0, 0), np.uint8) if history is None else history
         ranks = np.empty((len(replicas), 2), np.int64)
+        tables = self.clocks, self.active
         graph.advance(
-            self.clocks, self.active, work, replicas, attempts, step, history, ends, ranks
+            *tables, work, replicas, attempts, lengths, pause, history, stops, ranks, extinct
         )
-        if timed and len(ended := np.flatnonzero(ends < np.inf)):
+        if len(stopped := np.flatnonzero(stops < np.inf)):
             # The j-th of n uniform times within a step has the law Beta(j, n + 1 - j).
-            rank, count = ranks[ended].T
-            ends[ended] += step * job.random.beta(rank.clip(1), count + 1 - rank) * (rank > 0)
+            rank, count = ranks[stopped].T
+            shares = job.random.beta(np.maximum(rank, 1), count + 1 - rank) * (rank > 0)
+            stops[stopped] += lengths[stopped] * shares
         changes, clock_attempts, active_attempts, scans, listings, _ = (
             work.tally - before
         ).tolist()
@@ -261,11 +287,12 @@ class ClassSimulator(Simulator):
         self,
         replicas: Ints,
         steps: int,
-        step: float,
+        lengths: Floats,
+        pause: Pause,
         job: Job,
         history: Ints | None,
-        ends: Floats,
-        timed: bool,
+        stops: Floats,
+        extinct: Bools,
     ) -> None:
         reactions = len(self.tables.reactions)
         if (work := job.workspaces.get(self)) is None:
@@ -276,7 +303,9 @@ class ClassSimulator(Simulator):
                 waits=_unshared(np.zeros(classes.WAITS)),
             )
         history = np.empty((0, 0, 0), np.int32) if history is None else history
-        events = classes.advance(self.tables, work, replicas, steps, step, history, ends)
+        events = classes.advance(
+            self.tables, work, replicas, steps, lengths, pause, history, stops, extinct
+        )
         job.events += events
         starts = len(replicas) * (3 + 0.03 * self.values * len(self.sizes))
         job.spend(_WORK_OF_CALL + starts + (events + len(replicas)) * (2.5 + 0.25 * reactions))

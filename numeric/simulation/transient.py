@@ -101,7 +101,7 @@ def _settle(
         negligible = math.log(lead) + decay.log_rate + _NEGLIGIBLE
         established = log_sum(ensemble.log_weights[alive[ranks[alive] <= typical]])
         ensemble.log_floor = max(established, negligible)
-        ensemble.resample(ranks, ends, job)
+        ensemble.resample(ranks, np.isfinite(ends), job)
         totals.append(ensemble.log_total)
         if totals[-1] < negligible:
             break

@@ -4,6 +4,7 @@ An argument sets the number of seeds, and any further ones choose cases by a wor
 """
 
 import sys
+import time
 
 import networkx as nx
 import numpy as np
@@ -59,6 +60,8 @@ CASES = {
     "splitting, star of 101": lambda: times("star:n=101", "splitting", beta=0.6),
     "splitting, two classes, from one": lambda: times(BIMODAL, "splitting", "one", beta=0.096),
     "splitting, directed graph": lambda: times(directed_graph(10), "splitting", beta=12),
+    "splitting, high R0": lambda: times("mixed:n=30", "splitting", r0=20),
+    "splitting, high R0 on a graph": lambda: times("florentine", "splitting", r0=30),
     "splitting, SIRS": lambda: times("mixed:n=150", "splitting", r0=2, dynamics="sirs"),
     "splitting, two communities": lambda: times(linked_cliques((14, 12), 1e-2), "auto", beta=0.35),
     "splitting, two parts": lambda: times(linked_cliques((14, 12), 1e-5), "splitting", beta=0.45),
@@ -75,11 +78,12 @@ def main(seeds=SEEDS, *words):
     for name, case in CASES.items():
         if words and not any(word in name for word in words):
             continue
+        started = time.process_time()
         exact, measure = case()
         values, errors = np.array([measure(seed) for seed in range(int(seeds))]).T
         scores = (values - exact) / errors
         found = f"exact {exact:.1f}, bias {np.mean(values - exact):+.3f}, error {errors.mean():.3f}"
-        found += f", scatter {values.std():.3f}"
+        found += f", scatter {values.std():.3f}, {time.process_time() - started:.0f} s"
         report(f"{name}: {found}", np.mean(np.abs(scores) < 1.96), at_least=0.9)
 
 

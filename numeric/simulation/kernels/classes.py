@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arrays import Floats, Ints
+from numeric.arrays import Bools, Floats, Ints
 from numeric.model.epidemic import Epidemic
 from numeric.runtime.compiling import cached
 from numeric.runtime.errors import InputError
 from numeric.runtime.random_numbers import U, draw, load_generator, store_generator, unit
+from numeric.simulation.kernels.pause import Pause
 from symbolic.dynamics.dynamics import SPONTANEOUS
 
 MOST_CLASSES = 5000
@@ -79,33 +80,36 @@ def advance(
     work: Workspace,
     replicas: Ints,
     steps: int,
-    step: float,
+    lengths: Floats,
+    pause: Pause,
     history: Ints,
-    ends: Floats,
+    stops: Floats,
+    extinct: Bools,
 ) -> int:
     """Advance each `replicas[r]`, the counts `[state, class]` as one row, by `steps` steps.
 
-    If r dies out, `ends[r]` gets the time. `history[r, k]`, if not empty, gets the counts after
-    step k. Return the number of events.
+    They have the length `lengths[r]`. If r pauses or is `extinct`, `stops[r]` gets the time.
+    `history[r, k]`, if not empty, gets the counts after step k. Return the number of events.
     """
     reactions, contacts, values = tables.reactions, tables.contacts, work.values
     cumulative, waits, classes = work.cumulative_rates, work.waits, U(len(contacts))
     stream, events, unused = load_generator(work.generator), 0, 0
     one = U(len(values) - 1) - classes
     for replica in range(len(replicas)):
-        counts, infected = replicas[replica], 0
+        counts, step, score = replicas[replica], lengths[replica], 0
         for entry in range(len(values)):
             values[entry] = counts[entry] if entry < len(counts) else entry == one
         for state in range(len(tables.infected)):
             for source in range(classes):
                 members, forces = counts[U(state) * classes + source], tables.forces_of[state]
-                infected += members * tables.infected[state]
+                score += members * tables.infected[state] * np.int64(pause.weights[source])
                 if members and forces < one:
                     for site in range(classes):
                         values[forces + site] += members * contacts[source, site]
+        floor = max(score - pause.fall, 0)
         for number in range(steps):
             time = 0.0
-            while infected:
+            while score > floor:
                 if not unused:
                     for unused in range(1, WAITS + 1):
                         bits, stream = draw(stream)
@@ -127,7 +131,7 @@ def advance(
                 reaction = reactions[U(passed)]
                 values[reaction.source] -= 1
                 values[reaction.target] += 1
-                infected += reaction.infected_gained
+                score += reaction.infected_gained * np.int64(pause.weights[reaction.site])
                 for site in range(classes):
                     values[reaction.force_lost + site] -= contacts[reaction.site, site]
                     values[reaction.force_gained + site] += contacts[reaction.site, site]
@@ -135,8 +139,8 @@ def advance(
             if len(history):
                 for entry in range(len(counts)):
                     history[replica, number, entry] = values[entry]
-            if not infected:
-                ends[replica] = number * step + time
+            if score <= floor:
+                stops[replica], extinct[replica] = number * step + time, not score
                 break
         for entry in range(len(counts)):
             counts[entry] = values[entry]

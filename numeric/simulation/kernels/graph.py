@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arrays import Floats, Ints
+from numeric.arrays import Bools, Floats, Ints
 from numeric.runtime.compiling import cached
 from numeric.runtime.random_numbers import (
     U,
@@ -28,10 +28,11 @@ from numeric.simulation.kernels.graph_tables import (
     ActiveNodes,
     AllClocks,
 )
+from numeric.simulation.kernels.pause import Pause
 from symbolic.dynamics.dynamics import MOST_STATES
 
 _STATES, _NODE_MASK = U(MOST_STATES), U(2**NODE_BITS - 1)
-CHANGES, CLOCK_ATTEMPTS, ACTIVE_ATTEMPTS, SCANS, LISTINGS, INFECTED = range(6)  # entries of `tally`
+CHANGES, CLOCK_ATTEMPTS, ACTIVE_ATTEMPTS, SCANS, LISTINGS, SCORE = range(6)  # entries of `tally`
 _SKIPPED = 16  # so many susceptible nodes in a row are passed over at once
 BLOCK = 128  # attempts drawn ahead; a power of 2
 # An attempt from all clocks costs about a twelfth of one from the active nodes.
@@ -68,16 +69,18 @@ def _attempt(outcomes: np.ndarray, states: Ints, clock: U) -> tuple[U, int, int,
 
 
 @inner
-def _step_of_all_clocks(clocks: AllClocks, work: Workspace, states: Ints, attempts: int) -> int:
-    """Make `attempts` attempts, or stop at extinction. Return how many were made.
+def _step_of_all_clocks(
+    clocks: AllClocks, work: Workspace, states: Ints, attempts: int, weights: Ints, floor: int
+) -> int:
+    """Make `attempts` attempts, or stop once the score is down to `floor`. Return how many.
 
     Which clock rings does not depend on the state, so it is drawn a block ahead, and the waits
     for memory overlap.
     """
     ahead, block, size = work.ahead, work.block, U(len(clocks.slots))
-    stream, infected, changes = load_generator(work.generator), work.tally[INFECTED], 0
+    stream, score, changes = load_generator(work.generator), work.tally[SCORE], 0
     first = made = work.tally[CLOCK_ATTEMPTS]
-    while made < first + attempts and infected:
+    while made < first + attempts and score > floor:
         place = made & (BLOCK - 1)
         if not place:
             for pick in range(BLOCK):
@@ -86,14 +89,14 @@ def _step_of_all_clocks(clocks: AllClocks, work: Workspace, states: Ints, attemp
             bits, stream = draw(stream)
             ahead[pick] = bits
             prefetch(clocks.slots, below(bits, size))
-            _, old, new, gained = _attempt(clocks.outcomes, states, block[pick])
-            infected += gained
+            target, old, new, gained = _attempt(clocks.outcomes, states, block[pick])
+            score += gained * np.int64(weights[target])
             changes += new != old
             made += 1
-            if not infected:
+            if score <= floor:
                 break
     store_generator(work.generator, stream)
-    work.tally[INFECTED], work.tally[CLOCK_ATTEMPTS] = infected, made
+    work.tally[SCORE], work.tally[CLOCK_ATTEMPTS] = score, made
     work.tally[CHANGES] += changes
     return made - first
 
@@ -131,15 +134,21 @@ def _active_rate(active: ActiveNodes, work: Workspace) -> float:
 
 @inner
 def _step_of_active_nodes(
-    outcomes: np.ndarray, active: ActiveNodes, work: Workspace, states: Ints, duration: float
+    outcomes: np.ndarray,
+    active: ActiveNodes,
+    work: Workspace,
+    states: Ints,
+    duration: float,
+    weights: Ints,
+    floor: int,
 ) -> float:
-    """Run for `duration`, or stop at extinction. Return the time of the last attempt.
+    """Run for `duration`, or stop once the score is down to `floor`. Return the time reached.
 
     A bin is chosen by its total rate, and a node within it by rejection.
     """
     counts = work.bin_counts
     stream, time = load_generator(work.generator), 0.0
-    while work.tally[INFECTED]:
+    while work.tally[SCORE] > floor:
         total = _active_rate(active, work)
         bits, stream = draw(stream)
         time -= np.log(1 - unit(bits)) / total
@@ -171,24 +180,26 @@ def _step_of_active_nodes(
             moved = work.members[U(active.bin_starts[group] + counts[group])]
             work.members[work.places[target]], work.places[moved] = moved, work.places[target]
         _enter_bin(active, work, target, new)
-        work.tally[INFECTED] += gained
+        work.tally[SCORE] += gained * np.int64(weights[target])
         work.tally[CHANGES] += 1
     store_generator(work.generator, stream)
     return time
 
 
 @inner_sums
-def _few_are_active(clocks: AllClocks, first: int, work: Workspace, states: Ints) -> bool:
-    """Also count the infected. The states below `first` add to neither."""
-    loads, load, infected = clocks.loads, np.float32(0), 0
+def _few_are_active(
+    clocks: AllClocks, first: int, work: Workspace, states: Ints, weights: Ints
+) -> bool:
+    """Also sum the score. The states below `first` add to neither."""
+    loads, load, score = clocks.loads, np.float32(0), 0
     for state in range(first, len(loads)):
         wanted, members = np.uint8(state), np.int32(0)
         for node in range(len(states)):
-            weight = loads[U(state), node]
-            load += weight if states[node] == wanted else np.float32(0)
-            members = np.int32(members + (states[node] == wanted))
-        infected += members * clocks.infected[state]
-    work.tally[INFECTED] = infected
+            own_load, weight = loads[U(state), node], np.int32(weights[node])
+            load += own_load if states[node] == wanted else np.float32(0)
+            members = np.int32(members + (weight if states[node] == wanted else np.int32(0)))
+        score += members * clocks.infected[state]
+    work.tally[SCORE] = score
     work.tally[SCANS] += 1
     return bool(load < _ACTIVE_BELOW * LOAD_UNIT)
 
@@ -200,36 +211,44 @@ def advance(
     work: Workspace,
     replicas: Ints,
     attempts: Ints,
-    step: float,
+    lengths: Floats,
+    pause: Pause,
     history: Ints,
-    ends: Floats,
+    stops: Floats,
     ranks: Ints,
+    extinct: Bools,
 ) -> None:
-    """Advance each `replicas[r]`, the states of all nodes, by `attempts.shape[1]` steps.
+    """Advance each `replicas[r]`, the states of all nodes, by steps of the length `lengths[r]`.
 
-    `attempts[r, k]` is a Poisson variate: how often all clocks ring in step k. If r dies out,
-    `ends[r]` gets a time and `ranks[r]` two numbers j and n. If j > 0, the time is that of the
-    step's start, and the end was the j-th of its n attempts. `history[r, k]`, if not empty, gets
-    the states after step k.
+    `attempts[r, k]` is a Poisson variate: how often all clocks ring in step k. If r pauses or is
+    `extinct`, `stops[r]` gets a time and `ranks[r]` two numbers j and n. If j > 0, the time is
+    that of the step's start, and r stopped at the j-th of its n attempts. `history[r, k]`, if not
+    empty, gets the states after step k.
     """
+    weights = pause.weights
     for replica in range(len(replicas)):
-        states, listed = replicas[replica], False
+        states, step, listed, floor = replicas[replica], lengths[replica], False, 0
         for number in range(attempts.shape[1]):
             if listed:
                 listed = _active_rate(active, work) < _ACTIVE_UP_TO * clocks.rate
-            elif _few_are_active(clocks, 1 - active.susceptible_can_act, work, states):
+            elif _few_are_active(clocks, 1 - active.susceptible_can_act, work, states, weights):
                 listed = True
                 _fill_bins(active, work, states)
+            if not number:
+                floor = max(work.tally[SCORE] - pause.fall, 0)
             time, made, planned = number * step, 0, attempts[replica, number]
             if listed:
-                time += _step_of_active_nodes(clocks.outcomes, active, work, states, step)
+                time += _step_of_active_nodes(
+                    clocks.outcomes, active, work, states, step, weights, floor
+                )
             else:
-                made = _step_of_all_clocks(clocks, work, states, planned)
+                made = _step_of_all_clocks(clocks, work, states, planned, weights, floor)
             if len(history):
                 for node in range(len(states)):
                     history[replica, number, node] = states[node]
-            if not work.tally[INFECTED]:
-                ends[replica], ranks[replica, 0], ranks[replica, 1] = time, made, planned
+            if work.tally[SCORE] <= floor:
+                stops[replica], ranks[replica, 0], ranks[replica, 1] = time, made, planned
+                extinct[replica] = not work.tally[SCORE]
                 break
 
 

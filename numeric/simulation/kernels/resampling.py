@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arrays import Floats, Ints
+from numeric.arrays import Bools, Floats, Ints
 from numeric.runtime.compiling import cached
 from numeric.runtime.random_numbers import U, inner
 
 _REACH = 1.5  # the strata reach at most this much further in ln(weight) than before
 _SLOPE = 0.02  # ranks the states that are beyond the endemic one
 _RESCALE = 1e50  # weights can span more than the range of floating point
+_NEGLIGIBLE = -50.0  # ln of a share that adds nothing to a sum
+DIGITS = 256  # of the radix sort
 
 
 class Replicas(NamedTuple):
@@ -19,6 +21,7 @@ class Replicas(NamedTuple):
 
     log_weights: Floats
     ages: Floats
+    lags: Floats
     parents: Ints
 
 
@@ -48,26 +51,39 @@ def spent_action(
 
 
 @inner
-def _sort(ranks: Floats, order: Ints, count: int) -> int:
-    """Sort the first `count` entries of `order[0]` by rank, stably. Return the row they end in."""
-    row, width = 0, 1
-    while width < count:
-        for first in range(0, count, 2 * width):
-            left, middle, stop = first, min(first + width, count), min(first + 2 * width, count)
-            right = middle
-            for place in range(first, stop):
-                one, other = order[U(row), U(left)], order[U(row), U(min(right, stop - 1))]
-                later = (right < stop) & ((left == middle) | (ranks[other] < ranks[one]))
-                order[U(1 - row), U(place)] = other if later else one
-                left, right = left + (not later), right + later
-        row, width = 1 - row, 2 * width
-    return row
+def _sort(ranks: Floats, order: Ints, count: int) -> None:
+    """Sort the first `count` entries of `order[0]` by rank, stably. The other rows are workspace.
+
+    It is a radix sort. Each entry's upper half holds its rank, rounded to 2^-32 of the range.
+    """
+    source, target, starts = order[0], order[1], order[2]
+    least, greatest = np.inf, -np.inf
+    for place in range(count):
+        least, greatest = min(least, ranks[source[place]]), max(greatest, ranks[source[place]])
+    scale = (2.0**32 - 1) / (greatest - least + 1e-290)
+    for place in range(count):
+        source[place] |= U(np.int64((ranks[source[place]] - least) * scale)) << U(32)
+    for shift in range(32, 64, 8):
+        for digit in range(DIGITS):
+            starts[digit] = 0
+        for place in range(count):
+            starts[(source[place] >> U(shift)) & U(DIGITS - 1)] += U(1)
+        passed = U(0)
+        for digit in range(DIGITS):
+            starts[digit], passed = passed, passed + starts[digit]
+        for place in range(count):
+            key = (source[place] >> U(shift)) & U(DIGITS - 1)
+            target[starts[key]] = source[place]
+            starts[key] += U(1)
+        source, target = target, source
+    for place in range(count):
+        source[place] &= U(2**32 - 1)
 
 
 @cached(_nrt=False, no_cfunc_wrapper=True)
 def resample(
     ranks: Floats,
-    ends: Floats,
+    extinct: Bools,
     old: Replicas,
     density: int,
     log_floor: float,
@@ -76,7 +92,7 @@ def resample(
     new: Replicas,
     rows: Ints,
 ) -> tuple[int, int]:
-    """Resample the replicas whose `ends` are infinite; those of the lowest ranks are the rarest.
+    """Resample the replicas that are not `extinct`; those of the lowest ranks are the rarest.
 
     New replica k is a copy of `rows[k]`. Return their number, and how many old ones were kept. If
     that number is too large for `rows`, nothing is filled. The uniform `offset` places the draw in
@@ -84,14 +100,17 @@ def resample(
     """
     living, top, total = 0, -np.inf, 0.0
     for replica in range(len(ranks)):
-        if ends[replica] == np.inf:
+        if not extinct[replica]:
             order[0, living], living = replica, living + 1
             top = max(top, old.log_weights[replica])
     if not living:
         return 0, 0
-    ranked = order[_sort(ranks, order, living)]
+    _sort(ranks, order, living)
+    ranked = order[0]
     for place in range(living):
-        total += math.exp(old.log_weights[ranked[place]] - top)
+        log_share = old.log_weights[ranked[place]] - top
+        if log_share > _NEGLIGIBLE:
+            total += math.exp(log_share)
     log_total = top + math.log(total)
     lowest = max(log_floor, old.log_weights[ranked[0]] + math.log(density) - _REACH)
     widening = max(0, math.ceil((log_total - lowest) * density))
@@ -121,4 +140,5 @@ def resample(
         common = stratum >= first_common
         rows[stratum], new.parents[stratum] = row, old.parents[row]
         new.ages[stratum] = 0.0 if common else old.ages[row]
+        new.lags[stratum] = old.lags[row]
     return density + widening, kept

@@ -16,7 +16,7 @@ def resampled(log_weights, ends, offset):
     ensemble.log_weights[:] = log_weights
     job = Job((0,))
     job.random = SimpleNamespace(random=lambda: offset)
-    ensemble.resample(np.arange(len(log_weights), dtype=float), ends, job)
+    ensemble.resample(np.arange(len(log_weights), dtype=float), np.isfinite(ends), job)
     return ensemble
 
 
@@ -36,6 +36,15 @@ def test_weights_may_span_more_than_floating_point(logs):
     ensemble = resampled(logs, np.full(len(logs), np.inf), 0.5)
     kept = [log_sum(ensemble.log_weights[ensemble.replicas[:, 0] == n]) for n in range(len(logs))]
     assert kept == pytest.approx(logs, abs=0.4)
+
+
+def test_replicas_are_ranked_however_close_or_far_apart_their_ranks_are():
+    ranks = np.random.default_rng(0).permutation(np.geomspace(1e-3, 1e3, 700)) - 5
+    ensemble = Ensemble.of(np.arange(700)[:, None], 2000)
+    ensemble.resample(ranks, np.zeros(700, bool), Job((0,)))
+    drawn = ranks[ensemble.replicas[:, 0]]
+    assert len(set(drawn)) == 700
+    assert (np.diff(drawn) >= 0).all()
 
 
 def test_communities_are_found_only_where_there_are_some():

@@ -9,7 +9,8 @@ from scipy import linalg, stats
 
 from numeric.runtime.random_numbers import alias_table
 from numeric.simulation.jobs import Job
-from numeric.simulation.simulator import simulator_for
+from numeric.simulation.kernels.pause import after_fall
+from numeric.simulation.simulator import Simulator, simulator_for
 from tests.problems import directed_graph, model_of, random_dynamics
 
 DYNAMICS = ["sis", *(random_dynamics(states, seed) for states in (3, 4) for seed in range(4))]
@@ -34,7 +35,23 @@ def generator_of(epidemic, site_of):
     return np.array(states), generator - np.diag(generator.sum(axis=1))
 
 
-def check_law(epidemic, simulator, site_of, *, padding=0):
+def advance_with_pauses(simulator, replicas, duration, job):
+    """As `advance`, but each replica is paused at every fall of its score, and goes on again."""
+    pause = after_fall(np.linspace(1, 3, len(simulator.sizes)), 0.5)
+    left, ends, rounds = np.full(len(replicas), duration), np.full(len(replicas), np.inf), 0
+    while len(due := np.flatnonzero(np.isinf(ends) & (left > 0))):
+        running = replicas[due]
+        ran, extinct = simulator.advance_until(running, left[due], pause, job)
+        replicas[due], left[due], rounds = running, left[due] - ran, rounds + 1
+        ends[due[extinct]] = duration - left[due[extinct]]
+    assert rounds > 2
+    return ends
+
+
+ADVANCES = pytest.mark.parametrize("advance", [Simulator.advance, advance_with_pauses])
+
+
+def check_law(epidemic, simulator, advance, site_of, *, padding=0):
     """The mean counts at one time, and the law of the time of extinction before it."""
     states, generator = generator_of(epidemic, site_of)
     first, sites, deadline = epidemic.infectious[0], len(epidemic.sizes), 1.5
@@ -42,7 +59,7 @@ def check_law(epidemic, simulator, site_of, *, padding=0):
     counts = np.zeros((simulator.states, sites + padding), int)
     counts[first, :sites], counts[0, sites:] = epidemic.sizes, 1
     replicas = simulator.copies(counts, RUNS)
-    ends = simulator.advance(replicas, deadline, Job((0,)))
+    ends = advance(simulator, replicas, deadline, Job((0,)))
 
     members = (states[:, None, :, None] == np.arange(simulator.states)[:, None, None]) & (
         site_of[:, None] == np.arange(sites)
@@ -56,9 +73,10 @@ def check_law(epidemic, simulator, site_of, *, padding=0):
         assert stats.binomtest(int((ends < time).sum()), RUNS, chance).pvalue > 1e-4
 
 
+@ADVANCES
 @pytest.mark.parametrize("bystanders", [0, 1], ids=["all clocks", "active nodes"])
 @pytest.mark.parametrize("dynamics", DYNAMICS)
-def test_graphs_with_weights_directions_and_rates_by_node(dynamics, bystanders):
+def test_graphs_with_weights_directions_and_rates_by_node(dynamics, bystanders, advance):
     graph = directed_graph(3)
     values = {"alpha": np.array([0.7, 1, 2.5]), "beta": np.array([2, 0.5, 1])}
     model = replace(model_of(graph, beta=1.2, dynamics=dynamics), site_values=values)
@@ -68,15 +86,16 @@ def test_graphs_with_weights_directions_and_rates_by_node(dynamics, bystanders):
     values = {name: np.append(each, [1] * bystanders) for name, each in values.items()}
     padded = replace(model_of(graph, beta=1.2, dynamics=dynamics), site_values=values)
     simulator = simulator_for(padded.epidemic, is_graph=True)
-    check_law(model.epidemic, simulator, np.arange(3), padding=bystanders)
+    check_law(model.epidemic, simulator, advance, np.arange(3), padding=bystanders)
 
 
+@ADVANCES
 @pytest.mark.parametrize("dynamics", DYNAMICS)
-def test_classes(dynamics):
+def test_classes(dynamics, advance):
     model = model_of("bimodal:n=300,low=2,high=9,fraction=0.4", beta=0.3, dynamics=dynamics)
     contacts = replace(model.epidemic.contacts, sizes=np.array([2.0, 1.0]))
     epidemic = replace(model.epidemic, contacts=contacts)
-    check_law(epidemic, simulator_for(epidemic, is_graph=False), np.array([0, 0, 1]))
+    check_law(epidemic, simulator_for(epidemic, is_graph=False), advance, np.array([0, 0, 1]))
 
 
 def test_arrows_that_need_different_states_share_a_clock():

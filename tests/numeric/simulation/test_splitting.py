@@ -3,7 +3,9 @@ import numpy as np
 import pytest
 
 from numeric import InputError, simulate, solve_exactly
+from numeric.simulation.jobs import PILOT, Job
 from numeric.simulation.measurement import measure_time, measure_within
+from numeric.simulation.pilot import run_pilot
 from tests.benchmarks.coverage import linked_cliques
 from tests.problems import cliques_in_series, directed_graph, model_of, random_dynamics
 
@@ -48,6 +50,12 @@ def test_a_first_wave_that_usually_burns_out():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("source", "r0"), [("mixed:n=20", 60), ("complete:n=18", 25)])
+def test_where_each_recovery_is_a_rare_event(source, r0):
+    check(model_of(source, r0=r0), precision=0.1)
+
+
+@pytest.mark.slow
 def test_bistable_dynamics():
     model = model_of("mixed:n=70", r0=0.3, dynamics=BISTABLE)
     assert check(model, method="auto").log_time > 5
@@ -73,6 +81,17 @@ def test_parts_that_clear_in_turn(sizes, weight, start, chained):
     found = check(model_of(linked_cliques(sizes, weight), beta=0.4), start=start)
     assert found.estimate.method == "splitting"
     assert any("Markov chain" in note for note in found.notes) == chained
+
+
+@pytest.mark.slow
+def test_parts_are_found_although_one_clears_in_the_pilot_run():
+    model = model_of(linked_cliques((14, 12), 1e-5), beta=0.45)
+    found = measure_time(model, method="splitting", precision=0.15, seed=83)
+    pilot = run_pilot(found.setting, Job(found.setting.key(PILOT)), 0, 0)
+    assert pilot.relaxation > 100 * found.setting.relaxation
+    assert any("Markov chain" in note for note in found.notes)
+    exact = solve_exactly(model).log_time
+    assert found.log_time == pytest.approx(exact, abs=3.5 * found.log_time_error)
 
 
 @pytest.mark.slow
