@@ -68,7 +68,7 @@ def _distribution_plot(solution: ExactSolution, in_logs: bool) -> Plot:
     style: Literal["line", "points"] = "line" if len(logs) > 40 else "points"
     chances = logs / math.log(10) if in_logs else np.exp(logs)
     return Plot(
-        title="Quasi-stationary distribution",
+        title="Quasi-stationary distribution" + ", on a log scale" * in_logs,
         x_label="infected nodes",
         y_label="probability",
         series=(Series("exact", np.arange(1.0, len(logs) + 1), chances, style),),

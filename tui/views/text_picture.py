@@ -142,6 +142,7 @@ def _placed(layout: Layout, columns: int, rows: int) -> tuple[Floats, Ints]:
     scales = room / np.maximum(extent, 1e-9)
     scales = np.minimum(scales, _MOST_STRETCH * scales.min())
     dots = layout.positions * scales + (room - extent * scales) / 2
+    dots = dots.clip(0, room)  # rounding can leave -1e-15, which would index the far side
     is_crowded = len(dots) * _CELLS_PER_LINKED_NODE > columns * rows
     drawn = np.cumsum(np.ptp(dots[layout.links], axis=1).max(axis=1))
     links = layout.links[drawn < _LINK_DOTS_PER_CELL * columns * rows * (not is_crowded)]

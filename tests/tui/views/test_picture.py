@@ -1,4 +1,5 @@
 from io import StringIO
+from itertools import takewhile
 from types import SimpleNamespace
 
 import networkx as nx
@@ -32,6 +33,15 @@ def test_the_chances_are_those_of_the_path_and_other_components_have_none():
     assert set(last) <= set(" .:")
     for width, height in (80, 24), (20, 5), (3, 3):
         assert max(map(len, drawn(picture, 7, width, height))) <= width
+
+
+def test_a_node_at_the_edge_stays_on_its_side_at_every_size():
+    model = model_of("florentine", r0=4)
+    picture = path_picture(model, predict(model, theory="node").route)
+    for height in range(10, 40):
+        canvas = drawn(picture, width=78, height=height, ascii_only=True)[1:-2]
+        margins = [len(list(takewhile(str.isspace, rows))) for rows in (canvas, canvas[::-1])]
+        assert abs(margins[0] - margins[1]) <= (height > 20)
 
 
 @pytest.mark.parametrize(("kind", "legend"), [("rates", "treated"), ("doses", "vaccinated")])
