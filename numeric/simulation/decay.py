@@ -37,6 +37,7 @@ _MOST_BATCHES = 64
 # unless there are very many.
 _MOST_SCATTER = 1.0
 _USUAL_SCATTER, _USUAL_BATCHES = 0.55, 4
+_USUAL_SCATTER_OF_ONE_COUNT = 0.4  # where the state is one number, the coordinate is exact
 _MOST_GROWTHS = 3
 _MOST_LAG, _BIAS_OF_LAG = 4, 0.003  # in intervals, and relative
 _RESERVE = 0.03  # of the budget, for the transient
@@ -95,8 +96,7 @@ def measure_decay(
     observables = setting.observables if plots else None
     shared = _Shared(coordinate, pilot.samples, interval, observables)
     reserve = min(_RESERVE * budget.most_work, 1e15)
-    # If the state is one number, the coordinate is exact and the flux has no rare bursts.
-    imagined = 0 if setting.importance.size == 2 else _USUAL_BATCHES
+    usual = _USUAL_SCATTER_OF_ONE_COUNT if setting.importance.size == 2 else _USUAL_SCATTER
     density, growths, length = first_density(setting), 0, FIRST_LENGTH
     running = [_Repeat(density) for _ in range(min(repeats or FIRST_REPEATS, FIRST_REPEATS))]
     while True:
@@ -114,7 +114,7 @@ def measure_decay(
                 raise OutOfWork
             length = int(min(_FIRST_AIM * burn_in + 1, affordable / len(running) + 1))
             continue
-        log_rate, error, scatter = _rate(fluxes[:, burn_in:, 0], burn_in, interval, imagined)
+        log_rate, error, scatter = _rate(fluxes[:, burn_in:, 0], burn_in, interval, usual)
         ensemble = running[0].ensemble
         assert ensemble is not None
         fits = 8 * ensemble.replicas.nbytes < MOST_ENTRIES
@@ -256,10 +256,10 @@ def _burn_in(fluxes: Floats, interval: float) -> int:
     return max(_LEAST_BURN_IN, math.ceil((mean + 1.5 * spread) / interval))
 
 
-def _rate(logs: Floats, burn_in: int, interval: float, imagined: int) -> tuple[float, float, float]:
+def _rate(logs: Floats, burn_in: int, interval: float, usual: float) -> tuple[float, float, float]:
     """ln of the rate, its error and the batches' scatter, from ln of the shares that died out.
 
-    `imagined` batches of the usual scatter are counted too, where they raise the error.
+    A few imagined batches of the `usual` scatter are counted too, where they raise the error.
     """
     shares = np.exp(np.minimum(logs, -1e-3))
     logs = logs + np.log(np.where(shares > 1e-9, -np.log1p(-shares) / (shares + 1e-300), 1))
@@ -272,9 +272,9 @@ def _rate(logs: Floats, burn_in: int, interval: float, imagined: int) -> tuple[f
     # Neighbouring batches share ancestors.
     covariance = max((departures[:, 1:] * departures[:, :-1]).sum() / batches.size, 0)
     # A few batches that happen to agree would end the measurement early, with too small an error.
-    usual = (variance * batches.size + imagined * _USUAL_SCATTER**2) / (batches.size + imagined)
-    error = math.sqrt((max(variance, usual) + 2 * covariance) / batches.size)
-    error *= student_factor(batches.size + imagined // 2)
+    pooled = np.average([variance, usual**2], weights=[batches.size, _USUAL_BATCHES])
+    error = math.sqrt((max(variance, pooled) + 2 * covariance) / batches.size)
+    error *= student_factor(batches.size + _USUAL_BATCHES // 2)
     return float(top + np.log(hazards.mean() / interval)), error, math.sqrt(variance)
 
 
