@@ -26,12 +26,6 @@ _CACHE = _PACKAGE / "__pycache__"
 class SiteKernels:
     """Elementwise functions of arrays with one entry a site. See `SiteEquations`."""
 
-    infection: Kernel  # (x, h, alpha) -> the rate per individual
-    recovery: Kernel  # (x, h, alpha)
-    energy: Kernel  # (x, p, h, alpha)
-    cost: Kernel  # (x, p, alpha)
-    by_recovery: Kernel  # (x, p) -> d(energy)/d(alpha)
-    flow: Kernel  # (x, p, h, q, alpha) -> dx/dt, dp/dt
     curvature: Kernel  # (x, p, h, alpha) -> h_xx, h_xp, h_pp, h_xh, h_ph
     endemic_x: Kernel  # (h, alpha) -> x, dx/dh
     extinct_y: Kernel  # (q, alpha) -> y, dy/dq

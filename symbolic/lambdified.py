@@ -57,16 +57,11 @@ def site() -> Definitions:
     """The functions of `SiteKernels`."""
     site, ends = site_equations(SIS), equilibria(SIS)
     return {
-        "energy": ((x, p, h, alpha), site.energy),
-        "cost": ((x, p, alpha), site.cost),
-        "by_recovery": ((x, p), site.energy.diff(alpha)),
-        "flow": ((x, p, h, q, alpha), (site.x_rate, site.p_rate)),
         "curvature": ((x, p, h, alpha), (site.h_xx, site.h_xp, site.h_pp, site.h_xh, site.h_ph)),
         "endemic_x": ((h, alpha), (ends.endemic_x, ends.endemic_x.diff(h))),
         "extinct_y": ((q, alpha), (ends.extinct_y, ends.extinct_y.diff(q))),
         "extinct_p": ((q, alpha), ends.extinct_p),
         "topological_factor": ((eta, zeta, alpha, sizes), weak_limit(SIS).topological_factor),
-        **{each.name: ((x, h, alpha), each.rate) for each in SIS.transitions},
     }
 
 

@@ -11,9 +11,10 @@ from numeric.io.readers import read_network
 from numeric.io.readers.options import ReadOptions
 from numeric.io.readers.text import normalised
 from numeric.networks.network import Network, Population
-from numeric.networks.specs import SPECS, Spec, did_you_mean, parse_spec
+from numeric.networks.specs import SPECS, Spec, parse_spec
 from numeric.runtime import arguments
 from numeric.runtime.errors import InputError
+from symbolic.errors import nearest_name
 
 # One letter before the colon is a Windows drive.
 _SPEC_SHAPE = re.compile(r"\s*[\w -]{2,}:[^/\\]*")
@@ -144,6 +145,6 @@ def _existing_file(source: str | os.PathLike[str]) -> Path:
         reason = error.strerror if isinstance(error, OSError) else error
         raise InputError(f"cannot open {text!r}: {reason}") from None
     if path.suffix or path.name != text or not isinstance(source, str):
-        raise InputError(f"no such file: {text!r}{did_you_mean(path.name, beside)}")
-    hint = did_you_mean(text, [*SPECS, *beside]) or f"; the specs are {', '.join(SPECS)}"
+        raise InputError(f"no such file: {text!r}{nearest_name(path.name, beside)}")
+    hint = nearest_name(text, [*SPECS, *beside]) or f"; the specs are {', '.join(SPECS)}"
     raise InputError(f"no such file or spec: {text!r}{hint}")

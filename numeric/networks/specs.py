@@ -1,7 +1,6 @@
 """The table of network specs, such as `ba:n=500,m=7`, and their text form."""
 
-import difflib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from functools import partial
@@ -11,6 +10,7 @@ from numeric.networks import distributions, generators, multigraph
 from numeric.networks.limits import MAX_DEGREE, MAX_EDGES, MAX_NODES, MAX_POPULATION, MAX_WEIGHT
 from numeric.networks.network import Population, WellMixed
 from numeric.runtime.errors import InputError
+from symbolic.errors import nearest_name
 
 
 @dataclass(frozen=True)
@@ -188,7 +188,7 @@ def make_spec(name: str, values: Mapping[str, str | float]) -> Spec:
         if key not in keys:
             takes = ", ".join(keys) or "no parameters"
             raise InputError(
-                f"{name}: unknown key {key!r}; {name} takes {takes}{did_you_mean(key, keys)}"
+                f"{name}: unknown key {key!r}; {name} takes {takes}{nearest_name(key, keys)}"
             )
     copied = {
         p.name: values[p.same_as] for p in kind.parameters if p.same_as and p.same_as in values
@@ -213,15 +213,9 @@ def format_spec(spec: Spec) -> str:
     return f"{spec.kind.name}:{settings}" if settings else spec.kind.name
 
 
-def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """The end of an error message that offers the nearest choice, if one is near."""
-    nearest = difflib.get_close_matches(word, list(choices), n=1)
-    return f"; did you mean {nearest[0]!r}?" if nearest else ""
-
-
 def _kind(name: str) -> SpecKind:
     if name not in SPECS:
-        hint = did_you_mean(name, SPECS) or f"; the specs are {', '.join(SPECS)}"
+        hint = nearest_name(name, SPECS) or f"; the specs are {', '.join(SPECS)}"
         raise InputError(f"unknown network spec {name!r}{hint}")
     return SPECS[name]
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from numeric.model.model import Model
@@ -99,7 +100,8 @@ def estimate_lifetime(
     """
     if one_of("theory", theory, THEORIES) == "edge":
         require_edge_level(model)
-    if theory == "auto" and model.is_graph and not _is_exact_affordable(model, effort):
+    is_exact_affordable = cache(lambda: _is_exact_affordable(model, effort))
+    if theory == "auto" and model.is_graph and not is_exact_affordable():
         from numeric.simulation.precompile import start_compiling
 
         start_compiling(model, jobs)
@@ -113,7 +115,9 @@ def estimate_lifetime(
     if not model.is_graph and node.log_time is not None and node.action >= RARE_ACTION:
         return _by_node_level(model, node)
     on_update(_by_node_level(model, node))
-    measured = _measured(model, node, seed, effort, jobs, progress)
+    measured = None
+    if model.structure.has_sites:  # the pair model's runs would be on a graph, of another threshold
+        measured = _measured(model, node, seed, effort, jobs, progress, exact=is_exact_affordable())
     edge, notes = None, ["A measurement would take more than a few seconds; simulate makes one."]
     work = edge_work(model, node)
     budget = effort * (_SIDE_WORK * beside if measured else _EDGE_WORK)
@@ -139,16 +143,21 @@ def _is_exact_affordable(model: Model, effort: float) -> bool:
 
 
 def _measured(
-    model: Model, node: NodeLevel, seed: int, effort: float, jobs: int | None, progress: Progress
+    model: Model,
+    node: NodeLevel,
+    seed: int,
+    effort: float,
+    jobs: int | None,
+    progress: Progress,
+    *,
+    exact: bool,
 ) -> Lifetime | None:
-    """From everyone infected, by the master equation or else by simulation."""
+    """From everyone infected: by the master equation if `exact`, or else by simulation."""
     from numeric.exact.equation import exact_log_time
 
-    if not model.structure.has_sites:  # runs would be on a graph, which has another threshold
-        return None
     method: str | None = None
     warnings: tuple[str, ...] = ()
-    if _is_exact_affordable(model, effort):
+    if exact:
         with suppress(ConvergenceError):
             log_time, error = exact_log_time(
                 model, progress=progress, most_work=4 * effort * _EXACT_WORK

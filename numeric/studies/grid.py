@@ -9,8 +9,9 @@ import numpy as np
 
 from numeric.io.dynamics_file import load_dynamics
 from numeric.jobs.requests import ModelRequest, Request
-from numeric.networks.specs import SPECS, SpecKind, did_you_mean
+from numeric.networks.specs import SPECS, SpecKind
 from numeric.runtime.errors import InputError
+from symbolic.errors import nearest_name
 
 MOST_POINTS = 1_000_000
 _SPEC_PREFIX = "network."  # for a key of the spec that is also a parameter of the dynamics
@@ -104,7 +105,7 @@ def _axis(text: str, kinds: dict[str, type]) -> Axis:
     if not equals:
         raise InputError(f"--vary {text}: {_FORMS}")
     if name not in kinds:
-        hint = did_you_mean(name, kinds) or f"; choose from {', '.join(kinds)}"
+        hint = nearest_name(name, kinds) or f"; choose from {', '.join(kinds)}"
         raise InputError(f"--vary: {name!r} cannot be varied here{hint}")
     in_logs = listed.endswith(":log")
     is_range = ":" in listed

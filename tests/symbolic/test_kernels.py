@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 
-from symbolic import kernels
+from symbolic import kernels, symbols
+from symbolic.hamiltonians.site import site_equations
+from symbolic.hamiltonians.transitions import SIS
 
 
 def test_the_equations_are_those_of_hindes_and_schwartz():
-    x, p, h, q, alpha = 0.3, -0.4, 1.7, 0.6, 1.2
-    x_rate, p_rate = kernels.site_kernels().flow(x, p, h, q, alpha)
+    x, p, h, q, alpha = values = 0.3, -0.4, 1.7, 0.6, 1.2
+    at = dict(zip((symbols.x, symbols.p, symbols.h, symbols.q, symbols.alpha), values, strict=True))
+    site = site_equations(SIS)
+    x_rate, p_rate = (float(rate.subs(at)) for rate in (site.x_rate, site.p_rate))
     assert x_rate == pytest.approx(h * (1 - x) * np.exp(p) - alpha * x * np.exp(-p))
     assert p_rate == pytest.approx(h * (np.exp(p) - 1) - alpha * (np.exp(-p) - 1) + q)
 
@@ -15,7 +19,7 @@ def test_kernels_are_kept_and_then_reused(tmp_path, monkeypatch):
     monkeypatch.setattr(kernels, "_cache_folders", lambda: [tmp_path])
     derived = kernels._functions("site")
     monkeypatch.delattr("symbolic.lambdified.site")
-    assert kernels._functions("site")["cost"](0.2, -1, 1) == derived["cost"](0.2, -1, 1)
+    assert kernels._functions("site")["extinct_p"](2.0, 1) == derived["extinct_p"](2.0, 1)
 
 
 def test_a_cut_off_file_is_derived_again(tmp_path, monkeypatch):
