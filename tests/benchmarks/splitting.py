@@ -66,6 +66,17 @@ def hard():
             report(f"seconds for {name}, {found}", seconds, at_most=60)
 
 
+def classes():
+    """A long time on one class, at a usual R0 and at a high one."""
+    for run in (command, release_command):
+        run("simulate mixed:n=100 --r0 2 --runs 2")  # compiles
+    for flags in ("mixed:n=1000 --r0 2", "mixed:n=30 --r0 20"):
+        ours, found = timed(f"{flags} --precision 0.1")
+        theirs = release_command(f"simulate {flags} --precision 0.1")[0]
+        name = f"{flags} ({ours:.1f} s, {found}), time over the release's"
+        report(name, ours / theirs, at_most=1)
+
+
 def first_run():
     for line in ("simulate karate --r0 2", "simulate karate --r0 6", "predict karate --r0 6.64"):
         first = command(line, empty_cache=True)[0]
@@ -73,7 +84,7 @@ def first_run():
         report(f"{line}: {first:.1f} s over {second:.1f} s", first / second, at_most=5)
 
 
-SECTIONS = {"communities": communities, "hard": hard, "first": first_run}
+SECTIONS = {"communities": communities, "hard": hard, "classes": classes, "first": first_run}
 
 if __name__ == "__main__":
     for section in sys.argv[1:] or SECTIONS:

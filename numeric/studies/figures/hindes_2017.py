@@ -157,7 +157,11 @@ def figure_6(setup: Setup) -> Figure:
         _mode_panel(setup, "(a) Infection near extinction", lambda modes: modes[1].x, -1),
         _mode_panel(setup, "(b) Momentum near the endemic state", lambda modes: modes[0].p, 0),
     ]
-    return Figure(plots, (_WBA_NOTE,))
+    note = (
+        "At the highest R0 the least central node relaxes about as slowly as the mode does, so the "
+        "mode gathers on it."
+    )
+    return Figure(plots, (_WBA_NOTE, note))
 
 
 def figure_7(setup: Setup) -> Figure:
