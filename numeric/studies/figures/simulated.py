@@ -9,7 +9,7 @@ from numeric.studies.plot_data import HeatMap, Plot
 
 PREHISTORY_NOTE = (
     "Low and high are split where they differ most, not at the paper's bounds. Where "
-    "extinction is too rare to wait for, runs come from splitting, and are joined between levels."
+    "extinction is too rare to wait for, runs are the lineages of splitting that died out."
 )
 
 
