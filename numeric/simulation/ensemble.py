@@ -26,8 +26,8 @@ from numeric.simulation.kernels.resampling import DIGITS, Replicas, resample
 MOST_ENTRIES = 4e8  # in all replicas of one ensemble
 _TURNOVER = 0.3  # the share of replicas that a resampling should replace
 _MOST_STEPS = 10_000
-_LONGEST_STEP = 2  # usual steps, for a replica that lags
-_LONG_LAG = 2  # intervals
+_LONGEST_STEP = 2  # a replica that lags runs up to this many steps between resamplings
+_LONG_LAG = 2  # intervals; a longer lag shows that the steps are too few
 _WORK_OF_RESAMPLING, _WORK_OF_REPLICA, _WORK_OF_ENTRY = 9000, 7.0, 0.006
 
 

@@ -29,7 +29,7 @@ class Setup:
     school_file: str | None
     size: Size
     seed: int
-    _places: list[str] = field(default_factory=list, init=False)
+    _places: list[str] = field(default_factory=list, init=False)  # of the `counted` loops under way
 
     @property
     def running(self) -> dict[str, Any]:
