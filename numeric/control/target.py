@@ -1,4 +1,8 @@
-"""Find the least treatment that brings the mean time to extinction down to a target."""
+"""Find the least treatment that brings the mean time to extinction down to a target.
+
+The plan's estimated time is at most the target. The search gives up at a budget some 100,000 times
+the rates. Theory alone refuses a target that is too near threshold for it.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -8,9 +8,13 @@ within k sweeps, and u the chance that it comes in the next. Both are sums of po
 
 has lost the eigenvalue near 1, and with it the subtraction of numbers of the size of T.
 
-The bound needs no assumption on how fast the chain mixes. (1 - G)^-1 is not negative, takes m to
-t, and takes d to at most k. So a residual within e (m + T d / k) in every state leaves an error
-within e (t + T) in every state.
+The error of a solution is (1 - G)^-1 times its residual. That matrix has no negative entry, and
+
+    (1 - G)^-1 m = t,    (1 - G)^-1 d <= k.
+
+So if the residual is within e (m + T d / k) in every state, the error is within e (t + T) in every
+state. This bound assumes nothing about how fast the chain mixes. With barely linked parts, rounding
+widens e to about 1e-15 times the number of sweeps that one part outlasts.
 """
 
 from dataclasses import dataclass

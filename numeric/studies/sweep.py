@@ -1,4 +1,8 @@
-"""Run one job over a grid of parameters and of random draws."""
+"""Run one job over a grid of parameters and of random draws.
+
+Predictions run in fixed chains of four, each from the path before it, so the numbers do not depend
+on the cores. The points of one draw share its network and its random numbers.
+"""
 
 import hashlib
 import math

@@ -1,4 +1,10 @@
-"""Iterate sweeps to convergence, on finer and finer meshes until the path passes its checks."""
+"""Iterate sweeps to convergence, on finer and finer meshes until the path passes its checks.
+
+Where a hub infects each leaf over about twice as fast as it recovers, the closure can spread the
+hub's recovery over time, and H does not reach 0. The path is then `rough`, if its checks are within
+0.1. Stars of three or four nodes fail at an R0 of 50 or more. So can any graph within about 1e-6 of
+the pair approximation's threshold, where rounding hides H.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace

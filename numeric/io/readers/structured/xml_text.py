@@ -1,4 +1,8 @@
-"""From the bytes of an XML file to its text, whether or not it declares the right encoding."""
+"""From the bytes of an XML file to its text, whether or not it declares the right encoding.
+
+A byte-order mark wins, then --encoding, then valid UTF-8, then the declared encoding, and last
+Windows-1252, with a warning.
+"""
 
 import re
 
