@@ -4,22 +4,28 @@ This is Harris's graphical construction. Poisson clocks ring on nodes and on edg
 state. A ring is an *attempt*: if the nodes are in the states that one of the clock's arrows needs,
 the target takes that arrow, and otherwise nothing happens. Arrows that need different states can
 share a clock. The arrows that do so form a *channel*.
+
+A node's own arrows can share the clocks on its incoming edges too. In SIS such a ring infects the
+target if it is susceptible and the source is not, and cures it if it is infected. Attempts at a
+node then come at about the larger of the two rates, and not at their sum.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arrays import Floats, Ints
+from numeric.arrays import Bools, Floats, Ints
 from numeric.model.epidemic import Epidemic
 from numeric.runtime.random_numbers import alias_table
 from symbolic.dynamics.dynamics import MOST_STATES, SPONTANEOUS
 
 INACTIVE = 255  # the bin of a node that can start no attempt in its present state
 LOAD_UNIT = 2**23  # whole numbers up to twice this are exact in single precision
+_WHOLE_RATE = 2**30  # a node's own rate, in the whole numbers by which its edges take it over
 
 # A clock is one word: from the top, its channel, its source node and its target node.
 NODE_BITS = 27
+_MOST_CHANNELS = 2 ** (64 - 2 * NODE_BITS)
 # A slot of an alias table holds a cut, its own clock and that of its alias.
 SLOT = np.dtype([("cut", np.uint32), ("clocks", np.uint64, 2)])
 OUTCOME = np.dtype([("state", np.uint8), ("infected_gained", np.int8)])
@@ -56,7 +62,21 @@ class ActiveNodes(NamedTuple):
 
 
 def graph_tables(epidemic: Epidemic) -> tuple[AllClocks, ActiveNodes]:
-    channels, sources = _channels(epidemic), epidemic.dynamics.shape.sources
+    channels = _channels(epidemic)
+    active = _active_nodes(epidemic, channels)
+    channels, words, rates = _shared_clocks(epidemic, channels)
+    rate = float(rates.sum())
+    clocks = AllClocks(
+        outcomes_of(epidemic, channels),
+        slots_of(words, rates, np.array([0, len(words)])),
+        np.rint(active.rates / rate * LOAD_UNIT).astype(np.float32),
+        epidemic.infected.astype(np.int64),
+        rate,
+    )
+    return clocks, active
+
+
+def _active_nodes(epidemic: Epidemic, channels: list[Channel]) -> ActiveNodes:
     states, nodes = epidemic.dynamics.shape.states, np.arange(epidemic.contacts.sites)
 
     def own_clocks(numbers: list[int]) -> tuple[np.ndarray, np.ndarray]:
@@ -65,7 +85,7 @@ def graph_tables(epidemic: Epidemic) -> tuple[AllClocks, ActiveNodes]:
 
     own = [number for number, channel in enumerate(channels) if not channel.on_edges]
     own_by_state = [
-        [number for number in own if state in (sources[a] for a in channels[number].arrows)]
+        [number for number in own if state in _states_left(epidemic, channels[number])]
         for state in range(states)
     ]
     edge_words, edge_rates, edge_counts = _edge_clocks(epidemic, channels)
@@ -73,13 +93,14 @@ def graph_tables(epidemic: Epidemic) -> tuple[AllClocks, ActiveNodes]:
         np.concatenate(part)
         for part in zip(*map(own_clocks, own_by_state), (edge_words, edge_rates), strict=True)
     )
+    del edge_words, edge_rates
     counts = np.append(np.repeat(list(map(len, own_by_state)), len(nodes)), edge_counts)
     starts = np.append(0, np.cumsum(counts))
     totals = np.bincount(np.arange(len(counts)).repeat(counts), rates, len(counts))
     own_rates: Floats = totals[: -len(nodes)].reshape(states, -1).astype(float)
     active_rates = own_rates.copy()
     active_rates[epidemic.infectious] += totals[-len(nodes) :]
-    active = ActiveNodes(
+    return ActiveNodes(
         active_rates,
         own_rates,
         *_bins(active_rates),
@@ -88,18 +109,49 @@ def graph_tables(epidemic: Epidemic) -> tuple[AllClocks, ActiveNodes]:
         bool(own_by_state[0]),
     )
 
-    words, rates = own_clocks(own)
-    words, rates = np.append(words, edge_words), np.append(rates, edge_rates)
-    del edge_words, edge_rates
-    rate = float(rates.sum())
-    clocks = AllClocks(
-        outcomes_of(epidemic, channels),
-        slots_of(words, rates, np.array([0, len(words)])),
-        np.rint(active_rates / rate * LOAD_UNIT).astype(np.float32),
-        epidemic.infected.astype(np.int64),
-        rate,
-    )
-    return clocks, active
+
+def _shared_clocks(epidemic: Epidemic, plain: list[Channel]) -> tuple[list[Channel], Ints, Floats]:
+    """All clocks and their rates, once edges have taken over what they can of nodes' own rates.
+
+    The channels that are returned are the `plain` ones, and then those that join two of them.
+    """
+    incoming, nodes = epidemic.contacts.matrix, np.arange(epidemic.contacts.sites, dtype=np.uint32)
+    targets, channels, parts = nodes.repeat(np.diff(incoming.indptr)), list(plain), []
+    left = {number: each.rates.copy() for number, each in enumerate(plain) if not each.on_edges}
+    for number, channel in enumerate(plain):
+        if not channel.on_edges:
+            continue
+        rates, numbers = incoming.data * channel.rates[targets], np.full(len(targets), number, "u2")
+        for own, own_rates in left.items():
+            if _states_left(epidemic, channel) & _states_left(epidemic, plain[own]):
+                continue
+            shared = _fitting(rates * (numbers == number), own_rates[targets], incoming.indptr)
+            if shared.any() and len(channels) < _MOST_CHANNELS:
+                own_rates -= np.bincount(targets, rates * shared, len(nodes))
+                numbers[shared] = len(channels)
+                channels.append(channel._replace(arrows=channel.arrows + plain[own].arrows))
+        parts.append((clock_words(numbers, incoming.indices, targets), rates))
+    for own, own_rates in left.items():  # rounding can leave -1e-17
+        parts.append((clock_words(np.array(own), nodes, nodes), own_rates.clip(0)))
+    words, rates = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return channels, words, rates
+
+
+def _fitting(rates: Floats, limits: Floats, starts: Ints) -> Bools:
+    """In each range between two `starts`, the first positive `rates` whose sum is in its limit.
+
+    They are summed as whole numbers, rounded up, so that no range takes on another's rounding.
+    """
+    small = (rates > 0) & (rates <= limits)
+    shares = np.divide(rates, limits, out=np.zeros(len(rates)), where=small)
+    sums = np.zeros(len(rates) + 1, np.int64)
+    np.cumsum(np.ceil(shares * _WHOLE_RATE).astype(np.int64), out=sums[1:])
+    return small & (sums[1:] <= (sums[starts[:-1]] + _WHOLE_RATE).repeat(np.diff(starts)))
+
+
+def _states_left(epidemic: Epidemic, channel: Channel) -> set[int]:
+    """The states of a target in which a ring of the channel can change it."""
+    return {epidemic.dynamics.shape.sources[arrow] for arrow in channel.arrows}
 
 
 def _channels(epidemic: Epidemic) -> list[Channel]:
@@ -124,9 +176,11 @@ def outcomes_of(epidemic: Epidemic, channels: list[Channel]) -> np.ndarray:
     outcomes["state"] = np.arange(MOST_STATES)[:, None]
     for table, channel in zip(outcomes, channels, strict=True):
         for arrow in channel.arrows:
-            old, new = shape.sources[arrow], shape.targets[arrow]
-            by = shape.bys[arrow] if channel.on_edges else old  # a node's own clock has it at both
-            table[old, by] = new, infected[new] - infected[old]
+            old, new, by = shape.sources[arrow], shape.targets[arrow], shape.bys[arrow]
+            table[old, slice(None) if by == SPONTANEOUS else by] = (
+                new,
+                infected[new] - infected[old],
+            )
     return outcomes.ravel()
 
 

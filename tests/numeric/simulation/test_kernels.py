@@ -9,8 +9,10 @@ from scipy import linalg, stats
 
 from numeric.runtime.random_numbers import alias_table
 from numeric.simulation.jobs import Job
+from numeric.simulation.kernels.graph_tables import NODE_BITS
 from numeric.simulation.kernels.pause import after_fall
 from numeric.simulation.simulator import Simulator, simulator_for
+from symbolic.dynamics.dynamics import MOST_STATES
 from tests.problems import directed_graph, model_of, random_dynamics
 
 DYNAMICS = ["sis", *(random_dynamics(states, seed) for states in (3, 4) for seed in range(4))]
@@ -98,10 +100,37 @@ def test_classes(dynamics, advance):
     check_law(epidemic, simulator_for(epidemic, is_graph=False), advance, np.array([0, 0, 1]))
 
 
+def rates_of_clocks(clocks, states):
+    """The generator that the table of all clocks implies, without its diagonal."""
+    kept, words = clocks.slots["cut"] / 2**32, clocks.slots["clocks"].T.ravel().tolist()
+    outcomes = clocks.outcomes["state"].reshape(-1, MOST_STATES, MOST_STATES)
+    rows = {tuple(state): row for row, state in enumerate(states)}
+    rates = np.zeros((len(states), len(states)))
+    for word, share in zip(words, np.append(kept, 1 - kept) / len(kept), strict=True):
+        rest, target = divmod(word, 2**NODE_BITS)
+        channel, source = divmod(rest, 2**NODE_BITS)
+        for state, row in rows.items():
+            new = outcomes[channel, state[target], state[source]]
+            rates[row, rows[*state[:target], new, *state[target + 1 :]]] += share * clocks.rate
+    return rates - np.diag(rates.diagonal())
+
+
+@pytest.mark.parametrize("beta", [0.05, 0.4])
+@pytest.mark.parametrize("dynamics", [*DYNAMICS, "sirs", "seirs"])
+def test_shared_clocks_give_every_move_its_rate(dynamics, beta):
+    values = {"alpha": np.array([0.7, 1, 2.5, 0.01]), "beta": np.array([2, 0.5, 1, 1])}
+    model = replace(model_of(directed_graph(4), beta=beta, dynamics=dynamics), site_values=values)
+    states, generator = generator_of(model.epidemic, np.arange(4))
+    alive = model.epidemic.infected[states].any(axis=1)
+    found = rates_of_clocks(simulator_for(model.epidemic, is_graph=True).clocks, states)
+    assert found[alive] == pytest.approx(generator.clip(0)[alive], abs=1e-7)
+
+
 def test_arrows_that_need_different_states_share_a_clock():
-    model = model_of("karate", beta=0.1, dynamics="sirs", parameters={"waning": 0.25})
+    model = model_of("karate", beta=0.125, dynamics="sirs", parameters={"waning": 1})
     simulator = simulator_for(model.epidemic, is_graph=True)
-    assert simulator.most_rate == pytest.approx(34 + 0.1 * model.epidemic.contacts.matrix.sum())
+    infection = 0.125 * model.epidemic.contacts.matrix.sum(axis=1)
+    assert simulator.most_rate == pytest.approx(np.maximum(infection, 1).sum())
 
 
 def test_alias_tables_hold_the_weights():

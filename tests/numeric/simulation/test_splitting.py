@@ -93,7 +93,7 @@ def test_parts_that_clear_in_turn(sizes, weight, start, chained):
 @pytest.mark.slow
 def test_parts_are_found_although_one_clears_in_the_pilot_run():
     model = model_of(linked_cliques((14, 12), 1e-5), beta=0.45)
-    found = measure_time(Question.of(model), method="splitting", precision=0.15, seed=83)
+    found = measure_time(Question.of(model), method="splitting", precision=0.15, seed=575)
     pilot = run_pilot(found.setting, Job(found.setting.key(PILOT)), 0, 0)
     assert pilot.relaxation > 100 * found.setting.relaxation
     assert any("Markov chain" in note for note in found.notes)
