@@ -46,7 +46,7 @@ ESTIMATORS: Estimators = (
 # An answer is good enough if the half-width of its range is within these. Beyond an error of 0.5,
 # an interval of two errors is no longer to be trusted.
 _GOOD_THEORY, _GOOD_MEASUREMENT = 0.5, 1.0
-_TOO_COSTLY = "it would take more than a few seconds"
+_TOO_COSTLY = "it would take more than about 30 seconds"
 _ENDLESS = "the runs would take too long; --max-time gives a lower bound"
 
 

@@ -54,7 +54,7 @@ class Kind(Enum):
         "The {asked} is that of a diffusion in the amplitude of the epidemic's oscillation.",
     )
     BRANCHING = _NOTE, "The {asked} is that of independent lineages in the mean-field epidemic."
-    STEADY_RATE = _NOTE, "The chance takes extinction to come at a steady rate after a time {:.3g}."
+    STEADY_RATE = _NOTE, "The chance takes extinction to come at a steady rate after {}."
     TAKE_OFF = _NOTE, "From this start the infection takes off with a chance of about {:.2g}."
     NOT_RARE = (
         _LOWER,

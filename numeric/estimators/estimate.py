@@ -15,12 +15,14 @@ Basis = Literal["measured", "node", "edge"]
 
 @dataclass(frozen=True, eq=False)
 class ChanceCurve:
-    """ln of the chance of extinction by each of `times`, and the standard error of the last."""
+    """ln of the chance of extinction by each of `times`, and the error and range of the last."""
 
     times: Floats
     log_chances: Floats
     error: float
     method: str
+    low: float | None = None
+    high: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,6 +38,8 @@ class RunRecord:
     method: str
     log_time: float | None = None
     log_time_error: float | None = None
+    log_time_low: float | None = None
+    log_time_high: float | None = None
     log_time_lower_bound: float | None = None
     runs: int = 0
     censored: int = 0

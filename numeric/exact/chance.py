@@ -79,7 +79,7 @@ def chance_curve(
     if not best.error <= LARGEST_ERROR:
         cause = "is below 1e-280" if steps.underflows(deadline) else "needs too many steps"
         raise ConvergenceError(
-            f"the chance of extinction by {deadline:g} {cause} for a master equation of this "
+            f"the chance of extinction by the deadline {cause} for a master equation of this "
             "size; use fadeout simulate --by, or fadeout predict --by"
         )
     return best

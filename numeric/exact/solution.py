@@ -63,6 +63,7 @@ class ExactSolution(Displayable):
     chance_curve: "ChanceCurve | None" = None
     phases: Floats | None = None
     log_share_free: float | None = None
+    log_share_free_error: float | None = None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -124,6 +125,7 @@ class ExactSolution(Displayable):
             "log_chance_by_error": self.log_chance_by_error,
             "chance_curve": {"time": curve.times, "log_chance": curve.log_chances},
         }
+        share = {key: getattr(self, key) for key in ("log_share_free", "log_share_free_error")}
         return {
             **self.model.summary(),
             "start": self.start,
@@ -132,7 +134,7 @@ class ExactSolution(Displayable):
             "log_time": self.log_time,
             "log_time_error": self.log_time_error,
             **(by_deadline or {}),
-            **({} if self.log_share_free is None else {"log_share_free": self.log_share_free}),
+            **({} if self.log_share_free is None else share),
             **phase_summary(self.model.timeline, self.phases),
             "log_time_quasi_stationary": self.log_time_quasi_stationary,
             "prevalence": self.prevalence,
@@ -218,12 +220,13 @@ def solve_exactly(
 def _in_time(scenario: Scenario, by: float | None, progress: Progress) -> ExactSolution:
     from numeric.exact.in_time.equation import TimelineEquation
 
-    equation, share, warnings = TimelineEquation(scenario, progress), None, []
+    equation, warnings = TimelineEquation(scenario, progress), []
+    share = share_error = None
     equation.require_affordable()
     found, error = equation.first_fade_out(by)
     if equation.timeline.keeps_importing:
         try:
-            share = equation.log_share_free()[0]
+            share, share_error = equation.log_share_free()
         except ConvergenceError as failure:
             warnings.append(f"The time stands, but the share that is free is not known: {failure}.")
     return _solution(
@@ -241,6 +244,7 @@ def _in_time(scenario: Scenario, by: float | None, progress: Progress) -> ExactS
         chance_curve=found.curve,
         phases=found.phases,
         log_share_free=share,
+        log_share_free_error=share_error,
     )
 
 

@@ -9,6 +9,7 @@ from numeric.arrays import Floats
 from numeric.estimators.chooser import Estimators, NoAnswerError, answer
 from numeric.estimators.estimator import Workspace
 from numeric.estimators.question import Question
+from numeric.runtime.units import with_unit
 from numeric.simulation.precision import NORMAL_95
 
 
@@ -51,8 +52,8 @@ def chance_by(question: Question, workspace: Workspace, estimators: Estimators) 
     try:
         found = answer(question, workspace, estimators)
     except NoAnswerError as error:
-        time = f"{deadline:g} {question.model.unit or ''}".rstrip()
-        warning = f"There is no chance by the time {time}, as {error}; simulate --by measures it."
+        time = with_unit(deadline, question.model.unit)
+        warning = f"The chance by {time} is not known, as {error}; simulate --by measures it."
         return ChanceBy(deadline=deadline, start=start, warnings=(warning,))
     standard_error = None
     if found.value is not None and found.low is not None and found.high is not None:

@@ -137,6 +137,8 @@ def _record_of(estimate: Estimate) -> RunRecord:
         estimate.record,
         log_time=estimate.value,
         log_time_error=estimate.error,
+        log_time_low=estimate.low,
+        log_time_high=estimate.high,
         log_time_lower_bound=estimate.low if estimate.value is None else None,
         phases=estimate.phases,
         notes=estimate.notes,
@@ -152,6 +154,8 @@ def _with_share(record: RunRecord, share: Estimate, events: int) -> RunRecord:
 def _with_chance(record: RunRecord, chance: Estimate, events: int) -> RunRecord:
     assert chance.error is not None
     method = "direct" if chance.method == DirectRuns.name else chance.method
-    curve = ChanceCurve(chance.times, chance.log_chances, chance.error, method)
+    curve = ChanceCurve(
+        chance.times, chance.log_chances, chance.error, method, chance.low, chance.high
+    )
     warnings = record.warnings + chance.warnings
     return replace(record, chance_curve=curve, events=events, warnings=warnings)

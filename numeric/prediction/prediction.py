@@ -169,7 +169,7 @@ def predict(
     model : Model
         From `build_model`.
     theory : {"auto", "node", "edge"}
-        "auto" is the best estimate that a few seconds of work buy: the master equation, a theory
+        "auto" is the best estimate that up to 30 s of work buys: the master equation, a theory
         whose assumptions hold, or a measurement. "node" is the papers' theory, and "edge" keeps
         the correlation of neighbours, for SIS on a graph. Neither simulates.
     by : float or str, optional

@@ -35,6 +35,7 @@ class Simulation(Measurement, Displayable):
         estimate, theory, curve = self.estimate, self.theory, self.estimate.chance_curve
         every = len(estimate.survival) // 50 + 1
         keys = "method log_time log_time_error log_time_lower_bound runs censored events levels"
+        keys += " log_time_low log_time_high"
         predicted = "log_time log_time_low log_time_high log_time_basis"
         predicted += " log_chance_by log_chance_by_error" * bool(curve)
         timeline = self.setting.scenario.timeline
@@ -42,6 +43,8 @@ class Simulation(Measurement, Displayable):
         chance = curve and {
             "log_chance_by": self.log_chance_by,
             "log_chance_by_error": self.log_chance_by_error,
+            "log_chance_by_low": curve.low,
+            "log_chance_by_high": curve.high,
             "chance_method": curve.method,
             "chance_curve": {"time": curve.times, "log_chance": curve.log_chances},
         }

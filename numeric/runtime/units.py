@@ -45,3 +45,9 @@ def canonical_unit(text: str | None, flag: str = "--unit") -> str | None:
     if (name := unit_named(text)) is None:
         raise InputError(f"{flag} is one of {', '.join(SECONDS)}, not {text[:40]!r}")
     return name
+
+
+def with_unit(time: float, unit: str | None, digits: int = 6) -> str:
+    """For a message, after "by" or "after": such as "30 days", or "the time 30" with no unit."""
+    amount = f"{float(f'{time:.{digits}g}'):g}"
+    return f"{amount} {unit}" if unit else f"the time {amount}"

@@ -119,10 +119,8 @@ class Output:
 
 def _show_estimate(show: Callable[[str], None], prediction: Any) -> None:
     """Theory's answer, while a measurement refines it."""
-    from tui.views.numbers import duration, ln_t
+    from tui.views.answer import Answer, predicted_time
 
-    if (log_time := prediction.log_time) is not None:
-        level = f"by {prediction.log_time_basis}-level theory"
-        unit = prediction.model.unit
-        time = f"{duration(log_time, unit, 2)} ({ln_t(f'= {log_time:.2f}', unit)})"
-        show(f"So far: mean time {time}, {level}")
+    if prediction.log_time is not None:
+        answer = Answer(model=prediction.model, time=predicted_time(prediction.lifetime))
+        show(answer.sentence(so_far=True))

@@ -2,38 +2,32 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
+from numeric.estimators.master_equation import MASTER_EQUATION
 from numeric.exact.solution import ExactSolution
 from numeric.model.timeline.phases import phase_edges
+from tui.views.answer import Answer
+from tui.views.interval import Interval
+from tui.views.methods import method_fact
 from tui.views.model import model_facts, model_title
-from tui.views.numbers import duration, from_log, given_time, ln_t, number, percent
+from tui.views.numbers import percent
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows
-from tui.views.timeline import season_facts, share_free_fact, timeline_plots, with_pulses
+from tui.views.timeline import season_facts, timeline_plots, with_pulses
 
-_MOST_PLACES = 9
+_MOST_DIGITS = 7
 _WIDE_RANGE = math.log(1e3)  # chances that span more than this are drawn on a log axis
 
 
 def exact_report(solution: ExactSolution) -> Report:
-    places = _certain_places(solution.log_time_error)
-    accuracy = f"exact to {number(solution.log_time_error, 1)}"
-    unit, log_time = solution.model.unit, solution.log_time
-    remark = f"{ln_t(f'= {log_time:.{places}f}', unit)}, {accuracy}"
-    facts = [Fact("Mean extinction time", duration(log_time, unit, min(places, 7)), remark)]
-    plots = []
+    answer, plots = _answer(solution), []
+    facts = answer.facts()
     if curve := solution.chance_curve:
-        places, log_chance = _certain_places(curve.error), curve.log_chances[-1]
-        facts.append(
-            Fact(
-                f"Chance gone by {given_time(solution.by or 0, unit)}",
-                from_log(log_chance, min(places, 7)),
-                f"ln = {log_chance:.{places}f}, exact to {number(curve.error, 1)}",
-            )
-        )
+        log_chance = curve.log_chances[-1]
         in_logs = log_chance < -_WIDE_RANGE
         chances = curve.log_chances / math.log(10) if in_logs else np.exp(curve.log_chances)
         plots.append(
@@ -46,21 +40,23 @@ def exact_report(solution: ExactSolution) -> Report:
             )
         )
     model = solution.model
-    if (share := solution.log_share_free) is not None:
-        facts.append(share_free_fact(share, f"ln = {share:.5f}"))
     facts += season_facts(model, solution.phases)
     plots = [with_pulses(plot, model) for plot in plots]
     plots += timeline_plots(model, {"exact": solution.phases})
     if solution.prevalence is not None:
-        facts.append(Fact("Prevalence", percent(solution.prevalence), "quasi-stationary mean"))
+        facts.append(
+            Fact("Prevalence", percent(solution.prevalence), "the mean while the infection lasts")
+        )
         plots += [_distribution_plot(solution, in_logs) for in_logs in (False, True)]
     facts += [
         Fact("Start", solution.start),
+        method_fact(MASTER_EQUATION),
         Fact("States", f"{solution.states:,}", f"solved by {solution.method}"),
         *model_facts(solution.model),
     ]
     return Report(
         title=model_title("Master equation", solution.model),
+        answer=answer.sentence(),
         facts=facts,
         plots=plots,
         main_plots=1 + bool(model.timeline),
@@ -68,8 +64,17 @@ def exact_report(solution: ExactSolution) -> Report:
     )
 
 
-def _certain_places(error: float) -> int:
-    return int(np.clip(-math.log10(max(error, 1e-300)), 1, _MOST_PLACES))
+def _answer(solution: ExactSolution) -> Answer:
+    exact, curve = partial(Interval.around, method=MASTER_EQUATION), solution.chance_curve
+    share = solution.log_share_free
+    return Answer(
+        model=solution.model,
+        time=exact(solution.log_time, solution.log_time_error),
+        deadline=solution.by,
+        chance=exact(float(curve.log_chances[-1]), curve.error) if curve else None,
+        share_free=None if share is None else exact(share, solution.log_share_free_error),
+        most_digits=_MOST_DIGITS,
+    )
 
 
 def _distribution_plot(solution: ExactSolution, in_logs: bool) -> Plot:

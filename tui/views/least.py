@@ -4,62 +4,85 @@ import math
 
 import numpy as np
 
-from numeric.uncertain.least import LeastValue, Trial
+from numeric.estimators.master_equation import MASTER_EQUATION
+from numeric.uncertain.least import BUDGET, LeastValue, Trial
+from tui.views.answer import sentence, stated
+from tui.views.interval import Interval, Words, amount_words, chance_words
+from tui.views.methods import method_fact
 from tui.views.model import model_facts, model_title
-from tui.views.numbers import duration, number
+from tui.views.numbers import by_time, number
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
 
-_EXACT = 1e-4  # a smaller error of a chance is not shown
 _MOST_TREATED = 10
 
 
 def least_report(found: LeastValue) -> Report:
-    name, date = found.name, duration(math.log(found.by), found.model.unit, 6)
-    goal = f"for a chance of {number(100 * found.goal)}% that it is gone by {date}"
-    facts = [
-        Fact(
-            f"Least {name}",
-            "none is enough" if found.least is None else number(found.least, 3),
-            goal,
-        )
-    ]
-    if (
-        found.least is not None
-        and found.enough
-        and found.enough.error > _EXACT
-        and found.low != found.high
-    ):
-        high = "more" if found.high is None else number(found.high, 3)
-        facts.append(
-            Fact("Range", f"{number(found.low, 3)} to {high}", "from the noise of measurement")
-        )
-    for trial in filter(None, (found.enough, found.too_little)):
-        facts.append(
-            Fact(f"Chance at {number(trial.value, 4)}", _chance(trial), f"by {trial.method}")
-        )
+    name, date = found.name, by_time(found.by, found.model.unit)
+    facts = [Fact(f"Least {name}", "none is enough")]
+    if found.least is not None:
+        least = _least(found)
+        facts = [Fact(f"Least {name}", least.value, least.qualifier)]
+    nearest = [each for each in (found.enough, found.too_little) if each]
+    if not found.whole and found.enough:  # the search ends with two values that read alike
+        nearest = nearest[:1]
+    for trial in nearest:
+        chance = chance_words(_chance(found, trial))
+        facts.append(Fact(f"Chance with {number(trial.value, 3)}", chance.value, chance.qualifier))
+    facts += [method_fact(method) for method in dict.fromkeys(each.method for each in nearest)]
     if found.uncertain:
         facts.append(
             Fact("Uncertain", ", ".join(found.uncertain), "each chance is the mean over the draws")
         )
+    facts += [Fact("Start", found.start), *model_facts(found.model, typical=bool(found.uncertain))]
     values, chances = np.array([(each.value, each.chance) for each in found.trials]).T
     curves = (
         Series("tried", values, chances, "points"),
         Series("goal", values[[0, -1]], np.full(2, found.goal)),
     )
     return Report(
-        title=model_title("Control", found.model) + " (partial)" * found.partial,
-        facts=[*facts, Fact("Start", found.start), *model_facts(found.model)],
+        title=model_title("Control", found.model),
+        answer=sentence(_answer(found), so_far=found.partial),
+        facts=facts,
         tables=_plan_tables(found),
-        plots=[Plot(title=f"Chance gone by {date}", x_label=name, y_label="chance", series=curves)],
+        plots=[Plot(title=f"Chance gone {date}", x_label=name, y_label="chance", series=curves)],
         series=lambda: _rows(found),
     )
 
 
-def _chance(trial: Trial) -> str:
-    if trial.error <= _EXACT * trial.chance or not trial.chance:
-        return number(trial.chance, 4)
-    return f"{number(trial.chance, 3)} ± {number(trial.error, 1)}"
+def _answer(found: LeastValue) -> str:
+    date, name = by_time(found.by, found.model.unit), found.name
+    goal = f"a chance of {number(100 * found.goal)}% that the infection dies out {date}"
+    subject = name if name == BUDGET else f"{'number' if found.whole else 'value'} of {name}"
+
+    def gives(trial: Trial) -> str:
+        chance = _chance(found, trial)
+        return stated(chance_words(chance), chance)
+
+    if found.enough is None:
+        best = max(found.trials, key=lambda trial: trial.chance)
+        tried = f"the best tried, {number(best.value, 3)}, gives {gives(best)}"
+        return f"no {subject} gives {goal}: {tried}"
+    then = f"the chance is then {gives(found.enough)}"
+    if found.whole and (fewer := found.too_little):
+        then += f", and with {number(fewer.value)} it is {gives(fewer)}"
+    return f"the least {subject} for {goal} is {_least(found)}: {then}"
+
+
+def _least(found: LeastValue) -> Words:
+    assert found.least is not None
+    if not found.whole:
+        return amount_words(found.least, found.low, found.high)
+    span = number(found.low) + (" or more" if found.high is None else f" to {number(found.high)}")
+    return Words(number(found.least), *("range", span) * (found.low != found.high))
+
+
+def _chance(found: LeastValue, trial: Trial) -> Interval:
+    """A mean over draws is never exact, whatever the method of each."""
+    method = "" if found.uncertain and trial.method == MASTER_EQUATION else trial.method
+    if not trial.chance:  # no run died out, and the error is one over their number
+        return Interval(None, None, math.log(3 * trial.error) if trial.error else None, method)
+    return Interval.around(math.log(trial.chance), trial.error / trial.chance, method)
 
 
 def _plan_tables(found: LeastValue) -> list[Table]:

@@ -1,5 +1,7 @@
 """The lines that open every report on a model."""
 
+import math
+
 from numeric.model.model import Model
 from numeric.networks.building import counted
 from tui.views.numbers import number
@@ -11,7 +13,8 @@ def model_title(job: str, model: Model) -> str:
     return f"{job} on {model.structure.population.name}"
 
 
-def model_facts(model: Model) -> list[Fact]:
+def model_facts(model: Model, *, typical: bool = False) -> list[Fact]:
+    """`typical` says that the model is one draw of uncertain parameters."""
     kind, sites = model.structure.kind, len(model.sizes)
     grouping = {
         "nodes": "each on its own",
@@ -20,19 +23,25 @@ def model_facts(model: Model) -> list[Fact]:
         "centrality": f"in {counted(sites, 'bin')} of centrality",
         "pair": f"with their links, locality {number(model.structure.locality)}",
     }[kind]
-    rates = f"β = {number(model.beta)}" + f", α = {number(model.alpha)}" * model.uses_alpha
+    rates = f"β = {number(model.beta, 4)}" + f", α = {number(model.alpha, 4)}" * model.uses_alpha
+    rates += ", with treatment" * (model.treatment is not None) + ", in a typical draw" * typical
     values = [f"{name} = {number(value)}" for name, value in model.shared_parameters.items()]
     values += [f"{name} by node" for name in model.site_values]
     about = f"infected: {', '.join(model.dynamics.infected)}", ", ".join(values)
+    excess = max(abs(model.r0 - 1), 1e-9)  # near threshold, R0 - 1 is what matters
+    r0_digits = max(4, 2 - math.floor(math.log10(excess)))
     return [
         Fact("Disease", model.dynamics.name, "; ".join(filter(None, about))),
         Fact("Model", counted(model.nodes, "node"), grouping),
-        Fact(
-            "R0",
-            number(model.r0, 6 if abs(model.r0 - 1) > 1e-4 else 12),
-            rates + ", with treatment" * (model.treatment is not None),
-        ),
+        Fact("R0", number(model.r0, r0_digits), rates),
         *timeline_facts(model),
-        *[Fact("Unit", str(model.unit), "of the rates, and of times in JSON and CSV")]
-        * bool(model.unit),
+        _unit_fact(model),
     ]
+
+
+def _unit_fact(model: Model) -> Fact:
+    if model.unit:
+        return Fact("Time unit", model.unit, "of the rates, and of times in JSON and CSV")
+    if model.uses_alpha and model.alpha == 1:
+        return Fact("Time unit", "1/α", "α is the rate of recovery")
+    return Fact("Time unit", "that of the rates")

@@ -9,7 +9,8 @@ from numeric.networks.measures import MEASURES
 from numeric.outbreaks.ensemble import COLUMNS, Ensemble
 from numeric.outbreaks.outbreak import Outbreak
 from numeric.outbreaks.sir import Point
-from tui.views.numbers import number, with_error
+from tui.views.interval import mean_words
+from tui.views.numbers import number, to_error, with_error
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Table
 
@@ -43,11 +44,25 @@ def outbreak_report(result: Outbreak | Ensemble) -> Report:
     points = sorted([*result.curve, *([point] if point else [])], key=lambda p: p.probability)
     return Report(
         title=f"Outbreaks on {result.network.name}",
+        answer=_answer(result),
         facts=facts,
         plots=curve_plots(result) if result.curve else [],
         main_plots=2,
         series=lambda: (list(Point.__dataclass_fields__), map(astuple, points)),
     )
+
+
+def _answer(result: Outbreak) -> str:
+    point = result.point or max(result.curve, key=lambda each: each.time)
+    steps = f"on average {mean_words(point.time, point.time_error, 'steps')}"
+    reach = f"reaches {to_error(100 * point.size, 100 * point.size_error, 3)}% of the nodes"
+    if result.point and not (result.peak and point is result.peak.point):
+        at = f"At a {_PROBABILITY} of {number(point.probability)}"
+        return f"{at}, an outbreak from one random case lasts {steps}, and {reach}."
+    error = result.peak.probability_error if result.peak else None
+    peak = to_error(point.probability, error, 3) if error else number(point.probability, 2)
+    at = f"at a {_PROBABILITY} of about {peak}"
+    return f"An outbreak from one random case lasts longest {at}: {steps}, and it then {reach}."
 
 
 def curve_plots(result: Outbreak) -> list[Plot]:
@@ -86,6 +101,7 @@ def _ensemble_report(ensemble: Ensemble) -> Report:
         {m: np.nan_to_num(ensemble.r_squared(m, ensemble.sizes[-1])) for m in MEASURES},
     )
     best = max(overall, key=lambda measure: overall[measure])
+    longest = mean_words(*ensemble.mean("peak_time", sizes[-1]), "steps")
     peaks = [
         [
             f"{size:,}",
@@ -94,13 +110,15 @@ def _ensemble_report(ensemble: Ensemble) -> Report:
         for size in sizes
     ]
     fits = [
-        [m.upper(), *(f"{ensemble.r_squared(m, size):.3f}" for size in sizes)] for m in MEASURES
+        [m.upper(), *(f"{ensemble.r_squared(m, size):.2f}" for size in sizes)] for m in MEASURES
     ]
     plots = [scatter_plot(ensemble, m) for m in sorted(MEASURES, key=lambda m: -overall[m])]
     if len(sizes) > 1:
         plots[1:1] = [fit_plot(ensemble), peak_probability_plot({"mean": ensemble})]
     return Report(
         title=f"Outbreaks on an ensemble of {ensemble.name}",
+        answer=f"At their longest, outbreaks on {sizes[-1]:,} nodes last on average {longest}; "
+        f"the best predictor of that is a network's {MEASURES[best]} (R² = {overall[best]:.2f}).",
         facts=[
             Fact("Networks", f"{len(ensemble.rows):,}"),
             Fact("Best predictor", best.upper(), f"{MEASURES[best]}, at {sizes[-1]:,} nodes"),

@@ -2,39 +2,38 @@
 
 import numpy as np
 
-from numeric.estimators.estimate import Estimate
 from numeric.estimators.master_equation import MASTER_EQUATION
 from numeric.paths.modes import CLEARING_SHARES, clearing_times
 from numeric.paths.routes import Route
 from numeric.prediction.deadline import ChanceBy
 from numeric.prediction.prediction import Prediction
-from tui.views.chance import chance_fact
-from tui.views.lifetime import lifetime_facts, theory_facts
+from tui.views.action import action_facts, weak_limit_facts
+from tui.views.answer import Answer, predicted_chance, predicted_time
+from tui.views.interval import Interval
 from tui.views.model import model_facts, model_title
-from tui.views.numbers import from_log, given_time, number, percent
+from tui.views.numbers import number, percent
 from tui.views.path_plots import clearing_plot, mode_plots, pair_plots, route_plots
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
-from tui.views.timeline import season_facts, share_free_fact, timeline_plots, with_pulses
+from tui.views.timeline import season_facts, timeline_plots, with_pulses
 
 
 def prediction_report(prediction: Prediction) -> Report:
     model, path, route = prediction.model, prediction.path, prediction.route
-    name = "Mean extinction time" + " (so far)" * prediction.provisional
-    facts = lifetime_facts(prediction.lifetime, name, model.unit)
-    plots: list[Plot] = []
-    tables: list[Table] = []
-    if chance := prediction.chance:
-        facts.append(
-            chance_fact(chance, f"Chance gone by {given_time(chance.deadline, model.unit)}")
-        )
-        plots += [_chance_plot(chance)] if len(chance.times) else []
     lifetime, periodic = prediction.lifetime, prediction.lifetime.node.periodic
-    facts += _share_free_facts(prediction.share_free) + season_facts(model, lifetime.phases)
-    facts += [Fact("Start", lifetime.start), *model_facts(model)]
+    answer, chance = predicted_answer(prediction), prediction.chance
+    plots: list[Plot] = [_chance_plot(chance)] if chance and len(chance.times) else []
+    tables: list[Table] = []
+    facts = answer.facts() + answer.method_facts()
+    if lifetime.diverges:
+        facts.append(Fact("Why a bound", "the disease is too near threshold for this theory"))
+    facts += [*season_facts(model, lifetime.phases), Fact("Start", lifetime.start)]
+    facts += model_facts(model)
     if not model.timeline:
-        facts.append(Fact("Endemic prevalence", percent(prediction.prevalence)))
-    facts += theory_facts(lifetime, model.unit) if periodic or not model.timeline else []
+        prevalence = percent(prediction.prevalence)
+        facts.append(Fact("Endemic prevalence", prevalence, "by mean-field theory"))
+    facts += action_facts(lifetime, model.unit) if periodic or not model.timeline else []
+    facts += weak_limit_facts(prediction)
     found = "exact" if lifetime.method == MASTER_EQUATION else "measured"
     seasons = {
         found: lifetime.phases if lifetime.basis == "measured" else None,
@@ -43,9 +42,6 @@ def prediction_report(prediction: Prediction) -> Report:
     plots = [with_pulses(plot, model) for plot in plots] + timeline_plots(model, seasons, periodic)
     if path:
         plots += route_plots(model, route) if route else pair_plots(path)
-    if path and np.isfinite(prediction.topological_factor):
-        factor = f"topological factor {number(prediction.topological_factor, 4)}"
-        facts.append(Fact("Weak limit of S", number(prediction.action_weak), factor))
     if route and np.ptp(route.path.x[0]) > 1e-6:
         plots.append(clearing_plot(route))
         tables = [clearing_table(prediction, route)] if prediction.with_modes else []
@@ -56,6 +52,7 @@ def prediction_report(prediction: Prediction) -> Report:
         plots += mode_plots(route, prediction.modes) if len(route.sites) > 1 else []
     return Report(
         title=model_title("Extinction", model),
+        answer=answer.sentence(so_far=prediction.provisional),
         facts=facts,
         tables=tables,
         plots=plots,
@@ -64,13 +61,15 @@ def prediction_report(prediction: Prediction) -> Report:
     )
 
 
-def _share_free_facts(share: Estimate | None) -> list[Fact]:
-    if share is None or share.value is None:
-        return []
-    remark = "exact" if share.method == MASTER_EQUATION else f"by {share.method}"
-    if share.method != MASTER_EQUATION and share.low is not None and share.high is not None:
-        remark = f"range {from_log(share.low, 2)} to {from_log(min(share.high, 0), 2)}, {remark}"
-    return [share_free_fact(share.value, f"ln = {share.value:.2f}; {remark}")]
+def predicted_answer(prediction: Prediction) -> Answer:
+    chance, share = prediction.chance, prediction.share_free
+    return Answer(
+        model=prediction.model,
+        time=predicted_time(prediction.lifetime),
+        deadline=chance.deadline if chance else None,
+        chance=predicted_chance(chance) if chance else None,
+        share_free=Interval(share.value, share.low, share.high, share.method) if share else None,
+    )
 
 
 def _chance_plot(chance: ChanceBy) -> Plot:

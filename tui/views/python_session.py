@@ -22,7 +22,8 @@ _WIDTH = 100
 def as_text(result: Any) -> str:
     report, page = _report(result), StringIO()
     console = Console(file=page, width=_WIDTH, color_system=None, force_jupyter=False)
-    console.print(plain(report.title), facts_grid(report.facts))
+    console.print(plain(report.title), *[plain(report.answer)] * bool(report.answer), sep="\n")
+    console.print(facts_grid(report.facts))
     for table in report.tables:
         console.print("", table_grid(table))
     lines = [line.rstrip() for line in page.getvalue().splitlines()]
@@ -39,7 +40,10 @@ def as_html(result: Any) -> str:
     report = _report(result)
     facts = table(report.title, (), [(f.name, f.value, f.remark) for f in report.facts])
     tables = [table(each.title, each.header, each.rows) for each in report.tables]
-    return "".join([facts, *tables, *(f"<p>{escape(each)}</p>" for each in _remarks(result))])
+    answer = f"<p><b>{escape(report.answer)}</b></p>" * bool(report.answer)
+    return "".join(
+        [answer, facts, *tables, *(f"<p>{escape(each)}</p>" for each in _remarks(result))]
+    )
 
 
 def table(result: Any) -> dict[str, list[Any]]:

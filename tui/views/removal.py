@@ -10,14 +10,13 @@ from numeric.io.plan_file import CUT_HEADER, DOSES_HEADER, PLAN_VERSION
 from numeric.networks.building import counted
 from tui.views.comparison import (
     SHOWN_ROWS,
-    advice,
+    effect,
     gain_facts,
-    listed,
     measured_tables,
     rules_table,
 )
 from tui.views.model import model_facts, model_title
-from tui.views.numbers import number
+from tui.views.numbers import listed, number
 from tui.views.plot import Plot, Series
 from tui.views.report import Report, Table
 
@@ -30,7 +29,9 @@ def vaccination_report(result: Vaccination) -> Report:
     chosen = np.flatnonzero(doses)
     chosen = chosen[np.lexsort((-degrees[chosen], -doses[chosen]))]
     if model.is_graph:
-        whom = listed([labels[site] for site in chosen.tolist()])
+        names = [labels[site] for site in chosen.tolist()]
+        are_numbers = names and all(name.isdigit() for name in names)  # or they read as counts
+        whom = f"node{'s' * (len(names) > 1)} " * bool(are_numbers) + listed(names)
     else:
         kind = "degree " if model.structure.kind == "degree" and len(doses) > 1 else ""
         whom = listed([f"{doses[site]:,} of {kind}{labels[site]}" for site in chosen.tolist()])
@@ -52,14 +53,11 @@ def vaccination_report(result: Vaccination) -> Report:
     saved = [[labels[n], int(doses[n]), PLAN_VERSION] for n in chosen.tolist() or [0]]
     return Report(
         title=model_title("Vaccination", model),
-        facts=[
-            advice(result, f"Vaccinate {whom or 'no one'}"),
-            *gain_facts(result),
-            *model_facts(model),
-        ],
+        answer=f"Vaccinate {whom or 'no one'}: {effect(result)}.",
+        facts=[*gain_facts(result), *model_facts(model)],
         tables=[
             *[Table(_title("Vaccinated", len(chosen)), header, rows)] * bool(rows),
-            rules_table(result, with_times=True),
+            *[rules_table(result, with_times=True)] * (len(doses) > 1),
             *measured_tables(result),
         ],
         plots=[plot],
@@ -75,7 +73,8 @@ def cut_report(result: ContactCut) -> Report:
     deed = f"Give up {counted(len(pairs), 'contact')}, of total weight {number(weights.sum(), 4)}"
     return Report(
         title=model_title("Contacts to cut", model),
-        facts=[advice(result, deed), *gain_facts(result), *model_facts(model)],
+        answer=f"{deed}: {effect(result)}.",
+        facts=[*gain_facts(result), *model_facts(model)],
         tables=[
             *[Table(_title("Cut", len(pairs)), ["from", "to", "weight"], rows)] * bool(rows),
             rules_table(result, with_times=True),

@@ -36,10 +36,11 @@ class Table:
 class Report:
     """A command prints the first `main_plots` plots. `series` gives the CSV's header and rows.
 
-    The first three `facts` are the headline on a small screen. `picture` draws the network.
+    `answer` is the one sentence that comes before all else. `picture` draws the network.
     """
 
     title: str
+    answer: str = ""
     facts: Sequence[Fact] = ()
     tables: Sequence[Table] = ()
     plots: Sequence[Plot] = ()
@@ -67,8 +68,8 @@ def facts_grid(facts: Sequence[Fact], *, ascii_only: bool = False) -> Renderable
     grid.add_column(overflow="fold")
     for fact in facts:
         value = plain(fact.value, "bold", ascii_only=ascii_only)
-        remark = plain(fact.remark, "dim", ascii_only=ascii_only)
-        shown = Text.assemble(value, "  ", remark) if fact.remark else value
+        remark = plain(f"({fact.remark})", "dim", ascii_only=ascii_only)
+        shown = Text.assemble(value, " ", remark) if fact.remark else value
         grid.add_row(plain(fact.name, ascii_only=ascii_only), shown)
     return grid
 
@@ -84,7 +85,9 @@ def table_grid(table: Table, *, ascii_only: bool = False) -> RenderableType:
 
 
 def render(report: Report, *, ascii_only: bool = False, all_plots: bool = False) -> RenderableType:
-    parts: list[RenderableType] = [plain(report.title, "bold", ascii_only=ascii_only)]
+    parts: list[RenderableType] = [plain(report.title, ascii_only=ascii_only)]
+    if report.answer:
+        parts += ["", plain(report.answer, "bold", ascii_only=ascii_only)]
     if report.facts:
         parts += ["", facts_grid(report.facts, ascii_only=ascii_only)]
     for table in report.tables:

@@ -14,36 +14,31 @@ from numeric.prediction.comparison import (
     theory_in_views,
 )
 from numeric.prediction.simulation import QUANTILES, Simulation
-from tui.views.chance import chance_fact
-from tui.views.lifetime import lifetime_facts
+from tui.views.answer import (
+    Answer,
+    chance_fact,
+    measured_time,
+    predicted_chance,
+    predicted_time,
+    time_fact,
+)
+from tui.views.interval import Interval, time_words
 from tui.views.model import model_facts, model_title
-from tui.views.numbers import duration, from_log, given_time, ln_t, number, with_error
+from tui.views.numbers import from_log, number
 from tui.views.plot import HeatMap, Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
-from tui.views.timeline import season_facts, share_free_fact, timeline_plots, with_pulses
+from tui.views.timeline import season_facts, timeline_plots, with_pulses
 
 _LN_10 = math.log(10)
 
 
 def simulation_report(simulation: Simulation) -> Report:
     setting, estimate, theory = simulation.setting, simulation.estimate, simulation.theory
-    unit = setting.model.unit
-    facts = estimate_facts(estimate, unit)
-    if theory and theory.log_time is not None:
-        time, *more = lifetime_facts(theory.lifetime, "Time by theory", unit)
-        facts.append(replace(time, remark=f"{time.remark}, {theory.lifetime.method}"))
-        facts += [replace(fact, name="Its range") for fact in more if fact.name == "Range"]
-    if theory and theory.chance and theory.chance.log_chance is not None:
-        facts.append(chance_fact(theory.chance, "Chance by theory"))
-    facts += season_facts(setting.model, estimate.phases)
-    facts += [*model_facts(setting.model), Fact("Start", setting.start.name)]
-    tables = []
-    if len(estimate.survival):
-        logs = [estimate.log_quantile(each) for each in QUANTILES]
-        row = ["time", *("-" if log is None else duration(log, unit) for log in logs)]
-        tables.append(
-            Table("Quantiles", ["extinct", *(f"{each:.0%}" for each in QUANTILES)], [row])
-        )
+    answer = _answer(simulation)
+    facts = [*answer.facts(), *answer.method_facts(), _work_fact(estimate)]
+    facts += _theory_facts(simulation) + season_facts(setting.model, estimate.phases)
+    facts += [Fact("Start", setting.start.name), *model_facts(setting.model)]
+    tables = [_quantile_table(estimate, setting.model.unit)] if len(estimate.survival) else []
     paths, chance = theory_in_views(simulation), _chance_plot(estimate.chance_curve)
     seasons = {
         "measured": estimate.phases,
@@ -58,6 +53,7 @@ def simulation_report(simulation: Simulation) -> Report:
     ]
     return Report(
         title=model_title("Simulation", setting.model),
+        answer=answer.sentence(so_far=estimate.partial),
         facts=facts,
         tables=tables,
         plots=[plot for plot in plots if plot],
@@ -66,41 +62,45 @@ def simulation_report(simulation: Simulation) -> Report:
     )
 
 
-def estimate_facts(estimate: RunRecord, unit: str | None = None) -> list[Fact]:
-    if estimate.method == "direct":
-        effort = counted(estimate.runs, "run") + f", {estimate.censored:,} cut off" * bool(
-            estimate.censored
-        )
-    elif not estimate.runs:
-        effort = "no runs"
-    else:
-        effort = counted(estimate.runs, "repeat")
-    name = "Measured time" + " (partial)" * estimate.partial
-    if estimate.log_time is not None:
-        error = estimate.log_time_error
-        spread = f" ± {number(100 * error, 2)}%" if error else ""
-        log_time = with_error(estimate.log_time, error)
-        time = Fact(name, duration(estimate.log_time, unit) + spread, ln_t(f"= {log_time}", unit))
-    elif estimate.log_time_lower_bound is not None:
-        bound = duration(estimate.log_time_lower_bound, unit)
-        time = Fact(name, f"above {bound}", "95% lower bound")
-    else:
-        time = Fact(name, "none yet")
-    method = Fact("Method", estimate.method, f"{effort}, {number(estimate.events, 3)} events")
-    facts = [*_chance_facts(estimate.chance_curve, unit), time, method]
-    if (share := estimate.log_share_free) is not None and (error := estimate.log_share_free_error):
-        spread = f" ± {number(100 * error, 2)}%"
-        facts.append(share_free_fact(share, f"ln = {with_error(share, error)}", spread))
-    return facts
+def _answer(simulation: Simulation) -> Answer:
+    record, curve = simulation.estimate, simulation.estimate.chance_curve
+    answer = Answer(model=simulation.setting.model, time=measured_time(record))
+    if curve:
+        chance = Interval(float(curve.log_chances[-1]), curve.low, curve.high, curve.method)
+        answer = replace(answer, deadline=float(curve.times[-1]), chance=chance)
+    if record.log_share_free is not None:
+        share = Interval.around(record.log_share_free, record.log_share_free_error, record.method)
+        answer = replace(answer, share_free=share)
+    return answer
 
 
-def _chance_facts(curve: ChanceCurve | None, unit: str | None) -> list[Fact]:
-    if curve is None:
-        return []
-    log_chance, method = curve.log_chances[-1], curve.method.replace("direct", "direct runs")
-    value = f"{from_log(log_chance)} ± {number(100 * curve.error, 2)}%"
-    note = f"ln = {with_error(log_chance, curve.error)}, by {method}"
-    return [Fact(f"Chance gone by {given_time(curve.times[-1], unit)}", value, note)]
+def _work_fact(record: RunRecord) -> Fact:
+    runs = counted(record.runs, "run" if record.method == "direct" else "repeat")
+    cut_off = f", {record.censored:,} cut off" * bool(record.censored)
+    return Fact("Work", runs + cut_off, f"{number(record.events, 3)} events")
+
+
+def _theory_facts(simulation: Simulation) -> list[Fact]:
+    theory, facts = simulation.theory, []
+    if theory and theory.log_time is not None:
+        time = predicted_time(theory.lifetime)
+        facts.append((time_fact("Time by theory", time, theory.model.unit), time.method))
+    if theory and theory.chance and theory.chance.log_chance is not None:
+        chance = predicted_chance(theory.chance)
+        facts.append((chance_fact("Chance by theory", chance), chance.method))
+    return [replace(fact, remark=f"{fact.remark}; by {method}") for fact, method in facts]
+
+
+def _quantile_table(record: RunRecord, unit: str | None) -> Table:
+    def cell(share: float) -> str:
+        # Among runs with an exponential law, a quantile has this many times the error of the mean.
+        factor = math.sqrt(share / (1 - share)) / -math.log1p(-share)
+        error = (record.log_time_error or 1) * (factor if record.method == "direct" else 1)
+        time = Interval.around(record.log_quantile(share), error, record.method)
+        return "-" if time.value is None else time_words(time, unit, most_digits=3).value
+
+    header = ["share extinct", *(f"{each:.0%}" for each in QUANTILES)]
+    return Table("How the time varies from run to run", header, [["time", *map(cell, QUANTILES)]])
 
 
 def _chance_plot(curve: ChanceCurve | None) -> Plot | None:

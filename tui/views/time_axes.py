@@ -13,7 +13,7 @@ from tui.views.report import Report
 
 # An axis with one of these labels holds times in the unit of the rates.
 _TIMES = (
-    *("time", "time in the cycle", "mean time"),
+    *("time", "time in the cycle", "mean time", "time by theory"),
     *("deadline", "max time", "target time", "loop", "cycle"),
 )
 

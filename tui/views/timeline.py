@@ -12,7 +12,7 @@ from numeric.model.timeline import phases
 from numeric.model.timeline.timeline import Timeline
 from numeric.networks.building import counted
 from numeric.paths.periodic.path import PeriodicPath
-from tui.views.numbers import from_log, given_time, number
+from tui.views.numbers import given_time, number
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact
 
@@ -44,10 +44,6 @@ def timeline_facts(model: Model) -> list[Fact]:
         return [*facts, Fact("R0 of the cycle", number(model.r0_cycle, 4), meaning)]
     changed = not math.isclose(model.r0_cycle, model.r0, rel_tol=1e-6)
     return facts + [Fact("R0 in the end", number(model.r0_cycle, 4))] * changed
-
-
-def share_free_fact(log_share: float, remark: str, spread: str = "") -> Fact:
-    return Fact("Share of time free", from_log(log_share) + spread, remark)
 
 
 def season_facts(model: Model, shares: Floats | None) -> list[Fact]:

@@ -9,19 +9,21 @@ from numeric.control.allocation import Control
 from numeric.control.centrality import strengths
 from numeric.control.target import LeastTreatment
 from numeric.io.plan_file import TREATMENT_HEADER, TREATMENT_VERSION
+from tui.views.answer import TIME_UNITS, predicted_time, sentence, stated, time_fact
 from tui.views.comparison import (
     SHOWN_ROWS,
-    advice,
+    effect,
     gain_facts,
-    listed,
     measured_tables,
     plan_name,
     plans_of,
+    rivalry,
     rules_table,
 )
-from tui.views.lifetime import lifetime_facts
+from tui.views.interval import Words, amount_words, time_words
+from tui.views.methods import method_fact
 from tui.views.model import model_facts, model_title
-from tui.views.numbers import duration, given_time, number, percent
+from tui.views.numbers import given_time, listed, number, percent
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
 
@@ -33,18 +35,23 @@ def treatment_report(control: Control) -> Report:
     facts = [Fact("Budget", number(control.budget.total), f"the sum of the {spent}")]
     plots, tables = [], measured_tables(control)
     if isinstance(control, LeastTreatment):
-        facts, plots = _target_facts(control, spent), [_curve_plot(control)]
+        answer, facts = _target_answer(control), _target_facts(control, spent)
+        plots = [_curve_plot(control)]
+    else:
+        budget = f"a budget of {number(control.budget.total)}"
+        answer = f"{_deed(control, budget)}: {effect(control)}"
     if control.baselines:
-        facts = [advice(control, _deed(control)), *facts, *gain_facts(control)]
+        facts += gain_facts(control)
         if len(control.model.sizes) > 1:
             tables = [_allocation(control), _rules(control), *tables]
         plots.append(scan_plot(control) if control.scan is not None else _by_degree(control))
     if control.least_budget:
-        facts.append(Fact("R0 with the plan", number(control.best.r0, 4)))
+        facts.append(Fact("R0 with the plan", number(control.best.r0, 3)))
         name = "Threshold budget" if isinstance(control, LeastTreatment) else "Least budget"
-        facts.append(Fact(name, number(control.least_budget), "that leaves R0 at most 1"))
+        facts.append(Fact(name, number(control.least_budget, 4), "that leaves R0 at most 1"))
     return Report(
         title=model_title("Treatment", control.model),
+        answer=sentence(answer, so_far=control.partial),
         facts=[*facts, *model_facts(control.model)],
         tables=tables,
         plots=plots,
@@ -52,41 +59,50 @@ def treatment_report(control: Control) -> Report:
     )
 
 
-def _deed(control: Control) -> str:
+def _deed(control: Control, budget: str) -> str:
+    """`budget` is what the sentence calls it."""
     weights, structure = control.weights(control.best), control.model.structure
     treated, noun = int((weights > 1e-9).sum()), "nodes" if control.model.is_graph else "classes"
-    kind, total = "degree " * (structure.kind == "degree"), number(control.budget.total, 4)
+    kind = "degree " * (structure.kind == "degree")
     most = [kind + structure.labels[n] for n in np.argsort(-weights)[: min(3, treated)].tolist()]
+    if not treated:
+        return "treat no one"
     if len(weights) == 1:
-        return f"Add {number(control.best.rates[0], 4)} to everyone's recovery rate"
+        return f"add {number(control.best.rates[0], 3)} to everyone's recovery rate"
     if treated == 1:
-        return f"Give the whole budget of {total} to {most[0]}, not a mix"
+        return f"give all of {budget} to {most[0]}, not a mix"
     if treated <= len(most):
-        return f"Share a budget of {total} between {listed(most)}"
-    among = f"{treated:,} of the {len(weights):,} {noun}"
-    return f"Share a budget of {total} among {among}, most to {listed(most)}"
+        return f"share {budget} between {listed(most)}"
+    among = "all" if treated == len(weights) else f"{treated:,} of the"
+    return f"share {budget} among {among} {len(weights):,} {noun}, most to {listed(most)}"
+
+
+def _target_answer(result: LeastTreatment) -> str:
+    unit, time = result.model.unit, predicted_time(result.best.lifetime)
+    target = given_time(result.target_time, unit) + f" {TIME_UNITS}" * (not unit)
+    left = stated(time_words(time, unit, no_unit=TIME_UNITS), time)
+    goal = f"the mean time to extinction down to {target}"
+    if not result.reached:
+        tried = f"a budget of {number(result.budget.total, 2)} still leaves {left}"
+        return f"no treatment brings {goal}: {tried}"
+    if not result.budget.total:
+        return f"no treatment is needed to bring {goal}: it is already {left}"
+    least = f"the least budget that brings {goal} is {_least_budget(result)}"
+    return f"{least}: {_deed(result, 'it')}{rivalry(result)}"
+
+
+def _least_budget(result: LeastTreatment) -> Words:
+    return amount_words(result.budget.total, result.budget_low, result.budget_high)
 
 
 def _target_facts(result: LeastTreatment, spent: str) -> list[Fact]:
-    unit = result.model.unit
-    target, time = (
-        given_time(result.target_time, unit),
-        duration(result.best.log_time or 0, unit, 2),
-    )
-    if not result.reached:
-        tried = f"a budget of {number(result.budget.total, 2)} still leaves {time}"
-        return [Fact("What to do", f"No treatment brings the mean time down to {target}: {tried}.")]
-    if not result.budget.total:
-        said = f"No treatment is needed: the mean time is already {time}, within {target}."
-        assert result.best.lifetime
-        return [Fact("What to do", said), *lifetime_facts(result.best.lifetime, unit=unit)]
-    remark = f"the sum of the {spent}, for a mean time of {target}"
-    facts = [Fact("Least budget", number(result.budget.total, 4), remark)]
-    low, high = number(result.budget_low or 0, 3), number(result.budget_high, 3)
-    if low != high:
-        span = f"{low} to {high}" if result.budget_high else f"{low} or more"
-        facts.append(Fact("Its range", span, "from that of the time"))
-    return facts
+    if result.reached and result.budget.total:
+        least = _least_budget(result)
+        remark = "; ".join(filter(None, [least.qualifier, f"the sum of the {spent}"]))
+        return [Fact("Least budget", least.value, remark)]
+    time = predicted_time(result.best.lifetime)
+    facts = [time_fact("Mean extinction time", time, result.model.unit)]
+    return [*facts, *[method_fact(time.method)] * bool(time.method), Fact("Start", result.start)]
 
 
 def _allocation(control: Control) -> Table:
@@ -95,7 +111,7 @@ def _allocation(control: Control) -> Table:
     title = "Allocation"
     if len(weights) > SHOWN_ROWS:
         title += f": the {SHOWN_ROWS} largest shares (the CSV has all)"
-    rows = [[labels[n], percent(weights[n]), number(control.best.rates[n], 4)] for n in shown]
+    rows = [[labels[n], percent(weights[n]), number(control.best.rates[n], 3)] for n in shown]
     kind = "degree" if control.model.structure.kind == "degree" else "label"
     return Table(title, [kind, "share", "extra rate"], rows)
 

@@ -15,6 +15,7 @@ from numeric.estimators.runs.preparation import RunEstimator, pilot_of, prepared
 from numeric.model.epidemic import THRESHOLD
 from numeric.model.timeline import phases
 from numeric.runtime.errors import ConvergenceError, InputError
+from numeric.runtime.units import with_unit
 from numeric.simulation.jobs import CHANCE_RUNS, DIRECT
 from numeric.simulation.pilot import Pilot
 from numeric.simulation.precision import runs_needed, student_factor
@@ -180,8 +181,9 @@ class DirectRuns(RunEstimator):
                     self.name, times, np.log(ended / count), error, tentative=few
                 )
             elif last:
+                time = with_unit(deadline, question.model.unit)
                 raise ConvergenceError(
-                    f"none of {count:,} direct runs died out by the time {deadline:g}, so the "
+                    f"none of {count:,} direct runs died out by {time}, so the "
                     f"chance is below about {3 / count:.1g}; --method splitting can measure it"
                 )
             if last:

@@ -14,6 +14,7 @@ from numeric.estimators.runs import preparation
 from numeric.estimators.runs.preparation import RunEstimator, pilot_of, prepared
 from numeric.model.epidemic import THRESHOLD
 from numeric.runtime.errors import ConvergenceError
+from numeric.runtime.units import with_unit
 from numeric.simulation.coordinate import Coordinate, coordinate_for, plain_coordinate
 from numeric.simulation.decay import INTERVALS_PER_RELAXATION, first_density
 from numeric.simulation.ensemble import Ensemble, log_sum
@@ -67,9 +68,10 @@ class EnsembleToDeadline(RunEstimator):
         repeat = partial(_repeat, setting, coordinate, deadline, intervals)
         density, growths, goal = 2 * first_density(setting), 0, max(runs or _FIRST_REPEATS, 2)
         curves: list[Floats] = []
+        time = with_unit(deadline, question.model.unit)
         while True:
             items = [(setting.key(CHANCE, growths, n), density) for n in range(len(curves), goal)]
-            stage = f"Splitting up to the time {deadline:.4g}: {goal} repeats"
+            stage = f"Splitting up to {time}: {goal} repeats"
             curves += self.workspace.budget.each(repeat, None, items, stage)
             last, count = np.array(curves)[:, -1], len(curves)
             mean = log_sum(last) - math.log(count)
@@ -82,7 +84,7 @@ class EnsembleToDeadline(RunEstimator):
                 continue
             if not negligible and scatter > 2 * _MOST_SCATTER:
                 raise ConvergenceError(
-                    f"the chance by the time {deadline:g} is too small for splitting: it needs a "
+                    f"the chance by {time} is too small for splitting: it needs a "
                     "sequence of events that are each very rare. fadeout exact solves a small model"
                 )
             error = float(scatter / math.sqrt(count) * student_factor(count))

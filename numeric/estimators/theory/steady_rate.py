@@ -21,6 +21,7 @@ from numeric.estimators.theory.branching import constantly, log_chances_gone
 from numeric.estimators.theory.node_level import NodeLevel, node_level, rivals
 from numeric.estimators.theory.threshold import growth_rate
 from numeric.model.scenario import Scenario
+from numeric.runtime.units import with_unit
 from numeric.simulation.reservoir_chain import log_chance_of_event
 
 _CURVE_POINTS = 40
@@ -82,7 +83,7 @@ class SteadyRate(Estimator):
             low=float(low[-1]),
             times=times,
             log_chances=logs,
-            doubts=(Kind.STEADY_RATE(delay),),
+            doubts=(Kind.STEADY_RATE(with_unit(delay, question.model.unit, 2)),),
         )
         if mean.low is None or failure.trough is not None or failure.high == 0:
             yield found.doubted(*[Kind.EARLY_END()] * (mean.low is not None))

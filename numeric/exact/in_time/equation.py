@@ -26,6 +26,7 @@ from numeric.model.timeline import phases
 from numeric.model.timeline.steps import count_of_steps, steps_of
 from numeric.runtime.errors import ConvergenceError, InputError
 from numeric.runtime.progress import Progress
+from numeric.runtime.units import with_unit
 
 Value = TypeVar("Value")
 
@@ -216,7 +217,8 @@ class TimelineEquation:
                 whole, following = found.after(periods)
                 chances += lasting * (whole + (following * reached).sum(axis=1))
             if chances[-1] < _LEAST_CHANCE:
-                raise ConvergenceError(f"the chance by {deadline:g} is below {_LEAST_CHANCE:g}")
+                when = with_unit(deadline, self.scenario.model.unit)
+                raise ConvergenceError(f"the chance by {when} is below {_LEAST_CHANCE:g}")
             known = chances >= _LEAST_CHANCE
             curve = ChanceCurve(times[known], np.log(chances[known]).clip(None, 0), math.inf)
         shares = phases.as_shares(timeline, phases.phase_counts(timeline, slot_times, died))

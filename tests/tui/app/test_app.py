@@ -28,7 +28,8 @@ from tests.tui.app.driving import (
 )
 from tui.app.screens import file_browser
 from tui.app.widgets.fields import Fields
-from tui.views.numbers import from_log, number, with_error
+from tui.views.interval import Interval, time_words
+from tui.views.numbers import number, with_error
 
 pytestmark = pytest.mark.slow
 
@@ -41,9 +42,9 @@ async def test_every_tab_shows_what_its_batch_command_gives():
         "1": lambda result: number(result["eigenvalues"][0], 7),
         "3": lambda result: f"node level {number(result['action'])}",
         "4": lambda result: with_error(result["log_time"], result["log_time_error"]),
-        "5": lambda result: f"{number(result['action_untreated'])} → {number(result['action'])}",
+        "5": lambda result: f"→ {number(result['action'], 4)}",
         "6": lambda result: f"{max(result['curve']['time']):.1f}"[:-2],
-        "7": lambda result: number(result["rows"][-1]["action"]),
+        "7": lambda result: number(result["rows"][-1]["action"], 4),
         "8": lambda result: f"{result['log_time']:.4f}"[:-1],
         "2": lambda result: result["with_numbers"]["hamiltonian"].splitlines()[0].strip(),
     }
@@ -199,14 +200,13 @@ async def test_theory_is_shown_while_the_measurement_runs(monkeypatch):
 
     monkeypatch.setattr(prediction, "predict", paused_after_theory)
     async with opened("karate", theory="auto", r0=2.5) as pilot:
-        await sees(pilot, "(so far)")
-        assert "node-level theory" in screen_text(pilot)
+        await sees(pilot, "So far")
+        assert "theory" in screen_text(pilot)
         release.set()
         text, result = await finished(pilot), await batch_result(pilot)
         assert result["log_time_basis"] == "measured"
-        assert f"Mean extinction time {from_log(result['log_time'], 2)}" in text
-        assert f"Range {from_log(result['log_time_low'], 2)} to" in text
-        assert "Basis measured" in text
+        time = Interval(*(result[f"log_time{end}"] for end in ("", "_low", "_high")), "direct")
+        assert f"is {time_words(time, None, no_unit='time units')}" in text
 
 
 @in_loop
@@ -247,7 +247,8 @@ async def test_a_sweep_takes_the_options_of_its_jobs_tab():
         await type_into(pilot, "#path Input.by", "100")
         await pilot.press("7")
         text, result = await finished(pilot), await batch_result(pilot)
-        assert number(result["rows"][0]["log_chance_by"]) in text
+        assert result["rows"][0]["by"] == 100
+        assert "The chance that the infection dies out by time 100" in text
         assert "log_" not in text
 
 

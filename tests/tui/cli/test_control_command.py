@@ -7,7 +7,7 @@ SMALL = "star:n=5 --r0 12"
 @pytest.mark.parametrize(
     ("question", "words"),
     [
-        ("--doses 1", "Vaccinate 0:"),
+        ("--doses 1", "Vaccinate node 0:"),
         ("--doses 0", "Vaccinate no one"),
         ("--cut 2", "Give up 2 contacts"),
         ("--cut 0.5", "Give up 0 contacts"),

@@ -1,6 +1,7 @@
 """Help pages, shell completion, and what is said while a command runs."""
 
 import io
+import re
 import shlex
 import sys
 
@@ -66,4 +67,5 @@ def test_a_terminal_is_shown_theory_while_the_time_is_measured(fadeout, monkeypa
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys, "stderr", Terminal())
     result = fadeout("predict karate --r0 2.5 --json").json
-    assert f"(ln T = {result['log_time_node']:.2f}), by node-level" in sys.stderr.getvalue()
+    assert result["log_time_basis"] == "measured"
+    assert re.search(r"So far, the mean time to extinction is .*by theory", sys.stderr.getvalue())

@@ -17,7 +17,7 @@ def test_a_deadline_in_years(fadeout):
     assert found["inputs"]["by"] == found["by"] == 730.5
     assert found["log_time"] == pytest.approx(9.41109 + math.log(7), abs=1e-4)
     report = fadeout(f"exact {WEEKLY} --by", "1/2 years").out
-    for words in "234.257 years", "(T in days)", "by 182.625 days", "time (days)":
+    for words in "is 234.3 years (exact)", "T in days", "within 182.625 days", "time (days)":
         assert words in report
 
 
@@ -45,7 +45,7 @@ def test_a_sweep_in_years_resumes_one_in_days(fadeout, tmp_path):
     fadeout(line, "by=365.25,730.5")
     again = fadeout(line, "by=1y:2y:2")
     assert "Resumed 2 points" in again.err
-    for words in "1 year", "234 years", "ln T (T in days)", "deadline (years)":
+    for words in "1 year", "234.3 years", "deadline (years)":
         assert words in again.out
 
 

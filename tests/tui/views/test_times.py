@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from tui.views.numbers import duration, duration_range, given_time
+from tui.views.numbers import duration, given_time
 from tui.views.plot import Plot, Series
 from tui.views.report import Report
 from tui.views.time_axes import in_units_of, with_time_axes
@@ -15,13 +15,13 @@ from tui.views.time_axes import in_units_of, with_time_axes
     ("time", "unit", "words"),
     [
         (24 * 365.25, "days", "24 years"),
-        (1, "days", "1 day"),
+        (1, "days", "1.0 days"),
         (400, "days", "400 days"),
-        (0.25, "days", "6 hours"),
+        (0.25, "days", "6.0 hours"),
         (18, "months", "18 months"),
-        (0.1, "years", "36.5 days"),
-        (0.5, "seconds", "0.5 seconds"),
-        (8766, None, "8770"),
+        (0.1, "years", "37 days"),
+        (0.5, "seconds", "0.50 seconds"),
+        (8766, None, "8800"),
     ],
 )
 def test_a_time_takes_a_unit_that_suits_it(time, unit, words):
@@ -29,12 +29,8 @@ def test_a_time_takes_a_unit_that_suits_it(time, unit, words):
 
 
 def test_extreme_times():
-    assert duration(1000 * math.log(10) + math.log(365.25), "days") == "1.00e1000 years"
+    assert duration(1000 * math.log(10) + math.log(365.25), "days") == "1.0e1000 years"
     assert duration(-math.inf, "days") == "0 days"
-
-
-def test_a_range_has_one_unit():
-    assert duration_range(math.log(100), math.log(3652.5), "days") == "0.27 to 10 years"
 
 
 @pytest.mark.parametrize(

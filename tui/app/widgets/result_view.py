@@ -132,12 +132,19 @@ class ResultView(Horizontal):
         details = _spaced([*tables, *(self._text(note, "dim") for note in self.notes)])
         headline = self.query_one(".headline", Static)
         self.query_one(".side").display, headline.display = wide, has_drawing and not wide
+        answer = [self._text(report.answer, "bold"), Text()] * bool(report.answer)
         if wide:
-            side = [*self._facts(report), *_spaced(warnings), *(details if has_drawing else ())]
+            side = [
+                *answer,
+                *self._facts(report),
+                *_spaced(warnings),
+                *(details if has_drawing else ()),
+            ]
             self.query_one(".facts", Static).update(Group(*side))
         else:
             headline.update(self._headline(report))
             details = [
+                *answer,
                 facts_grid(report.facts, ascii_only=self.ascii_only),
                 *_spaced(warnings),
                 *details,
@@ -148,9 +155,9 @@ class ResultView(Horizontal):
         return Text(plain_label(text, ascii_only=self.ascii_only), style=style)
 
     def _headline(self, report: Report) -> Group:
-        """Whole facts, two to a line if they fit; then the start of the first warning."""
+        """The answer, or else the first facts; then the start of the first warning."""
         lines: list[Text] = []
-        for fact in report.facts[:_HEADLINE_FACTS]:
+        for fact in () if report.answer else report.facts[:_HEADLINE_FACTS]:
             entry = Text.assemble(self._text(fact.name), " ", self._text(fact.value, "bold"))
             if lines and len(lines[-1]) + len(entry) + 5 <= self.app.size.width:
                 lines[-1] += Text.assemble("   ", entry)
@@ -161,7 +168,7 @@ class ResultView(Horizontal):
             lines.append(self._text(f"{count} (V shows all): {self.warnings[0]}", "bold"))
         for line in lines:
             line.no_wrap, line.overflow = True, "crop" if self.ascii_only else "ellipsis"
-        return Group(*lines)
+        return Group(*[self._text(report.answer, "bold")] * bool(report.answer), *lines)
 
     def _facts(self, report: Report) -> list[RenderableType]:
         lines: list[RenderableType] = []
