@@ -54,7 +54,7 @@ _UNCERTAIN = Fact(
 )
 _MOST_ROWS = 60
 _MOST_CURVES = 8
-_WIDE_RANGE = math.log(100)  # answers that span more than this are drawn on a log axis
+_WIDE_RANGE = math.log(20)  # answers that span more than this are drawn on a log axis
 _LARGEST_LOG = math.log(1e6)  # and so are those beyond this
 
 

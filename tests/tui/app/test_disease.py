@@ -119,6 +119,6 @@ async def test_a_real_disease_brings_its_unit_and_times_take_a_suffix():
         await pilot.press("ctrl+s")
         await sees(pilot, "ward in days")
         await type_into(pilot, "#exact Input.by", "3y")
-        await sees(pilot, "Chance gone by 3 years")
+        await sees(pilot, "Chance gone within 3 years")
         assert "time (years)" in await finished(pilot)
         assert (await batch_result(pilot))["by"] == 3 * 365.25

@@ -17,7 +17,7 @@ def test_a_deadline_in_years(fadeout):
     assert found["inputs"]["by"] == found["by"] == 730.5
     assert found["log_time"] == pytest.approx(9.41109 + math.log(7), abs=1e-4)
     report = fadeout(f"exact {WEEKLY} --by", "1/2 years").out
-    for words in "is 234.3 years (exact)", "T in days", "within 182.625 days", "time (days)":
+    for words in "is 234.3 years (exact)", "ln T = 11.35", "within 182.625 days", "time (days)":
         assert words in report
 
 
