@@ -1,4 +1,8 @@
-"""Compiled integration of each site's two linear equations, by backward differences."""
+"""Compiled integration of each site's two linear equations, by backward differences.
+
+A block of sites is stepped together. They are the last axis of every array, and the innermost
+loop, which the compiler turns into vector instructions.
+"""
 
 import numpy as np
 
@@ -6,117 +10,151 @@ from numeric.arrays import Floats, Ints
 from numeric.runtime.compiling import lean
 
 _NEWTON_STEPS = 40
+_SUM_TOLERANCE = 1e-6  # a last linear correction leaves its square
 
 
 @lean
-def respond(
+def integrate(
     arrows: Ints,
     infectious: Ints,
     rates: Floats,
-    ends: Floats,
     fields: Floats,
     weights: Floats,
+    backward: int,
     vectors: Floats,
-    work: Floats,
-    response: Floats,
-    first: int,
-    stop: int,
+    matrices: Floats,
+    columns: Floats,
+    numbers: Floats,
 ) -> None:
-    """Fill `response` with x_b and y_b of the sites from `first` to `stop`, in these fields.
+    """Fill `vectors[time, state]` with rho from its first time, or `backward` phi from its last.
 
     `arrows[a]` is the source, the target, and the `by` as an index of `infectious` or -1.
-    `ends[0, site]` starts rho and `ends[1, site]` starts phi. `weights[direction, step]` are those
-    of the backward differences, newest first. `vectors[site % len(vectors)]` receives rho and phi,
-    as (2, times, states). `work` has the shape (2 states + 3, states).
+    `fields` are [force or cost, infectious state, time]. `weights[step]` are those of the backward
+    differences, newest first. The last three arrays are room for `_implicit_step`.
     """
-    times, states = fields.shape[3], ends.shape[2]
-    for site in range(first, stop):
-        own = vectors[site % len(vectors)]
-        for direction in range(2):
-            sign, time, shift = 1 - 2 * direction, direction * (times - 1), 0.0
-            for state in range(states):
-                own[direction, time, state] = ends[direction, site, state]
-            for step in range(1, times):
-                time += sign
-                for row in range(states):
-                    past = 0.0
-                    for back in range(1, weights.shape[2]):
-                        earlier = time - sign * min(back, step)
-                        past -= weights[direction, step, back] * own[direction, earlier, row]
-                    work[2 * states, row] = past
-                    for column in range(states):
-                        work[row, column] = 0.0
-                    work[row, row] = weights[direction, step, 0]
-                for kind in range(len(infectious)):
-                    work[infectious[kind], infectious[kind]] += fields[1, site, kind, time]
-                for arrow in range(len(arrows)):
-                    source, by, rate = arrows[arrow, 0], arrows[arrow, 2], rates[arrow, site]
-                    if by >= 0:
-                        rate *= fields[0, site, by, time]
-                    work[source, source] += rate
-                    work[arrows[arrow, 1 - direction], arrows[arrow, direction]] -= rate
-                shift = _implicit_step(work, shift, weights[direction, step, 0])
-                for state in range(states):
-                    own[direction, time, state] = work[2 * states + 1, state]
-        for time in range(times):
-            overlap = 0.0
-            for state in range(states):
-                overlap += own[0, time, state] * own[1, time, state]
-            for kind in range(len(infectious)):
-                state = infectious[kind]
-                response[0, site, kind, time] = own[0, time, state] * own[1, time, state] / overlap
-                response[1, site, kind, time] = 0.0
-            for arrow in range(len(arrows)):
-                source, target, by = arrows[arrow, 0], arrows[arrow, 1], arrows[arrow, 2]
-                if by >= 0:
-                    loss = own[0, time, source] * (own[1, time, source] - own[1, time, target])
-                    response[1, site, by, time] += rates[arrow, site] * loss / overlap
+    times, states, sites = vectors.shape
+    matrix, past, sign = matrices[0], columns[0], 1 - 2 * backward
+    for step in range(1, times):
+        time = times - 1 - step if backward else step
+        for row in range(states):
+            for column in range(states):
+                diagonal = weights[step, 0] if row == column else 0.0
+                for site in range(sites):
+                    matrix[row, column, site] = diagonal
+            for site in range(sites):
+                past[row, site] = 0.0
+            for back in range(1, weights.shape[1]):
+                weight, earlier = weights[step, back], vectors[time - sign * min(back, step), row]
+                for site in range(sites):
+                    past[row, site] -= weight * earlier[site]
+        for kind in range(len(infectious)):
+            state = infectious[kind]
+            for site in range(sites):
+                matrix[state, state, site] += fields[1, kind, time, site]
+        for arrow in range(len(arrows)):
+            source, by = arrows[arrow, 0], arrows[arrow, 2]
+            leaving = matrix[source, source]
+            moving = matrix[arrows[arrow, 1 - backward], arrows[arrow, backward]]
+            for site in range(sites):
+                rate = rates[arrow, site] * (fields[0, by, time, site] if by >= 0 else 1.0)
+                leaving[site] += rate
+                moving[site] -= rate
+        _implicit_step(matrices, columns, numbers, weights[step, 0], vectors[time])
 
 
 @lean
-def _implicit_step(work: Floats, shift: float, pace: float) -> float:
-    """Solve (A + shift) v = past, for the shift at which v sums to 1, and return that shift.
+def exert(arrows: Ints, infectious: Ints, rates: Floats, vectors: Floats, exerted: Floats) -> None:
+    """Add x_b and y_b, times rho . phi, to `exerted`. `vectors` holds rho and phi."""
+    _, times, _, sites = vectors.shape
+    for time in range(times):
+        rho, phi = vectors[0, time], vectors[1, time]
+        for kind in range(len(infectious)):
+            state = infectious[kind]
+            for site in range(sites):
+                exerted[0, kind, time, site] += rho[state, site] * phi[state, site]
+        for arrow in range(len(arrows)):
+            source, target, by = arrows[arrow, 0], arrows[arrow, 1], arrows[arrow, 2]
+            if by >= 0:
+                for site in range(sites):
+                    loss = rho[source, site] * (phi[source, site] - phi[target, site])
+                    exerted[1, by, time, site] += rates[arrow, site] * loss
 
-    The rows of `work` are A, room for its factors, past, v, and room for -dv/d(shift). Newton's
-    method is applied to 1 / sum(v), which is almost linear in the shift.
+
+@lean
+def _implicit_step(
+    matrices: Floats, columns: Floats, numbers: Floats, pace: float, result: Floats
+) -> None:
+    """Solve (A + shift) v = past, for the shift at which v sums to 1.
+
+    `matrices` are A and room for its factors. `columns` are past, and room for v and -dv/d(shift).
+    `numbers` are the shift of the step before, which is replaced, and room for four more.
+    Newton's method is applied to 1 / sum(v), which is almost linear in the shift.
     """
-    states = work.shape[1]
-    past, value, slope = 2 * states, 2 * states + 1, 2 * states + 2
-    valid = np.inf
+    states, sites = result.shape
+    value, slope = columns[1], columns[2]
+    shift, valid, least_pivot = numbers[0], numbers[1], numbers[2]
+    total, fall = numbers[3], numbers[4]
+    for site in range(sites):
+        valid[site] = np.inf
     for _ in range(_NEWTON_STEPS):
-        positive = True
-        for row in range(states):  # LU without pivoting, as for any M-matrix
-            for column in range(states):
-                entry = work[row, column] + (shift if row == column else 0.0)
-                for inner in range(min(row, column)):
-                    entry -= work[states + row, inner] * work[states + inner, column]
-                work[states + row, column] = (
-                    entry / work[states + column, column] if column < row else entry
-                )
-            positive &= work[states + row, row] > 0
-        if not positive:  # the shift has passed the principal eigenvalue
-            shift = (shift + valid) / 2 if valid < np.inf else shift + abs(shift) + pace
-            continue
-        valid = shift
-        for source in range(past, slope):
-            for row in range(states):
-                entry = work[source, row]
-                for column in range(row):
-                    entry -= work[states + row, column] * work[source + 1, column]
-                work[source + 1, row] = entry
-            for row in range(states - 1, -1, -1):
-                entry = work[source + 1, row]
-                for column in range(row + 1, states):
-                    entry -= work[states + row, column] * work[source + 1, column]
-                work[source + 1, row] = entry / work[states + row, row]
-        total = fall = 0.0
-        for row in range(states):
-            total += work[value, row]
-            fall += work[slope, row]
-        shift += total * (total - 1) / fall
-        if abs(total - 1) < 1e-6:
-            for row in range(states):
-                work[value, row] -= (total - 1) / fall * work[slope, row]
-            return shift
-    work[value, 0] = np.nan
-    return 0.0
+        _factorise(matrices[0], shift, matrices[1], least_pivot)
+        _solve(matrices[1], columns[0], value, total)
+        _solve(matrices[1], value, slope, fall)
+        unsettled = 0
+        for site in range(sites):
+            now, excess = shift[site], total[site] - 1
+            # Without positive pivots, the shift has passed the principal eigenvalue.
+            is_valid = least_pivot[site] > 0
+            back = (now + valid[site]) / 2 if valid[site] < np.inf else now + abs(now) + pace
+            fall[site] = excess / fall[site]
+            shift[site] = now + total[site] * fall[site] if is_valid else back
+            valid[site] = now if is_valid else valid[site]
+            unsettled += not (is_valid & (abs(excess) < _SUM_TOLERANCE))
+        if not unsettled:
+            break
+    for row in range(states):
+        for site in range(sites):
+            corrected = value[row, site] - fall[site] * slope[row, site]
+            result[row, site] = np.nan if unsettled else corrected
+
+
+@lean
+def _factorise(matrix: Floats, shift: Floats, factors: Floats, least_pivot: Floats) -> None:
+    """LU of matrix + shift without pivoting, as for any M-matrix. The pivots are kept inverted."""
+    states, _, sites = matrix.shape
+    for row in range(states):
+        for column in range(states):
+            for site in range(sites):
+                factors[row, column, site] = matrix[row, column, site]
+        for column in range(row):
+            for site in range(sites):
+                factors[row, column, site] *= factors[column, column, site]
+            for later in range(column + 1, states):
+                for site in range(sites):
+                    product = factors[row, column, site] * factors[column, later, site]
+                    factors[row, later, site] -= product
+        for site in range(sites):
+            pivot = factors[row, row, site] + shift[site]
+            least_pivot[site] = least_pivot[site] if row and least_pivot[site] < pivot else pivot
+            factors[row, row, site] = 1 / pivot
+
+
+@lean
+def _solve(factors: Floats, right: Floats, solution: Floats, total: Floats) -> None:
+    """`total` receives the sum of the solution."""
+    states, sites = right.shape
+    for row in range(states):
+        for site in range(sites):
+            solution[row, site] = right[row, site]
+        for column in range(row):
+            for site in range(sites):
+                solution[row, site] -= factors[row, column, site] * solution[column, site]
+    for site in range(sites):
+        total[site] = 0.0
+    for row in range(states - 1, -1, -1):
+        for column in range(row + 1, states):
+            for site in range(sites):
+                solution[row, site] -= factors[row, column, site] * solution[column, site]
+        for site in range(sites):
+            solution[row, site] *= factors[row, row, site]
+            total[site] += solution[row, site]

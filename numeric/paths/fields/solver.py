@@ -13,6 +13,7 @@ from numeric.arrays import Floats
 from numeric.model.epidemic import Epidemic
 from numeric.model.equilibria import endemic_state, extinct_momenta
 from numeric.paths.checks import PathChecks
+from numeric.paths.fields.jacobian import coarse_jacobian
 from numeric.paths.fields.response import Response
 from numeric.paths.interpolation import LocalPolynomial, quadrature_weights
 from numeric.paths.path import Path
@@ -32,7 +33,6 @@ _NEWTON_STEPS = 14
 _KRYLOV_STEPS = 25
 _RESIDUAL = 2e-6  # the action's error is of the order of its square
 _SHORTEST_STEP = 1 / 40  # of the continuation in locality
-_NUDGE = 1e-6
 
 
 def solve_by_fields(
@@ -63,7 +63,7 @@ def solve_by_fields(
 
             report()
             around = _resampled(guide.times, _fields_along(binned, guide), times)
-            settle = _newton_krylov(whole, _coarse_jacobian(coarse, around), report)
+            settle = _newton_krylov(whole, coarse_jacobian(coarse, around), report)
             if solved is None:
                 fields = _continued(settle, whole.prolong(coarse.restrict(around)))
             else:
@@ -101,24 +101,6 @@ def _fields_along(epidemic: Epidemic, path: Path) -> Floats:
     sources = path.shares[:, epidemic.infectious], -by_force[:, 2 * system.free_states :]
     matrices = contacts.dense, contacts.adjoint.dense
     return np.einsum("dij,dtbj->dibt", matrices, sources)
-
-
-def _coarse_jacobian(response: Response, fields: Floats) -> Floats:
-    """Of the response within the coarse space, by finite differences."""
-    contacts, sizes = response.epidemic.contacts, response.epidemic.sizes[:, None]
-    # The duals are passed back through the contacts once, in place of each response forward.
-    sides = zip((contacts.adjoint, contacts), response.duals, strict=True)
-    duals = np.array([sizes * (coupling @ (dual / sizes)) for coupling, dual in sides])
-
-    def amplitudes(fields: Floats) -> Floats:
-        return np.einsum("dib,dibt->dt", duals, response.exerted(fields))
-
-    base, columns = amplitudes(fields), []
-    for side, time in np.ndindex(base.shape):
-        nudged = fields.copy()
-        nudged[side, :, :, time] += _NUDGE * response.end_fields[side]
-        columns.append((amplitudes(nudged) - base).ravel() / _NUDGE)
-    return np.column_stack(columns)
 
 
 def _newton_krylov(
