@@ -169,8 +169,11 @@ def _optimised(evaluator: Evaluator, budget: Budget, cost: str) -> Control:
     if control.notes:
         return control
 
-    objective = ActionObjective(model, evaluator.jobs, evaluator.stage("Lowering the action"))
-    found = minimise(objective, budget, min(starts, key=rank).rates, TOLERANCE)
+    rates, stage = min(starts, key=rank).rates, evaluator.stage("Lowering the action")
+    for rough in True, False:  # rough paths lead the way, and refined ones judge the end of it
+        objective = ActionObjective(model, evaluator.paths, stage, rough)
+        found = minimise(objective, budget, rates, TOLERANCE / (1 + rough))
+        rates = found.rates
     if found.gap > _LOOSEST_GAP:
         raise ConvergenceError(
             f"the best treatment was not found: up to {found.gap:.0%} of the action may remain"

@@ -46,5 +46,6 @@ class PlansByBudget:
         treated = replace(model, treatment=rates)
         if len(rates) == 1 or not self._has_action or treated.r0 < NEAR_THRESHOLD:
             return rates
-        objective = ActionObjective(model, self.evaluator.jobs, self.evaluator.stage(stage))
+        paths, progress = self.evaluator.paths, self.evaluator.stage(stage)
+        objective = ActionObjective(model, paths, progress, rough=True)
         return minimise(objective, budget, rates, 30 * TOLERANCE).rates

@@ -1,6 +1,7 @@
 """Find the action and the time that a plan leaves."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,12 @@ import numpy as np
 from numeric.arrays import Floats
 from numeric.control.comparison import Outcome
 from numeric.control.objectives import endemic_prevalence
+from numeric.control.path_sequence import PathSequence
 from numeric.estimators.question import Question
 from numeric.io.plan_file import Intervention
 from numeric.model.initial_state import initial_state, loaded_start
 from numeric.model.interventions import with_plan
 from numeric.model.model import Model, checked_model, require_cycle
-from numeric.paths.routes import find_routes
 from numeric.prediction.lifetime import THEORIES, estimate_lifetime, estimators_for, workspace_for
 from numeric.runtime.arguments import checked_seed, one_of
 from numeric.runtime.errors import ConvergenceError, InputError
@@ -70,6 +71,10 @@ class Evaluator:
         """The fields of a `Comparison` that say what was asked."""
         return {"model": self.model, "initial": self.initial, "theory": self.theory}
 
+    @cached_property
+    def paths(self) -> PathSequence:
+        return PathSequence(self.jobs)
+
     def stage(self, name: str) -> Progress:
         """Reports this stage, whatever the solver within it reports."""
         return lambda *_: self.progress(name, None)
@@ -88,10 +93,14 @@ class Evaluator:
         prevalence = endemic_prevalence(model.epidemic) * model.sizes.sum() / self.model.sizes.sum()
         if timed:
             question = Question.of(model, **self.initial)
-            workspace = workspace_for(self.theory, self.jobs, self.stage(stage), seed=self.seed)
+            workspace = workspace_for(
+                self.theory, self.jobs, self.stage(stage), seed=self.seed, near=self.paths.last
+            )
             estimators = estimators_for(self.theory, question)
             lifetime = estimate_lifetime(question, workspace, estimators, beside=self.beside)
             action = lifetime.node.action
+            if lifetime.node.routes:
+                self.paths.remember(lifetime.node.routes[0])
             # The paths of many plans on a large graph would fill the memory.
             node = replace(lifetime.node, path=None, routes=())
             lifetime = replace(
@@ -99,7 +108,7 @@ class Evaluator:
             )
         elif prevalence:
             try:
-                routes = find_routes(model.epidemic, jobs=self.jobs, progress=self.stage(stage))
+                routes = self.paths.routes(model.epidemic, progress=self.stage(stage))
                 action = routes[0].path.action
             except ConvergenceError:
                 action = np.nan

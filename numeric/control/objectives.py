@@ -1,17 +1,18 @@
 """What a plan can be chosen to minimise: the action, the prevalence, and R0."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lgmres
 
 from numeric.arrays import Floats
 from numeric.control.descent import Budget
+from numeric.control.path_sequence import PathSequence
 from numeric.model.epidemic import THRESHOLD, Epidemic
 from numeric.model.equilibria import endemic_state
 from numeric.model.model import Model
-from numeric.paths.routes import Route, find_routes
+from numeric.paths.routes import Route
 from numeric.runtime.progress import Progress, silent
 
 _MOST_SWEEPS = 20_000
@@ -30,20 +31,20 @@ def combined_action(routes: list[Route]) -> tuple[float, Floats]:
     return float(actions[0] + np.log(total)), shares / total
 
 
+@dataclass(frozen=True)
 class ActionObjective:
-    """The action and its gradient, by the extra rates. A path may start from the one before."""
+    """The action and its gradient, by the extra rates. `rough` is as in `solve_path`."""
 
-    def __init__(self, model: Model, jobs: int | None = None, progress: Progress = silent) -> None:
-        self._model, self._jobs, self._progress = model, jobs, progress
-        self._last: Route | None = None
+    model: Model
+    paths: PathSequence = field(default_factory=PathSequence)
+    progress: Progress = silent
+    rough: bool = False
 
     def __call__(self, rates: Floats) -> tuple[float, Floats]:
-        treated = replace(self._model, treatment=rates)
-        routes = find_routes(
-            treated.epidemic, every=True, near=self._last, jobs=self._jobs, progress=self._progress
+        treated = replace(self.model, treatment=rates)
+        routes = self.paths.routes(
+            treated.epidemic, every=True, rough=self.rough, progress=self.progress
         )
-        if len(treated.dynamics.states) > 2:  # with two, a fresh start is as quick
-            self._last = routes[0]
         action, shares = combined_action(routes)
         slopes, gradient = treated.treatment_slopes, np.zeros(len(rates))
         for route, share in zip(routes, shares, strict=True):

@@ -122,11 +122,13 @@ def _saturated(model: Model) -> Model:
 def _knapsack(
     evaluator: Evaluator, removal: Removal, view: Callable[[Model], Model], use_path: bool
 ) -> Knapsack:
+    paths = evaluator.paths if use_path else None
+
     @lru_cache(maxsize=max(4, int(_REMEMBERED_NUMBERS / len(removal.costs))))
     def assess(selection: bytes) -> tuple[float, Floats]:
         taken = np.frombuffer(selection, int)
         left = view(with_plan(evaluator.model, removal.plan_of(taken)))
-        found = sensitivity(left, use_path, evaluator.jobs, evaluator.stage("Searching for a plan"))
+        found = sensitivity(left, paths, evaluator.stage("Searching for a plan"))
         return found.persistence, removal.scores_of(taken, found)
 
     limits = removal.costs, removal.capacities, removal.budget

@@ -1,6 +1,6 @@
 """How much each individual and each contact adds to the action, from one optimal path."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -8,9 +8,10 @@ from scipy import sparse
 from numeric.arrays import Floats
 from numeric.control.centrality import leading_vectors
 from numeric.control.objectives import combined_action, site_gains
-from numeric.model.epidemic import THRESHOLD, Epidemic
+from numeric.control.path_sequence import PathSequence
+from numeric.model.epidemic import THRESHOLD
 from numeric.model.model import Model
-from numeric.paths.routes import Route, find_routes
+from numeric.paths.routes import Route
 from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.progress import Progress
 
@@ -22,69 +23,70 @@ class Sensitivity:
     """A model's persistence, and its derivatives, up to a common factor below threshold.
 
     `persistence` is the action, or R0 - 1 up to threshold or without a path, so that it falls
-    all the way. `by_member[i]` is by the size of site i, and `by_weight[u, v]`, on a graph, is by
-    the weight with which u infects v.
+    all the way. `routes` pairs each route with the derivative of the persistence by its action.
     """
 
+    model: Model
     persistence: float
-    by_member: Floats
-    by_weight: sparse.csr_array | None
+    routes: tuple[tuple[Route, float], ...] = ()
+
+    @property
+    def by_member(self) -> Floats:
+        """By the size of each site."""
+        right, left = _r0_vectors(self.model)
+        scores = self._weight_of_r0 * _unit(right * (self.model.structure.contacts.adjoint @ left))
+        for route, share in self.routes:
+            scores[route.sites] += share * _by_member(route)
+        return scores
+
+    @property
+    def by_weight(self) -> sparse.csr_array:
+        """On a graph: [u, v] is by the weight with which u infects v."""
+        (right, left), links = _r0_vectors(self.model), self.model.structure.contacts.matrix.tocoo()
+        of_r0 = self._weight_of_r0 * _unit(right[links.col] * left[links.row])
+        entries = [(of_r0, links.col, links.row)]
+        for route, share in self.routes:
+            own, sites = route.component.contacts.matrix.tocoo(), route.sites
+            entries.append((share * route.contact_gradient(), sites[own.col], sites[own.row]))
+        values, sources, targets = map(np.concatenate, zip(*entries, strict=True))
+        return sparse.csr_array((values, (sources, targets)), shape=links.shape)
+
+    @property
+    def _weight_of_r0(self) -> float:
+        return _NEGLIGIBLE if self.routes else 1.0
 
 
-def sensitivity(model: Model, use_path: bool, jobs: int | None, progress: Progress) -> Sensitivity:
+def sensitivity(model: Model, paths: PathSequence | None, progress: Progress) -> Sensitivity:
+    """From rough paths, or without `paths` from R0."""
     progress("Finding the sensitivities", None)
-    of_r0 = _of_r0(model)
-    if not use_path or model.r0 <= THRESHOLD:
-        return of_r0
+    if paths is None or model.r0 <= THRESHOLD:
+        return Sensitivity(model, model.r0 - 1)
     try:
-        routes = find_routes(model.epidemic, every=True, jobs=jobs, progress=progress)
+        routes = paths.routes(model.epidemic, every=True, rough=True, progress=progress)
     except ConvergenceError:  # such a plan ranks last, but R0 still shows the way on from it
-        return replace(of_r0, persistence=np.inf)
+        return Sensitivity(model, np.inf)
     action, shares = combined_action(routes)
-    by_member, entries = _NEGLIGIBLE * of_r0.by_member, []
-    for route, share in zip(routes, shares, strict=True):
-        links = _unpooled(route.component).contacts.matrix.tocoo()
-        by_contact = replace(route, component=_unpooled(route.component)).contact_gradient()
-        infecting = np.bincount(links.col, by_contact * links.data, len(route.sites)).astype(float)
-        by_member[route.sites] += share * _by_member(route, infecting)
-        entries.append((share * by_contact, route.sites[links.col], route.sites[links.row]))
-    if of_r0.by_weight is None:
-        return Sensitivity(action, by_member, None)
-    values, sources, targets = map(np.concatenate, zip(*entries, strict=True))
-    by_weight = sparse.csr_array((values, (sources, targets)), shape=of_r0.by_weight.shape)
-    return Sensitivity(action, by_member, by_weight + _NEGLIGIBLE * of_r0.by_weight)
+    return Sensitivity(model, action, tuple(zip(routes, shares.tolist(), strict=True)))
 
 
-def _by_member(route: Route, infecting: Floats) -> Floats:
+def _by_member(route: Route) -> Floats:
     """The action that one member of each site carries: its own p dx, less each term of H in which
-    it takes part. `infecting` is minus the integral of those in which its site infects others."""
+    it takes part."""
     shares, momenta = route.path.shares, route.path.momenta
     own = ((momenta[1:] + momenta[:-1]) / 2 * np.diff(shares, axis=0)).sum(axis=(0, 1))
     moving = (route.rate_gradient() * route.component.rates).sum(axis=0)
-    return own + (moving + infecting) / route.component.sizes
+    return own + (moving + route.infecting_gradient()) / route.component.sizes
 
 
-def _unpooled(epidemic: Epidemic) -> Epidemic:
-    contacts = epidemic.contacts
-    if contacts.pool is None:
-        return epidemic
-    whole = replace(contacts, matrix=(contacts.matrix @ contacts.pool).tocsr(), pool=None)
-    return replace(epidemic, contacts=whole)
+def _r0_vectors(model: Model) -> tuple[Floats, Floats]:
+    """A contact from j to i adds right[j] left[i] to R0, at first order.
 
-
-def _of_r0(model: Model) -> Sensitivity:
-    """First-order perturbation of the leading eigenvalue. Ties go to the best connected."""
-    contacts, gains = model.structure.contacts, site_gains(model.epidemic)
-    right, left = leading_vectors(model)
+    Ties go to the best connected.
+    """
+    contacts, (right, left) = model.structure.contacts, leading_vectors(model)
     right = right + 1e-3 * _unit(contacts @ np.ones(contacts.sites))
     left = left + 1e-3 * _unit(contacts.adjoint @ np.ones(contacts.sites))
-    by_member = _unit(right * (contacts.adjoint @ (left * gains)))
-    if not model.is_graph:
-        return Sensitivity(model.r0 - 1, by_member, None)
-    links = contacts.matrix.tocoo()
-    values = _unit(right[links.col] * (left * gains)[links.row])
-    by_weight = sparse.csr_array((values, (links.col, links.row)), shape=links.shape)
-    return Sensitivity(model.r0 - 1, by_member, by_weight)
+    return right, left * site_gains(model.epidemic)
 
 
 def _unit(values: Floats) -> Floats:

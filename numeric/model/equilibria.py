@@ -19,7 +19,7 @@ from numeric.model.fixed_point import NEGLIGIBLE, fixed_point
 Value = TypeVar("Value")
 
 
-def _remembered(function: Callable[[Epidemic], Value]) -> Callable[[Epidemic], Value]:
+def remembered(function: Callable[[Epidemic], Value]) -> Callable[[Epidemic], Value]:
     """Keep the function's value for as long as its epidemic lives."""
     values: WeakKeyDictionary[Epidemic, Value] = WeakKeyDictionary()
 
@@ -44,7 +44,7 @@ class Endemic:
     obstacle: str | None = None
 
 
-@_remembered
+@remembered
 def endemic_state(epidemic: Epidemic) -> Endemic:
     """Iterate from everyone infectious, and from few, to see whether they end in one state."""
     below = f"R0 = {epidemic.r0:.6g} is not above 1"
@@ -70,7 +70,7 @@ def endemic_state(epidemic: Epidemic) -> Endemic:
     return Endemic(x)
 
 
-@_remembered
+@remembered
 def extinct_momenta(epidemic: Epidemic) -> Floats:
     """p[state, site] at the extinct state, where x is disease free.
 
@@ -150,7 +150,7 @@ class EndFields:
     costs: Floats
 
 
-@_remembered
+@remembered
 def end_fields(epidemic: Epidemic) -> EndFields:
     """Those of an epidemic above threshold."""
     x = np.asarray(endemic_state(epidemic).x)

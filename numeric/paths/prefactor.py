@@ -40,7 +40,8 @@ def component_time(route: Route, *, classes: bool) -> ComponentTime:
         reduced, kept = leading_mode_model(component.sis), "the leading eigenvector"
         simpler = solve_path(reduced, jobs=1)
     else:
-        (reduced, simpler), kept = end_state_path(component), "the endemic force of infection"
+        reduced, simpler = end_state_path(component, path)
+        kept = "the endemic force of infection"
     # The prefactor falls as one over the root of the size, which is scaled to match the action.
     prefactor = site_prefactor(reduced, simpler) - math.log(path.action / simpler.action) / 2
     bins = len(reduced.sizes)

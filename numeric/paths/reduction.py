@@ -7,7 +7,7 @@ from scipy import sparse
 
 from numeric.arrays import Floats, Ints
 from numeric.model.epidemic import Epidemic
-from numeric.model.equilibria import end_fields
+from numeric.model.equilibria import end_fields, remembered
 from numeric.model.sis import SisEpidemic
 from numeric.networks.coupling import Coupling
 from numeric.paths.path import Path
@@ -41,6 +41,12 @@ def end_state_model(epidemic: Epidemic) -> Epidemic:
     Site i meets site j in proportion to the force on i at the endemic state, and to the cost of
     an infectious j at the extinct state. Before binning, that keeps both states as they are.
     """
+    return _end_state_bins(epidemic)[0]
+
+
+@remembered
+def _end_state_bins(epidemic: Epidemic) -> tuple[Epidemic, Ints]:
+    """The `end_state_model`, and each site's bin."""
     ends, count = end_fields(epidemic), max(2, MOST_COORDINATES // (len(epidemic.infected) - 1))
     felt, given = ends.forces.sum(axis=0), ends.costs.sum(axis=0)
     traits = [np.sqrt(felt), *([] if epidemic.contacts.symmetric else [np.sqrt(given)])]
@@ -51,20 +57,23 @@ def end_state_model(epidemic: Epidemic) -> Epidemic:
     contacts = _rank_one(forces.sum(axis=0), costs.sum(axis=0), sizes, False)
     binned = Epidemic(epidemic.dynamics, contacts, rates)
     gain = binned.forces(binned.stationary_shares(forces)).sum() / forces.sum()
-    return Epidemic(epidemic.dynamics, contacts.scaled(1 / gain), rates)
+    return Epidemic(epidemic.dynamics, contacts.scaled(1 / gain), rates), bin_of
 
 
 def end_state_path(
-    epidemic: Epidemic, near: Epidemic | None = None, progress: Progress = silent
+    epidemic: Epidemic, whole: Path | None = None, progress: Progress = silent
 ) -> tuple[Epidemic, Path]:
     """The `end_state_model` and its path, which the field iteration and the prefactor share.
 
-    That of a `near` epidemic, if it was solved, is the first guess.
+    If the epidemic's own path is known, as `whole`, its means over the bins are the first guess.
     """
     if epidemic not in _SOLVED:
-        binned, guess = end_state_model(epidemic), _SOLVED.get(near) if near else None
-        guess = guess if guess and guess[0].rates.shape == binned.rates.shape else None
-        path = solve_sites_by_iamm(binned, near=guess, tolerance=1e-4, progress=progress)
+        (binned, bin_of), near = _end_state_bins(epidemic), None
+        if whole:
+            members = np.eye(len(binned.sizes))[bin_of] * epidemic.sizes[:, None] / binned.sizes
+            shares, momenta = whole.shares @ members, whole.momenta @ members
+            near = binned, whole.with_states(binned, shares, momenta)
+        path = solve_sites_by_iamm(binned, near=near, tolerance=1e-4, progress=progress)
         _SOLVED[epidemic] = binned, path
     return _SOLVED[epidemic]
 

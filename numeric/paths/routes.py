@@ -52,13 +52,10 @@ class Route:
 
     def contact_gradient(self) -> Floats:
         """The action's derivative by each stored entry of `component.contacts.matrix`."""
-        system, contacts, path = SiteSystem(self.component), self.component.contacts, self.path
-        by_force = system.evaluate(system.kernels.gradient, system_states(path))
-        by_force = by_force[:, 2 * system.free_states :]
-        by_force *= quadrature_weights(path.times)[:, None, None] * contacts.sizes
+        contacts, by_force = self.component.contacts, self._by_force() * self.component.sizes
         receiving, sending = (
             np.ascontiguousarray(each.reshape(-1, contacts.sites).T)
-            for each in (by_force, path.shares[:, self.component.infectious])
+            for each in (by_force, self.path.shares[:, self.component.infectious])
         )
         sending = sending if contacts.pool is None else contacts.pool @ sending
         links = contacts.matrix.tocoo()
@@ -69,6 +66,20 @@ class Route:
             gradient[span] = -np.einsum("et,et->e", rows, columns)
         return gradient
 
+    def infecting_gradient(self) -> Floats:
+        """The action's derivative by a factor on all the infection that each site passes on."""
+        component, sites = self.component, len(self.sites)
+        costs = component.contacts.adjoint @ self._by_force().reshape(-1, sites).T
+        sending = self.path.shares[:, component.infectious].reshape(-1, sites)
+        return -np.einsum("it,ti->i", costs, sending) * component.sizes
+
+    def _by_force(self) -> Floats:
+        """dH/d(force) of one member, times dt, of the shape (times, infectious states, sites)."""
+        system = SiteSystem(self.component)
+        gradient = system.evaluate(system.kernels.gradient, system_states(self.path))
+        weights = quadrature_weights(self.path.times)[:, None, None]
+        return gradient[:, 2 * system.free_states :] * weights
+
 
 def find_routes(
     epidemic: Epidemic,
@@ -76,6 +87,7 @@ def find_routes(
     every: bool = False,
     down_to: float = np.inf,
     near: Route | None = None,
+    rough: bool = False,
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> list[Route]:
@@ -83,7 +95,8 @@ def find_routes(
 
     Infection never returns to a strongly connected component that has lost it once those
     upstream are clear. So they die out one by one, and the largest action sets the time.
-    Components whose action could exceed `down_to` are solved in any case.
+    Components whose action could exceed `down_to` are solved in any case. `near` and `rough` are
+    as in `solve_path`.
     """
     if obstacle := endemic_state(epidemic).obstacle:
         raise NoPathError(obstacle)
@@ -92,7 +105,7 @@ def find_routes(
         if not is_stable(component):
             raise NoPathError("the endemic state is unstable, and the infection comes in waves")
         guide = (near.component, near.path) if near else None
-        return solve_path(component, near=guide, jobs=jobs, progress=progress)
+        return solve_path(component, near=guide, rough=rough, jobs=jobs, progress=progress)
 
     if not epidemic.transmitting.component_of.any():
         return [Route(np.arange(len(epidemic.sizes)), epidemic, path_of(epidemic))]

@@ -1,10 +1,13 @@
 """Find the self-consistent fields, on finer and finer meshes until the path passes its checks.
 
-A model of a few bins, solved by the IAMM, gives the first guess and the mesh. Its Jacobian
-preconditions a Newton-Krylov iteration on the whole network.
+A `Guide` gives the first guess and the mesh. The Jacobian of a model of a few bins preconditions
+a Newton-Krylov iteration on the whole network.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import linalg, optimize
@@ -13,13 +16,14 @@ from numeric.arrays import Floats
 from numeric.model.epidemic import Epidemic
 from numeric.model.equilibria import endemic_state, extinct_momenta
 from numeric.paths.checks import PathChecks
+from numeric.paths.fields.guide import Guide, borrowed_guide, own_guide, remember_guide
 from numeric.paths.fields.jacobian import coarse_jacobian
 from numeric.paths.fields.response import Response
 from numeric.paths.interpolation import LocalPolynomial, quadrature_weights
 from numeric.paths.path import Path
-from numeric.paths.reduction import end_state_path
-from numeric.paths.site_system import SiteSystem, system_states
-from numeric.runtime.cores import row_pool
+from numeric.paths.reduction import end_state_model
+from numeric.paths.site_system import SiteSystem
+from numeric.runtime.cores import OverRows, row_pool
 from numeric.runtime.errors import ConvergenceError, InputError
 from numeric.runtime.progress import Progress, silent
 
@@ -43,38 +47,61 @@ def solve_by_fields(
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Path:
-    """The path of a strongly connected epidemic. `tolerance` is relative, on the action."""
+    """The path of a strongly connected epidemic. `tolerance` is relative, on the action.
+
+    `near` is an epidemic that this solver has solved, with any sites.
+    """
     most = min(_MOST_POINTS, _MOST_CELLS / len(epidemic.sizes) / len(epidemic.infected))
     if most < 3 * _FIRST_POINTS:
         raise InputError(
             f"{len(epidemic.sizes):,} sites of {len(epidemic.infected)} states are too many for a "
             "path in memory; use --model degree or --model centrality, or fadeout simulate"
         )
-    binned, guide = end_state_path(epidemic, near[0] if near else None, progress)
-    fineness, reach, coarse_action = min(1, _FIRST_POINTS / len(guide.times)) ** 0.5, 1.5, np.inf
-    solved: tuple[Floats, Floats] | None = None
+    binned = end_state_model(epidemic)
     with row_pool(jobs) as over_rows, np.errstate(all="ignore"):
-        while True:
-            times = _mesh(guide.times, fineness, reach)
-            whole, coarse = (Response(each, times, over_rows) for each in (epidemic, binned))
+        refine = partial(_refined, epidemic, binned, tolerance, most, over_rows, progress)
+        if near and (borrowed := borrowed_guide(near[0], binned)):
+            with suppress(ConvergenceError):
+                return refine(borrowed, retry=False)
+        return refine(own_guide(epidemic, progress), retry=True)
 
-            def report(*_: object, points: int = len(times)) -> None:
-                progress(f"Iterating the fields on {points} time points", None)
 
-            report()
-            around = _resampled(guide.times, _fields_along(binned, guide), times)
-            settle = _newton_krylov(whole, coarse_jacobian(coarse, around), report)
-            if solved is None:
-                fields = _continued(settle, whole.prolong(coarse.restrict(around)))
-            else:
-                fields = _continued(settle, _resampled(*solved, times), retry=False)
-            path = _path(whole, fields, coarse_action)
-            if path.checks.fault(tolerance) is None:
-                return path
-            if len(times) * _GROWTH > most:
-                raise path.checks.failure(tolerance, len(times))
-            solved, coarse_action, fineness = (times, fields), path.action, fineness * _GROWTH
-            reach *= 2 if path.checks.end_points > _END_GAP else 1
+def _refined(
+    epidemic: Epidemic,
+    binned: Epidemic,
+    tolerance: float,
+    most_points: float,
+    over_rows: OverRows,
+    progress: Progress,
+    guide: Guide,
+    *,
+    retry: bool,
+) -> Path:
+    fineness, reach, coarse_action = min(1, _FIRST_POINTS / len(guide.mesh)) ** 0.5, 1.5, np.inf
+    solved: tuple[Floats, Floats] | None = None
+    while True:
+        times = _mesh(guide.mesh, fineness, reach)
+        whole, coarse = (Response(each, times, over_rows) for each in (epidemic, binned))
+
+        def report(*_: object, points: int = len(times)) -> None:
+            progress(f"Iterating the fields on {points} time points", None)
+
+        report()
+        amplitudes = _resampled(guide.times, guide.amplitudes, times)
+        settle = _newton_krylov(whole, coarse_jacobian(coarse, coarse.prolong(amplitudes)), report)
+        if solved is None:
+            fields = _continued(settle, whole.prolong(amplitudes), retry=retry)
+        else:
+            fields = _continued(settle, _resampled(*solved, times), retry=False)
+        path = _path(whole, fields, coarse_action)
+        guide = replace(guide, times=times, amplitudes=whole.restrict(fields))
+        if path.checks.fault(tolerance) is None:
+            remember_guide(epidemic, guide)
+            return path
+        if len(times) * _GROWTH > most_points:
+            raise path.checks.failure(tolerance, len(times))
+        solved, coarse_action, fineness = (times, fields), path.action, fineness * _GROWTH
+        reach *= 2 if path.checks.end_points > _END_GAP else 1
 
 
 def _mesh(guide: Floats, fineness: float, reach: float) -> Floats:
@@ -93,14 +120,6 @@ def _mesh(guide: Floats, fineness: float, reach: float) -> Floats:
 
 def _resampled(times: Floats, fields: Floats, at: Floats) -> Floats:
     return np.ascontiguousarray(fields @ LocalPolynomial(times, np.eye(len(times)))(at).T)
-
-
-def _fields_along(epidemic: Epidemic, path: Path) -> Floats:
-    system, contacts = SiteSystem(epidemic), epidemic.contacts
-    by_force = system.evaluate(system.kernels.gradient, system_states(path))
-    sources = path.shares[:, epidemic.infectious], -by_force[:, 2 * system.free_states :]
-    matrices = contacts.dense, contacts.adjoint.dense
-    return np.einsum("dij,dtbj->dibt", matrices, sources)
 
 
 def _newton_krylov(

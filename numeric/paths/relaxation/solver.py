@@ -30,6 +30,7 @@ _MOST_POINTS = 3000
 _MOST_CELLS = 4e8  # sides times sites times points
 _MOST_MESHES = 60
 _SINGLE_CELLS = 2e6  # from here on, single precision is used if it will do
+_LOOSEST_TOLERANCE = 1e-5  # to which the sweeps converge, even if the mesh is not refined
 _SLOW_SHARE = 0.05  # an independent sweep gains about this share; below it, coupled sweeps win
 
 
@@ -80,7 +81,9 @@ def _relax(
 
     # The action's error is the square of the path's. A path so large that it is kept in single
     # precision gets less of a margin.
-    goal = (0.2 if forces.dtype == np.float32 else 0.02) * np.sqrt(tolerance)
+    goal = (0.2 if forces.dtype == np.float32 else 0.02) * np.sqrt(
+        min(tolerance, _LOOSEST_TOLERANCE)
+    )
     is_last_resort = method is _Method.PSEUDO_TIME
     if method is _Method.SLIDING:
         fronts = SlidingFronts(epidemic)

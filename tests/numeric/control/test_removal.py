@@ -9,6 +9,7 @@ from numeric import InputError, best_cut, best_vaccination, solve_exactly
 from numeric.control.betweenness import betweenness
 from numeric.control.centrality import net_shield
 from numeric.control.exchange import Knapsack, exchanged, greedy
+from numeric.control.path_sequence import PathSequence
 from numeric.control.sensitivity import sensitivity
 from numeric.exact.equation import exact_log_time
 from numeric.model.whole_numbers import resized
@@ -19,7 +20,7 @@ BIMODAL = "bimodal:n=200,low=5,high=50,fraction=0.1"
 
 
 def sensitivities(model):
-    return sensitivity(model, True, 1, silent)
+    return sensitivity(model, PathSequence(1), silent)
 
 
 @pytest.mark.parametrize("dynamics", ["sis", pytest.param("sirs", marks=pytest.mark.slow)])
