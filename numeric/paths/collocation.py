@@ -13,12 +13,14 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from scipy import linalg
 
 from numeric.arrays import Floats
 from numeric.runtime.errors import ConvergenceError
 
 _NEWTON_STEPS = 16
+_CHORD_RATE = 0.1  # while corrections shrink this fast, they are cheaper than a factorisation
 _LEAST_DAMPING = 1 / 32  # a shorter continuation step is cheaper than more damping
 
 
@@ -100,6 +102,9 @@ def collocate(
                 following = correction(trial)
                 if damping == 1 and size(following) < tolerance:
                     return (trial + following)[::2, :-1]
+                if damping == 1 and size(following) < _CHORD_RATE * size(step):
+                    unknowns, step = trial, following  # the same factors still serve
+                    continue
                 if size(following) <= (1 - damping / 2) * size(step):
                     break
                 damping /= 2
@@ -188,16 +193,17 @@ class _Equations:
         below, above = half + width, 2 * width - half - 1
         band = np.zeros((2 * below + above + 1, (intervals + 1) * width), order="F")
 
-        def place(values: Floats, row: np.ndarray | int, column: np.ndarray | int) -> None:
-            rows = row + np.arange(values.shape[-2])[:, None]
-            columns = column + np.arange(values.shape[-1])
-            band[below + above + rows - columns, columns] = values
+        def place(values: Floats, row: int, column: int) -> None:
+            """Blocks that follow each other along the diagonal, from this row and column on."""
+            down, across = band.strides
+            start = band.ravel("F")[column * len(band) + below + above + row - column :]
+            as_strided(start, values.shape, (width * across, down, across - down))[:] = values
 
-        interval = np.arange(intervals)[:, None, None]
-        place(self.connection.leaving[0], 0, 0)
-        place(blocks, half + interval * width + (interval >= centre), interval * width)
-        place(self.direction[None], half + centre * width, centre * width)
-        place(self.connection.arriving[0], half + intervals * width + 1, intervals * width)
+        place(self.connection.leaving[0][None], 0, 0)
+        place(blocks[:centre], half, 0)
+        place(self.direction[None, None], half + centre * width, centre * width)
+        place(blocks[centre:], half + centre * width + 1, centre * width)
+        place(self.connection.arriving[0][None], half + intervals * width + 1, intervals * width)
         factors, pivots, _ = linalg.lapack.dgbtrf(band, below, above, overwrite_ab=True)
         # A singular matrix gives corrections that are not finite, and those fail the step.
         return lambda right: linalg.lapack.dgbtrs(factors, below, above, right, pivots)[0]

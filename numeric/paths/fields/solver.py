@@ -1,7 +1,7 @@
 """Find the self-consistent fields, on finer and finer meshes until the path passes its checks.
 
 A `Guide` gives the first guess and the mesh. The Jacobian of a model of a few bins preconditions
-a Newton-Krylov iteration on the whole network.
+the iteration on the whole network, which is Anderson's, or Newton-Krylov where that stalls.
 """
 
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg
 
 from numeric.arrays import Floats
 from numeric.model.epidemic import Epidemic
@@ -22,6 +22,7 @@ from numeric.paths.fields.response import Response
 from numeric.paths.interpolation import LocalPolynomial, quadrature_weights
 from numeric.paths.path import Path
 from numeric.paths.reduction import end_state_model
+from numeric.paths.relaxation.anderson import Anderson
 from numeric.paths.site_system import SiteSystem
 from numeric.runtime.cores import OverRows, row_pool
 from numeric.runtime.errors import ConvergenceError, InputError
@@ -33,6 +34,7 @@ _MOST_POINTS = 1500
 _MOST_CELLS = 1.5e8  # sites times states times mesh points
 _STEP_GROWTH = 0.2  # of the step, per unit of time, on the first mesh
 _END_GAP = 2e-4  # tails that end further than this from the equilibria are lengthened
+_PATIENCE = 8  # extrapolations in which the residual must halve
 _NEWTON_STEPS = 14
 _KRYLOV_STEPS = 25
 _RESIDUAL = 2e-6  # the action's error is of the order of its square
@@ -88,7 +90,7 @@ def _refined(
 
         report()
         amplitudes = _resampled(guide.times, guide.amplitudes, times)
-        settle = _newton_krylov(whole, coarse_jacobian(coarse, coarse.prolong(amplitudes)), report)
+        settle = _settler(whole, coarse_jacobian(coarse, coarse.prolong(amplitudes)), report)
         if solved is None:
             fields = _continued(settle, whole.prolong(amplitudes), retry=retry)
         else:
@@ -122,7 +124,7 @@ def _resampled(times: Floats, fields: Floats, at: Floats) -> Floats:
     return np.ascontiguousarray(fields @ LocalPolynomial(times, np.eye(len(times)))(at).T)
 
 
-def _newton_krylov(
+def _settler(
     response: Response, jacobian: Floats, report: Callable[..., None]
 ) -> Callable[[Floats, float], Floats | None]:
     """A function from a guess and a locality to the fixed point, or to None if it is not found.
@@ -151,28 +153,55 @@ def _newton_krylov(
             rest = step[:-1].reshape(2, -1) - amplitudes - step[-1] * coarse_slide
             return scale * (residual + step[-1] * slide + response.prolong(rest))
 
-        try:
-            found = optimize.newton_krylov(
-                correction,
-                guess * scale,
-                rdiff=1e-7,
-                method="gmres",
-                inner_maxiter=_KRYLOV_STEPS,
-                maxiter=_NEWTON_STEPS,
-                f_tol=_RESIDUAL,
-                tol_norm=np.linalg.norm,
-            )
-        except (optimize.NoConvergence, ValueError, OverflowError):  # the last two: not finite
-            return None
-        return found / scale
+        found = _extrapolated(correction, guess * scale, response.over_rows)
+        if found is None:
+            found = _by_newton_krylov(correction, guess * scale)
+        return None if found is None else found / scale
 
     return settle
+
+
+def _extrapolated(
+    correction: Callable[[Floats], Floats], guess: Floats, over_rows: OverRows
+) -> Floats | None:
+    """A zero of the correction by Anderson's method, which takes about half the responses of
+    Newton's. It is given up as soon as it stalls."""
+    state = guess.reshape(1, -1).copy()
+    anderson = Anderson(np.broadcast_to(1.0, state.shape), state.shape, over_rows)
+    best, stale = np.inf, 0
+    while stale < _PATIENCE:
+        step = correction(state.reshape(guess.shape)).reshape(state.shape)
+        if not np.isfinite(residual := float(np.linalg.norm(step))):
+            break
+        if residual <= _RESIDUAL:
+            return state.reshape(guess.shape)
+        anderson.advance(state, state + step)
+        best, stale = (residual, 0) if residual < best / 2 else (best, stale + 1)
+    return None
+
+
+def _by_newton_krylov(correction: Callable[[Floats], Floats], guess: Floats) -> Floats | None:
+    from scipy import optimize
+
+    try:
+        return optimize.newton_krylov(
+            correction,
+            guess,
+            rdiff=1e-7,
+            method="gmres",
+            inner_maxiter=_KRYLOV_STEPS,
+            maxiter=_NEWTON_STEPS,
+            f_tol=_RESIDUAL,
+            tol_norm=np.linalg.norm,
+        )
+    except (optimize.NoConvergence, ValueError, OverflowError):  # the last two: not finite
+        return None
 
 
 def _continued(
     settle: Callable[[Floats, float], Floats | None], fields: Floats, *, retry: bool = True
 ) -> Floats:
-    """If Newton's method fails, go in steps from contacts of rank one to the network's own."""
+    """If the iteration fails, go in steps from contacts of rank one to the network's own."""
     done, step = 0.0, 1.0
     while done < 1:
         locality = min(1.0, done + step)
