@@ -27,6 +27,7 @@ class Outcome:
     action: float | None
     prevalence: float
     lifetime: Lifetime | None = None
+    work: float = 0.0  # of the runs that measured its time
 
     @property
     def rates(self) -> Floats:

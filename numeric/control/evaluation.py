@@ -86,19 +86,29 @@ class Evaluator:
         nothing = Intervention.nothing(len(self.model.sizes))
         return self.outcome(nothing, "Time without a plan", timed=True)
 
-    def outcome(self, plan: Intervention, stage: str, *, timed: bool = False) -> Outcome:
-        """By node-level theory; and if `timed`, with the best estimate of its time."""
+    def outcome(
+        self,
+        plan: Intervention,
+        stage: str,
+        *,
+        timed: bool = False,
+        to_beat: tuple[float, float] | None = None,
+    ) -> Outcome:
+        """By node-level theory; and if `timed`, with the best estimate of its time.
+
+        That estimate stops early if it cannot beat the range `to_beat`, as in `Options`. If
+        theory shows that, its time is left out: it is too long, and would flatter the winner.
+        """
         self.progress(stage, None)
-        model, action, lifetime = with_plan(self.model, plan), 0.0, None
+        model, action, lifetime, work = with_plan(self.model, plan), 0.0, None, 0.0
         prevalence = endemic_prevalence(model.epidemic) * model.sizes.sum() / self.model.sizes.sum()
         if timed:
             question = Question.of(model, **self.initial)
-            workspace = workspace_for(
-                self.theory, self.jobs, self.stage(stage), seed=self.seed, near=self.paths.last
-            )
+            options = {"seed": self.seed, "near": self.paths.last, "to_beat": to_beat}
+            workspace = workspace_for(self.theory, self.jobs, self.stage(stage), **options)
             estimators = estimators_for(self.theory, question)
             lifetime = estimate_lifetime(question, workspace, estimators, beside=self.beside)
-            action = lifetime.node.action
+            action, work = lifetime.node.action, workspace.budget.work
             if lifetime.node.routes:
                 self.paths.remember(lifetime.node.routes[0])
             # The paths of many plans on a large graph would fill the memory.
@@ -106,6 +116,9 @@ class Evaluator:
             lifetime = replace(
                 lifetime, node=node, edge=lifetime.edge and replace(lifetime.edge, route=None)
             )
+            is_beaten = workspace.options.is_beaten(lifetime.log_time, lifetime.log_time_low)
+            if is_beaten and lifetime.basis != "measured":
+                lifetime = None
         elif prevalence:
             try:
                 routes = self.paths.routes(model.epidemic, progress=self.stage(stage))
@@ -113,7 +126,7 @@ class Evaluator:
             except ConvergenceError:
                 action = np.nan
         known = None if np.isnan(action) else action
-        return Outcome(plan, model.r0, known, float(prevalence), lifetime)
+        return Outcome(plan, model.r0, known, float(prevalence), lifetime, work)
 
     def timed(self, outcome: Outcome, stage: str) -> Outcome:
         return outcome if outcome.lifetime else self.outcome(outcome.plan, stage, timed=True)

@@ -29,7 +29,14 @@ _PATH_WORK, _PATH_OVERHEAD = 2.4e7, 1e5
 _FEWEST_SOLVES = 6
 _EXACT_WORK, _FEWEST_EXACT_TRIALS = 1e9, 10
 _RIVAL_SHARE, _RIVAL_GAP = 1.15, 3.0  # a plan whose action is higher by more is not timed by theory
+_QUICK_WORK = 1e8  # of the runs that time one plan: about a second
+# Two plans tie if they differ in this share of the budget, and in action by the error of runs.
+_TIED_SHARE, _TIED_GAP = 0.1, 0.15
 _REMEMBERED_NUMBERS = 2e7
+_NOT_TIMED = (
+    "A rule without a time was not simulated: even the shortest time that theory allows for it "
+    "does not beat the plan."
+)
 _BURNS_OUT = (
     "The outbreak burns out by itself, in a time that hardly depends on the contacts, so the plan "
     "is the one that lowers R0 most."
@@ -76,18 +83,14 @@ def best_removal(
         refined = _refined_exactly(evaluator, removal, knapsack, [*proposals, *by_rule.values()])
         proposals = proposals if refined is None else [refined]
 
-    outcomes: dict[bytes, Outcome] = {}
-    for taken in [*proposals, *by_rule.values()]:
-        if taken.tobytes() not in outcomes:
-            plan, stage = removal.plan_of(taken), f"Time of plan {len(outcomes) + 1}"
-            leader = next(iter(outcomes.values()), None)
-            outcome = evaluator.outcome(plan, stage, timed=_times_are_cheap(leader))
-            if leader and _may_win(outcome, leader):
-                outcome = evaluator.timed(outcome, stage)
-            outcomes[taken.tobytes()] = outcome
+    outcomes = _outcomes(evaluator, removal, knapsacks, proposals, list(by_rule.values()))
     best = min(outcomes.values(), key=lambda each: _judged(each, untreated, evaluator.theory))
     best = evaluator.timed(best, "Time with the plan")
     said = remarks(model, untreated, best)
+    baselines = {name: outcomes[taken.tobytes()] for name, taken in by_rule.items()}
+    is_measured = _is_measured(outcomes[proposals[0].tobytes()])
+    if is_measured and not all(each.lifetime for each in baselines.values()):
+        said["notes"] += (_NOT_TIMED,)
     if untreated.burns_out:
         said["warnings"] += (_BURNS_OUT,)
     elif not use_path:
@@ -96,7 +99,7 @@ def best_removal(
         **evaluator.given,
         "untreated": untreated,
         "best": best,
-        "baselines": {name: outcomes[taken.tobytes()] for name, taken in by_rule.items()},
+        "baselines": baselines,
         **said,
     }
 
@@ -170,10 +173,53 @@ def _refined_exactly(
     return swapped(knapsack, min(distinct, key=judge), judge, trials)
 
 
-def _times_are_cheap(leader: Outcome | None) -> bool:
-    """Whether to time every plan. The first is always timed, and theory cannot rule out a plan
-    where times are measured."""
-    return leader is None or leader.lifetime is None or leader.lifetime.basis == "measured"
+def _outcomes(
+    evaluator: Evaluator,
+    removal: Removal,
+    knapsacks: list[Knapsack],
+    proposals: list[Ints],
+    by_rule: list[Ints],
+) -> dict[bytes, Outcome]:
+    """Of each distinct plan. The first is always timed, and so are all if that is quick.
+
+    Where it takes theory, the action tells which others to time. Where it takes long runs, the
+    action alone may misrank them. Then each is estimated until its range shows that it loses,
+    which that of node-level theory may do before any run.
+    """
+    first = proposals[0]
+    leader = evaluator.outcome(removal.plan_of(first), "Time of plan 1", timed=True)
+    outcomes, is_slow = {first.tobytes(): leader}, leader.work > _QUICK_WORK
+    others = [each for each in proposals if not (is_slow and _are_tied(knapsacks, first, each))]
+    for taken in [*others, *by_rule]:
+        if taken.tobytes() in outcomes:
+            continue
+        plan, stage = removal.plan_of(taken), f"Time of plan {len(outcomes) + 1}"
+        if _is_measured(leader):
+            to_beat = _range(min(outcomes.values(), key=rank)) if is_slow else None
+            outcome = evaluator.outcome(plan, stage, timed=True, to_beat=to_beat)
+        elif _may_win(outcome := evaluator.outcome(plan, stage), leader):
+            outcome = evaluator.timed(outcome, stage)
+        outcomes[taken.tobytes()] = outcome
+    return outcomes
+
+
+def _is_measured(outcome: Outcome) -> bool:
+    return outcome.lifetime is not None and outcome.lifetime.basis == "measured"
+
+
+def _range(outcome: Outcome) -> tuple[float, float] | None:
+    lifetime = outcome.lifetime
+    if lifetime is None or lifetime.log_time_low is None or lifetime.log_time_high is None:
+        return None
+    return lifetime.log_time_low, lifetime.log_time_high
+
+
+def _are_tied(knapsacks: list[Knapsack], one: Ints, other: Ints) -> bool:
+    """Whether two proposals are nearly one plan, between which only noise would choose."""
+    is_alike = knapsacks[0].costs @ np.abs(one - other) <= 2 * _TIED_SHARE * knapsacks[0].budget
+    return is_alike and all(
+        abs(each.assess(one)[0] - each.assess(other)[0]) <= _TIED_GAP for each in knapsacks
+    )
 
 
 def _may_win(outcome: Outcome, leader: Outcome) -> bool:

@@ -7,7 +7,7 @@ from numeric.estimators.doubts import Doubt, Kind
 from numeric.estimators.estimate import Estimate
 from numeric.estimators.estimator import RUN_WORK, Estimator, Workspace
 from numeric.estimators.master_equation import MasterEquation, MasterEquationInTime
-from numeric.estimators.question import Question
+from numeric.estimators.question import Options, Question
 from numeric.estimators.runs.cycle_splitting import CycleSplitting
 from numeric.estimators.runs.direct import DirectRuns
 from numeric.estimators.runs.ensemble import EnsembleToDeadline
@@ -88,6 +88,8 @@ def answer(
                 failures[estimator.name] = _ENDLESS if options.unlimited else _TOO_COSTLY
             else:
                 found.append(_refined(estimator, question, on_update))
+                if _is_beaten(found[-1], options):
+                    break
         except (OutOfWork, FadeoutError) as error:
             if options.unlimited and not isinstance(error, ConvergenceError):
                 raise
@@ -107,6 +109,11 @@ def is_good(estimate: Estimate) -> bool:
     return estimate.half_width <= _GOOD_MEASUREMENT and not estimate.tentative
 
 
+def _is_beaten(estimate: Estimate, options: Options) -> bool:
+    is_firm = estimate.basis != "measured" or is_good(estimate)
+    return is_firm and options.is_beaten(estimate.value, estimate.low)
+
+
 def _is_affordable(estimator: Estimator, question: Question) -> bool:
     """An endless run is not, even without a limit."""
     work = estimator.work(question)
@@ -123,6 +130,8 @@ def _refined(
             on_update(estimate)
             if estimator.workspace.executor.stopped:
                 raise KeyboardInterrupt
+            if _is_beaten(estimate, estimator.options):
+                break
             precise = estimate.error is not None and estimate.error <= estimator.aim
             if precise and not (estimate.tentative or estimator.options.runs):
                 break

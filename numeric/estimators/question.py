@@ -66,7 +66,8 @@ class Options:
     With `runs`, that many runs or repeats are made whatever the error. `max_time` cuts direct runs
     off. `plots` records what the plots of a simulation show. `effort` scales what each estimator
     may spend, unless that is `unlimited`. With `plain_theory`, a theory is given uncorrected, and
-    a path that is not found is an error. `near` is a first guess of the path.
+    a path that is not found is an error. `near` is a first guess of the path. `to_beat` is the
+    range of another time: an estimate that cannot be shorter than that is not improved.
     """
 
     precision: float | None = None
@@ -79,6 +80,7 @@ class Options:
     unlimited: bool = False
     plain_theory: bool = False
     near: Route | None = None
+    to_beat: tuple[float, float] | None = None
     jobs: int | None = None
 
     def __post_init__(self) -> None:
@@ -94,6 +96,12 @@ class Options:
             raise InputError(f"--runs must be from 1 to {MOST_RUNS:,}, not {self.runs:,}")
         if not 0 <= self.effort < math.inf:
             raise InputError(f"effort must be finite and not negative, but it is {self.effort:g}")
+
+    def is_beaten(self, value: float | None, low: float | None) -> bool:
+        """Whether a time is longer than the one `to_beat`, and its range reaches no lower."""
+        if self.to_beat is None or value is None or low is None:
+            return False
+        return low >= self.to_beat[0] and value > self.to_beat[1]
 
     def allowed(self, work: float) -> float:
         """The limit that stands for one of `work` at the usual effort."""

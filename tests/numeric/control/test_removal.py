@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from numeric import InputError, best_cut, best_vaccination, solve_exactly
+from numeric.control import selection
 from numeric.control.betweenness import betweenness
 from numeric.control.centrality import net_shield
+from numeric.control.evaluation import Evaluator
 from numeric.control.exchange import Knapsack, exchanged, greedy
 from numeric.control.path_sequence import PathSequence
 from numeric.control.sensitivity import sensitivity
@@ -100,6 +102,36 @@ def test_doses_go_to_the_classes_that_lower_the_time_most():
     assert found.doses_by_label == {"5": 3, "20": 4}
     treated = model_of("bimodal:n=40,low=5,high=20,fraction=0.1", r0=5, treatment=found.plan)
     assert solve_exactly(treated).model.sizes.tolist() == [33]
+
+
+@pytest.mark.slow
+def test_where_runs_are_long_only_rules_that_lose_are_spared(monkeypatch):
+    model = model_of("ba:n=70,m=16", r0=2.2)
+    monkeypatch.setattr(selection, "_PATH_WORK", 0)
+    monkeypatch.setattr(selection, "_QUICK_WORK", np.inf)
+    thorough = best_vaccination(model, 8)
+    monkeypatch.setattr(selection, "_QUICK_WORK", 0)
+    found = best_vaccination(model, 8)
+    spared = [name for name, each in found.baselines.items() if each.log_time is None]
+    assert "random" in spared
+    assert any("not simulated" in note for note in found.notes)
+    assert not any("not simulated" in note for note in thorough.notes)
+    for name in spared:
+        assert thorough.baselines[name].lifetime.log_time_low > found.log_time
+    assert found.log_time <= thorough.best.lifetime.log_time_high
+
+
+@pytest.mark.slow
+def test_a_measurement_stops_early_only_if_it_loses():
+    evaluator = Evaluator(model_of("karate", r0=5), {}, "auto", 0, 1, silent)
+    full = evaluator.untreated()
+    losing, close = (
+        evaluator.outcome(full.plan, "", timed=True, to_beat=(middle - 0.3, middle + 0.3))
+        for middle in (full.log_time - 3, full.log_time)
+    )
+    assert losing.work < close.work == full.work
+    assert losing.lifetime.basis == "measured"
+    assert losing.lifetime.log_time_low < full.log_time < losing.lifetime.log_time_high
 
 
 def test_for_sir_the_doses_lower_r0_most_and_say_so():
