@@ -2,24 +2,34 @@
 
 Their source is cached, so that most runs need not import SymPy: in `__pycache__`, or for a
 read-only install in the user's cache folder. Any change to this package derives them afresh.
+Run as a module, this file derives the formulas that most commands need.
 """
 
+import atexit
+import gc
 import hashlib
 import os
+import subprocess
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
+from symbolic.dynamics.built_in import SIS
 from symbolic.dynamics.dynamics import Shape
 
 Kernel: TypeAlias = Callable[..., Any]
 
 _PACKAGE = Path(__file__).parent
 _CACHE = _PACKAGE / "__pycache__"
+# Groups with their arguments, in the order in which they are needed.
+_COMMON: tuple[tuple[Any, ...], ...] = ("site",), ("compartments", SIS.shape), ("one_site",)
+
+_being_derived: dict[str, IO[bytes]] = {}  # by file name: the output of the process that writes it
 
 
 @dataclass(frozen=True)
@@ -47,12 +57,21 @@ class PairKernels:
     energy: Kernel  # the same
     densities: Kernel  # (x, a, b) -> x, L_SI, L_II
     chart_slopes: Kernel  # (x, a, b) -> their Jacobian
-    well_mixed_prefactor: Kernel  # (R0, N, alpha)
 
 
 @cache
 def pair_kernels() -> PairKernels:
     return PairKernels(**_functions("pair"))
+
+
+def well_mixed_prefactor(r0: float, size: float, alpha: float) -> float:
+    """The mean time of well-mixed SIS over exp(action)."""
+    return _one_site()["prefactor"](r0, size, alpha)
+
+
+@cache
+def _one_site() -> dict[str, Kernel]:
+    return _functions("one_site")
 
 
 @dataclass(frozen=True)
@@ -74,12 +93,40 @@ def compartment_kernels(shape: Shape) -> CompartmentKernels:
     return CompartmentKernels(**_functions("compartments", shape))
 
 
+def start_deriving() -> None:
+    """After an install, derive the common formulas in a second process, while this one starts."""
+    if _being_derived or _cached_source(_file_name(*_COMMON[0])) is not None:
+        return
+    with suppress(OSError):
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+        )
+        assert process.stdout
+        _being_derived.update({_file_name(*common): process.stdout for common in _COMMON})
+        atexit.register(process.communicate)
+        atexit.register(process.kill)  # the last registered runs first
+
+
+def _file_name(group: str, *arguments: Shape) -> str:
+    package = _package_source() + repr(arguments).encode()
+    return f"{group}-{hashlib.sha256(package).hexdigest()[:16]}.kernels"
+
+
+@cache
+def _package_source() -> bytes:
+    return b"".join(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+
+
 def _functions(group: str, *arguments: Shape) -> dict[str, Kernel]:
     """Run the source of one group of definitions in `symbolic.lambdified`."""
-    package = b"".join(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    package += repr(arguments).encode()
-    name = f"{group}-{hashlib.sha256(package).hexdigest()[:16]}.kernels"
-    source = _cached_source(name)
+    name = _file_name(group, *arguments)
+    finished = _being_derived.get(name)
+    while (source := _cached_source(name)) is None and finished and finished.readline():
+        pass  # the process has ended a group, which may be this one
     if source is None:
         from symbolic import lambdified
 
@@ -124,3 +171,10 @@ def _cache_source(name: str, source: str) -> None:
         except OSError:
             with suppress(OSError):
                 draft.unlink()
+
+
+if __name__ == "__main__":
+    gc.disable()
+    for common in _COMMON:
+        _functions(*common)
+        print(flush=True)

@@ -97,5 +97,9 @@ def pair() -> Definitions:
         "energy": (arguments, equations.energy),
         "densities": (PAIR.coordinates, list(PAIR.chart)),
         "chart_slopes": (PAIR.coordinates, list(equations.chart_slopes)),
-        "well_mixed_prefactor": ((R0, N, alpha0), well_mixed(SIS).prefactor),
     }
+
+
+def one_site() -> Definitions:
+    """The function that `well_mixed_prefactor` calls."""
+    return {"prefactor": ((R0, N, alpha0), well_mixed(SIS).prefactor)}

@@ -32,7 +32,7 @@ from numeric.runtime.arguments import one_of
 from numeric.runtime.errors import FadeoutError
 from numeric.runtime.executor import Executor
 from numeric.runtime.progress import Progress
-from numeric.simulation.precompile import start_compiling
+from numeric.simulation.precompile import EDGE_LEVEL, loops_of_runs, start_compiling
 
 THEORIES = ("auto", "node", "edge")
 ALL_THEORIES = tuple(
@@ -158,10 +158,12 @@ def estimate_lifetime(
     is_constant = not question.scenario.timeline
     if (
         is_constant
+        and question.model.is_graph
         and MasterEquation in estimators
         and (exact.supports(question) or not exact.is_cheap(question))
     ):
-        start_compiling(question.model, options.jobs)
+        edge = [EDGE_LEVEL] if question.scenario.epidemic.is_sis else []
+        start_compiling([*loops_of_runs(question.model), *edge], options.jobs)
     node, found, reasons = node_level(question, workspace), None, {}
     if options.plain_theory and EdgeTheory in estimators and node.routes:
         estimators = (EdgeTheory,)

@@ -15,7 +15,7 @@ from numeric.runtime.display import Displayable
 from numeric.runtime.errors import FadeoutError
 from numeric.runtime.progress import Progress, silent
 from numeric.runtime.times import optional_time
-from numeric.simulation.precompile import start_compiling
+from numeric.simulation.precompile import loops_of_runs, start_compiling
 from numeric.simulation.setting import Setting
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -142,6 +142,8 @@ def simulate(
 
     def with_theory(found: Measurement) -> Simulation:
         if not comparisons:  # the first call comes when the flags are checked, before any run
+            may_split = method != "direct" and max_time is None
+            start_compiling(loops_of_runs(found.setting.model, may_split=may_split), jobs)
             comparisons.append(_compare(question, found.setting, theory, jobs, progress))
         return Simulation(
             setting=found.setting,
@@ -196,7 +198,6 @@ def _compare(
         notes += ("Theory is left out for so many nodes; fadeout predict gives it.",)
     elif theory and (question.scenario.endemic or (not model.is_graph and model.r0)):
         level = theory if isinstance(theory, str) else "auto"
-        start_compiling(setting.model, jobs)
         try:
             prediction = prediction_for(
                 question, level, ALL_THEORIES, effort=_EFFORT, jobs=jobs, progress=progress

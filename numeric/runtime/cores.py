@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from numeric.runtime.errors import InputError
 
 # Handing rows to another thread costs about 0.1 ms, which less work than this cannot repay.
@@ -44,7 +42,7 @@ def row_pool(jobs: int | None) -> Iterator[OverRows]:
             pieces = min(work // _LEAST_WORK, 2 * _PIECES, rows)
             if pieces < 2:
                 return [kernel(*args, 0, rows)]
-            edges = np.linspace(0, rows, pieces + 1).astype(int).tolist()
+            edges = [rows * piece // pieces for piece in range(pieces + 1)]
             return list(pool.map(lambda span: kernel(*args, *span), pairwise(edges)))
 
         yield over_rows

@@ -7,27 +7,15 @@ registers, and stores them back when it ends.
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
 
 from numeric.arrays import Floats, Ints
-from numeric.runtime.compiling import cached
+from numeric.runtime.compiling import cached, inlined, intrinsic
 
 U = np.uint64
 Stream = tuple[U, U, U, U]
 
-# For functions that only compiled code calls. They get no Python wrapper, and LLVM inlines them,
-# which compiles several times faster than numba's own inlining.
-_INNER: dict[str, Any] = {
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "forceinline": True,
-    "error_model": "numpy",
-    "_nrt": False,
-}
-inner = njit(**_INNER)
-inner_sums = njit(**_INNER, fastmath={"reassoc"})  # sums may be reordered, and so vectorised
+inner = inlined()
+inner_sums = inlined(fastmath={"reassoc"})  # sums may be reordered, and so vectorised
 
 
 def stream_key(seed: int, *purpose: int) -> Ints:
@@ -74,6 +62,8 @@ def unit(bits: U) -> float:
 @intrinsic
 def below(context: Any, bits: Any, count: Any) -> Any:
     """A uniform index below `count`: the high word of their product. The low word stays random."""
+    from llvmlite import ir
+    from numba import types
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         wide = ir.IntType(128)
@@ -86,6 +76,8 @@ def below(context: Any, bits: Any, count: Any) -> Any:
 @intrinsic
 def prefetch(context: Any, table: Any, index: Any) -> Any:
     """Start to load a slot that was drawn from a large table, both ends of it, into the cache."""
+    from llvmlite import ir
+    from numba import types
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array = context.make_array(table)(context, builder, arguments[0])
@@ -112,7 +104,7 @@ def alias_table(weights: Floats, starts: Ints) -> tuple[Ints, Ints]:
     return cuts, aliases
 
 
-@cached(_nrt=False, no_cfunc_wrapper=True)
+@cached(_nrt=False)
 def _fill_alias_table(shares: Floats, starts: Ints, cuts: Ints, aliases: Ints) -> None:
     for part in range(len(starts) - 1):
         first, stop, total = starts[part], starts[part + 1], 0.0

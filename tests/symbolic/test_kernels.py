@@ -1,3 +1,9 @@
+import math
+import os
+import shutil
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -38,3 +44,22 @@ def test_kernels_work_in_a_read_only_install(tmp_path, monkeypatch, folders):
     monkeypatch.setattr(kernels, "_cache_folders", lambda: [tmp_path / each for each in folders])
     assert kernels._functions("site")["endemic_x"](3.0, 1.0)[0] == 0.75
     assert len(list(tmp_path.rglob("*.kernels"))) == folders.count("home")
+
+
+@pytest.mark.slow
+def test_after_an_install_another_process_derives_the_common_formulas(tmp_path):
+    caches = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(kernels._PACKAGE, tmp_path / "symbolic", ignore=caches)
+    script = """
+import sys
+from symbolic import kernels
+kernels.start_deriving()
+print(kernels.well_mixed_prefactor(2, 2, 1), kernels.site_kernels().endemic_x(3, 1)[0])
+print(len(kernels.compartment_kernels(kernels.SIS.shape).curvature_places()) > 0)
+print("sympy" in sys.modules)
+"""
+    variables = {**os.environ, "PYTHONPATH": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
+    output = subprocess.check_output([sys.executable, "-c", script], env=variables, cwd=tmp_path)
+    prefactor, *rest = output.decode().split()
+    assert float(prefactor) == pytest.approx(2 * math.sqrt(math.pi))
+    assert rest == ["0.75", "True", "False"]

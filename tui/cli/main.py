@@ -36,6 +36,7 @@ _JOBS: dict[type[Request], str] = {
     OutbreakRequest: "Measure how long a one-off SIR outbreak lasts.",
 }
 _COMPLETING = "_FADEOUT_COMPLETE"  # set by a shell that asks how a word goes on
+_WITH_THEORY = PredictRequest, SimulateRequest, ControlRequest
 _ON_CLUSTERS = SimulateRequest, OutbreakRequest
 
 cli = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -60,8 +61,13 @@ def _overview(
 
 
 def _run(kind: type[Request], values: dict[str, Any]) -> None:
+    from numeric.runtime.cores import core_count
+    from symbolic.kernels import start_deriving
+
     request, output = filled(kind, values), filled(Output, values)
     with output.running(kind.command, values) as context:
+        if kind in _WITH_THEORY and core_count(output.jobs) > 1:
+            start_deriving()
         result = request.run(context)
     output.deliver(kind.command, request.inputs(), result)
 

@@ -25,7 +25,7 @@ from numeric.paths.edge.cost import check_memory, edge_level_cost
 from numeric.paths.prefactor import component_time
 from numeric.paths.routes import Route
 from numeric.runtime.errors import InputError
-from symbolic.kernels import pair_kernels, site_kernels
+from symbolic.kernels import site_kernels, well_mixed_prefactor
 
 # For each R0, what ln T must be shifted by to equal the master equation's on a complete graph (of
 # 60 to 400 nodes). A test solves complete graphs of other sizes to check it.
@@ -157,4 +157,4 @@ def _component(route: Route, options: dict[str, Any]) -> EdgeLevel:
 def _well_mixed(r0: float, action: float) -> float:
     """ln of the prefactor of the well-mixed population that has this R0 and this action."""
     size = action / (np.log(r0) + 1 / r0 - 1)
-    return float(np.log(pair_kernels().well_mixed_prefactor(r0, size, 1.0)))
+    return float(np.log(well_mixed_prefactor(r0, size, 1.0)))

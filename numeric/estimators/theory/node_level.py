@@ -29,7 +29,7 @@ from numeric.paths.prefactor import component_time
 from numeric.paths.routes import NoPathError, Route, find_routes
 from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.progress import Progress
-from symbolic.kernels import pair_kernels
+from symbolic.kernels import well_mixed_prefactor
 
 _SPIRAL = "the solver cannot follow so many turns about the endemic state"
 _CYCLE_WORK = 5e8
@@ -188,7 +188,7 @@ def _of_pairs(model: Model, progress: Progress) -> NodeLevel:
     if obstacle := endemic_state(model.epidemic).obstacle:
         return found.without_path(obstacle)
     path = solve_pair(system, progress)
-    prefactor = pair_kernels().well_mixed_prefactor(model.r0, model.nodes, rate)
+    prefactor = well_mixed_prefactor(model.r0, model.nodes, rate)
     return replace(
         found,
         endemic_x=end_points(system)[0][:1],

@@ -202,7 +202,7 @@ def _on_static_clocks(
         _draw_attempts(clocks, work, count)
         tally[ATTEMPTS] += count
         tally[VISITS] += 1
-        made = timed = 0
+        made = timed = np.int64(0)  # for a plain 0, the callees would be compiled twice
         while made < count and _is_running(tally):
             made = _certain_attempts(clocks, work, states, weights, made, count)
             if made == count or not _is_running(tally):
@@ -307,7 +307,7 @@ def _graph_in_cell(
     done, due, time = 0.0, np.inf, 0.0
     while done < span and _is_running(work.tally):
         if by_contact * whole > 0:
-            exposure += _gamma(work.generator, 1) / by_contact
+            exposure += _gamma(work.generator, np.int64(1)) / by_contact
             loops = np.floor(exposure / whole)
             exposure, origin = (
                 min(max(exposure - loops * whole, 0.0), whole * (1 - 2e-16)),
@@ -341,7 +341,7 @@ def _graph_in_cell(
     return done
 
 
-@cached(_nrt=False, no_cfunc_wrapper=True)
+@cached(_nrt=False)
 def advance_graph(
     cells: Cells,
     tables: Clocks,
@@ -434,7 +434,7 @@ def _classes_in_cell(
     return time
 
 
-@cached(_nrt=False, no_cfunc_wrapper=True)
+@cached(_nrt=False)
 def advance_classes(
     cells: Cells,
     tables: ClassTables,

@@ -74,7 +74,7 @@ def class_tables(epidemic: Epidemic) -> ClassTables:
     return ClassTables(reactions.ravel(), contacts, forces_of, infected)
 
 
-@cached(_nrt=False, no_cfunc_wrapper=True)
+@cached(_nrt=False)
 def advance(
     tables: ClassTables,
     work: Workspace,
@@ -106,7 +106,7 @@ def advance(
                 if members and forces < one:
                     for site in range(classes):
                         values[forces + site] += members * contacts[source, site]
-        floor = max(score - pause.fall, 0)
+        floor = np.maximum(score - pause.fall, 0)
         for number in range(steps):
             time = 0.0
             while score > floor:

@@ -85,7 +85,7 @@ def _step_of_all_clocks(
         if not place:
             for pick in range(BLOCK):
                 block[pick] = _clock(clocks.slots, U(0), size, ahead[pick])
-        for pick in range(U(place), U(min(BLOCK, place + first + attempts - made))):
+        for pick in range(U(place), U(np.minimum(BLOCK, place + first + attempts - made))):
             bits, stream = draw(stream)
             ahead[pick] = bits
             prefetch(clocks.slots, below(bits, size))
@@ -119,7 +119,7 @@ def _fill_bins(active: ActiveNodes, work: Workspace, states: Ints) -> None:
         if not anyone:
             for node in range(_SKIPPED):
                 anyone = np.uint8(anyone | states[U(first + node)])
-        for node in range(first, min(first + _SKIPPED, len(states)) if anyone else first):
+        for node in range(first, np.minimum(first + _SKIPPED, len(states)) if anyone else first):
             _enter_bin(active, work, U(node), states[U(node)])
     work.tally[LISTINGS] += 1
 
@@ -204,7 +204,7 @@ def _few_are_active(
     return bool(load < _ACTIVE_BELOW * LOAD_UNIT)
 
 
-@cached(_nrt=False, no_cfunc_wrapper=True)
+@cached(_nrt=False)
 def advance(
     clocks: AllClocks,
     active: ActiveNodes,
@@ -235,7 +235,7 @@ def advance(
                 listed = True
                 _fill_bins(active, work, states)
             if not number:
-                floor = max(work.tally[SCORE] - pause.fall, 0)
+                floor = np.maximum(work.tally[SCORE] - pause.fall, 0)
             time, made, planned = number * step, 0, attempts[replica, number]
             if listed:
                 time += _step_of_active_nodes(
@@ -252,7 +252,7 @@ def advance(
                 break
 
 
-@cached(_nrt=False, no_cfunc_wrapper=True, fastmath={"reassoc"})
+@cached(_nrt=False, fastmath={"reassoc"})
 def project(replicas: Ints, states: Ints, weights: Floats, sums: Floats) -> None:
     """`sums[r, k]` gets the sum of `weights[k]` over the nodes that are in `states[k]`."""
     for replica in range(len(replicas)):

@@ -25,7 +25,7 @@ class Replicas(NamedTuple):
     parents: Ints
 
 
-@cached(_nrt=False, no_cfunc_wrapper=True)
+@cached(_nrt=False)
 def spent_action(
     sums: Floats, scales: Floats, barriers: Floats, planes: Floats, spent: Floats
 ) -> None:
@@ -43,9 +43,9 @@ def spent_action(
                 for state in range(states):
                     share = sums[replica, community, state] * scales[community, state]
                     height += planes[plane, state] * share
-                highest = max(highest, height)
+                highest = np.maximum(highest, height)
             if len(planes) == 1:  # its height is then the progress
-                highest *= max(highest, 0.0) + _SLOPE
+                highest *= np.maximum(highest, 0.0) + _SLOPE
             total += barriers[community] * highest
         spent[replica] = total
 
@@ -59,7 +59,8 @@ def _sort(ranks: Floats, order: Ints, count: int) -> None:
     source, target, starts = order[0], order[1], order[2]
     least, greatest = np.inf, -np.inf
     for place in range(count):
-        least, greatest = min(least, ranks[source[place]]), max(greatest, ranks[source[place]])
+        rank = ranks[source[place]]
+        least, greatest = np.minimum(least, rank), np.maximum(greatest, rank)
     scale = (2.0**32 - 1) / (greatest - least + 1e-290)
     for place in range(count):
         source[place] |= U(np.int64((ranks[source[place]] - least) * scale)) << U(32)
@@ -80,7 +81,7 @@ def _sort(ranks: Floats, order: Ints, count: int) -> None:
         source[place] &= U(2**32 - 1)
 
 
-@cached(_nrt=False, no_cfunc_wrapper=True)
+@cached(_nrt=False)
 def resample(
     ranks: Floats,
     extinct: Bools,
@@ -98,11 +99,12 @@ def resample(
     that number is too large for `rows`, nothing is filled. The uniform `offset` places the draw in
     every stratum, which replaces the fewest replicas. `order` is workspace.
     """
-    living, top, total = 0, -np.inf, 0.0
+    living = np.int64(0)  # for a plain 0, `_sort` would be compiled twice
+    top, total = -np.inf, 0.0
     for replica in range(len(ranks)):
         if not extinct[replica]:
             order[0, living], living = replica, living + 1
-            top = max(top, old.log_weights[replica])
+            top = np.maximum(top, old.log_weights[replica])
     if not living:
         return 0, 0
     _sort(ranks, order, living)
@@ -112,8 +114,8 @@ def resample(
         if log_share > _NEGLIGIBLE:
             total += math.exp(log_share)
     log_total = top + math.log(total)
-    lowest = max(log_floor, old.log_weights[ranked[0]] + math.log(density) - _REACH)
-    widening = max(0, math.ceil((log_total - lowest) * density))
+    lowest = np.maximum(log_floor, old.log_weights[ranked[0]] + math.log(density) - _REACH)
+    widening = np.maximum(0, math.ceil((log_total - lowest) * density))
     if density + widening > len(rows):
         return density + widening, 0
     # Below exp(bottom) the strata are equal. Above it, each is `ratio` times the one before.
@@ -125,7 +127,7 @@ def resample(
         wider = stratum - density
         if edge > _RESCALE:  # of a replica far heavier than this stratum, `passed` may be cut short
             scale, passed, edge = scale + math.log(edge), passed / edge, 1.0
-            passed = max(passed, math.exp(min(last - scale, 700.0)))
+            passed = np.maximum(passed, math.exp(np.minimum(last - scale, 700.0)))
         if wider < 0:
             new.log_weights[stratum], mark = log_equal, edge * (stratum + offset) / density
         else:
@@ -135,7 +137,7 @@ def resample(
         while (passed <= mark or place < 0) and place < living - 1:
             place += 1
             last = old.log_weights[ranked[place]]
-            passed += math.exp(min(last - scale, 700.0))
+            passed += math.exp(np.minimum(last - scale, 700.0))
         row, kept = ranked[place], kept + (place != before)
         common = stratum >= first_common
         rows[stratum], new.parents[stratum] = row, old.parents[row]
