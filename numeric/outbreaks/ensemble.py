@@ -1,9 +1,9 @@
 """Over many drawn networks, how well each distance measure predicts the peak duration."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -24,6 +24,8 @@ from numeric.runtime.progress import Progress, silent
 
 COLUMNS = ("nodes", "seed", "peak_time", "peak_time_error", "peak_probability", *MEASURES)
 _CURVE_RUNS = 300
+
+_Measured = tuple[tuple[str, int], list[float]]  # a network's spec and seed, and its row
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -73,6 +75,17 @@ class Ensemble:
         }
 
 
+class Store(Protocol):
+    """Keeps values from one run to the next, by names that are the keys of its `rows`."""
+
+    @property
+    def rows(self) -> Mapping[str, Any]: ...
+
+    def value(self, point: str) -> Any: ...
+
+    def keep(self, point: str, value: Any) -> None: ...
+
+
 def study_ensemble(
     source: str,
     count: int,
@@ -84,8 +97,12 @@ def study_ensemble(
     jobs: int | None = None,
     progress: Progress = silent,
     scheduler: str | None = None,
+    store: Store | None = None,
 ) -> Ensemble:
-    """Measure `count` networks of a random spec at each size, with the seeds from `seed` up."""
+    """Measure `count` networks of a random spec at each size, with the seeds from `seed` up.
+
+    Networks that the `store` holds are not measured again, and the others are added to it.
+    """
     spec = as_spec(source)
     if spec is None or not (spec.kind.random or spec.kind.family == "distribution"):
         raise InputError(
@@ -103,15 +120,24 @@ def study_ensemble(
             values["edges"] = round(values["edges"] * values["n"] / spec.values["n"])
         sources.append(format_spec(make_spec(spec.kind.name, values)))
     draws = [(each, seed + number) for number in range(count) for each in dict.fromkeys(sources)]
-    started = time.monotonic()
+    started, options = time.monotonic(), (duration, precision or PRECISION)
+    names = {draw: "{}, seed {}, duration {}, to {}".format(*draw, *options) for draw in draws}
+    known = {d: store.value(names[d]) for d in draws if store and names[d] in store.rows}
+    missing = [draw for draw in draws if draw not in known]
 
     def status(finished: int) -> tuple[str, float]:
-        done = finished / len(draws)
-        return f"Network {finished:,} of {len(draws):,}" + time_left(started, done), done
+        count = len(known) + finished
+        left = time_left(started, finished / len(missing))
+        return f"Network {count:,} of {len(draws):,}{left}", count / len(draws)
+
+    def keep(found: _Measured | None) -> None:
+        if store and found:
+            store.keep(names[found[0]], found[1])
 
     with executor_for(jobs, progress, scheduler, ProcessExecutor) as executor:
-        found = executor.spread(_measure, (duration, precision or PRECISION), draws, status)
-    rows = [row for row in found if row is not None]
+        found = executor.spread(_measure, options, missing, status, keep) if missing else []
+    known |= dict(filter(None, found))
+    rows = [known[draw] for draw in draws if draw in known]
     if not rows:
         raise KeyboardInterrupt
     return Ensemble(
@@ -123,7 +149,7 @@ def study_ensemble(
     )
 
 
-def _measure(options: tuple[int, float], draw: tuple[str, int], stop: Ints) -> list[float] | None:
+def _measure(options: tuple[int, float], draw: tuple[str, int], stop: Ints) -> _Measured | None:
     (duration, precision), (source, seed) = options, draw
     network, serial = as_graph(load_network(source, seed=seed), seed=seed), Executor.inside(stop)
     try:
@@ -132,7 +158,7 @@ def _measure(options: tuple[int, float], draw: tuple[str, int], stop: Ints) -> l
         measures = distance_measures(network, serial)
     except KeyboardInterrupt:
         return None
-    return [
+    return draw, [
         network.nodes,
         seed,
         point.time,

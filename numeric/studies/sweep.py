@@ -12,8 +12,6 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from numeric.arrays import Ints
 from numeric.io.readers.text import read_text
 from numeric.io.start_file import read_start
@@ -21,7 +19,7 @@ from numeric.jobs.predict import PredictRequest
 from numeric.jobs.requests import ModelRequest, Request
 from numeric.jobs.sources import Context
 from numeric.model.initial_state import start_file
-from numeric.networks.network import ContactGroups, Network, Population
+from numeric.networks.network import Network, Population
 from numeric.prediction.prediction import Prediction
 from numeric.runtime.cores import core_count
 from numeric.runtime.dask_executor import executor_for
@@ -29,9 +27,8 @@ from numeric.runtime.errors import ConvergenceError, FadeoutError, InputError
 from numeric.runtime.executor import time_left
 from numeric.runtime.process_executor import ProcessExecutor
 from numeric.runtime.ranges import Range
-from numeric.studies.checkpoint import OUT_OF_MEMORY, Checkpoint, Row
+from numeric.studies.checkpoint import OUT_OF_MEMORY, Checkpoint, Row, population_digest
 from numeric.studies.grid import TIMING, Axis, grid, parse_axes, request_at, spec_kind
-from numeric.version import __version__
 
 # Predictions run in chains of this many points, each started from the path of the one before.
 # The chains are fixed, so that no result depends on the cores or on an interruption.
@@ -48,7 +45,7 @@ class Sweep:
     axes: tuple[Axis, ...]
     draws: int
     rows: list[Row]
-    checkpoint: Checkpoint
+    checkpoint: Checkpoint[int]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -59,10 +56,6 @@ class Sweep:
 
     def summary(self) -> dict[str, Any]:
         return {"job": self.request.command, "rows": self.rows}
-
-
-class SweepInterrupted(KeyboardInterrupt):
-    """Its message says what was saved."""
 
 
 def sweep(
@@ -104,13 +97,12 @@ def sweep(
         start=read_start(read_text(start), start.name) if start else None,
     )
     inputs = _identity(request, axes, draws, files)
-    store = Checkpoint(checkpoint, inputs, _as_in_format_1(inputs, files.population))
+    store = Checkpoint[int](checkpoint, inputs, _as_in_format_1(inputs, files.population))
     notes = list(files.population.notes if files.population else ())
     if rereads:
         notes.append("That is the list at the first point; it is read again at each.")
         files = replace(files, population=None)
-    if store.rows:
-        notes.append(f"Resumed {len(store.rows):,} points from {store.path}.")
+    notes += store.notes
     if store.format_version == 1 and getattr(request, "theory", None) == "auto":
         request = replace(request, theory="node")  # type: ignore[call-arg]
         notes.append("That checkpoint is from before --theory, so all points use --theory node.")
@@ -130,10 +122,7 @@ def sweep(
     with executor_for(cores, context.progress, context.scheduler, ProcessExecutor) as executor:
         executor.spread(_run_points, (request, files), tasks, status, store.add)
     if len(store.rows) < len(points):
-        store.save()
-        saved = f"{len(store.rows) - len(store.unsaved):,} of {len(points):,} points are saved"
-        lost = f"No points are saved: {store.failure}."
-        raise SweepInterrupted(lost if store.failure else f"{saved}; the same command resumes.")
+        raise store.interrupted(len(points))
 
     rows = [store.rows[number] for number in range(len(points))]
     failed = [row for row in rows if row["error"]]
@@ -149,7 +138,7 @@ def sweep(
     if treatment and "r0" in varied:
         notes.append("The r0 that is varied is R0 before treatment; r0_treated is R0 with it.")
     warnings = [f"{len(failed):,} of {len(rows):,} points failed."] * bool(failed)
-    warnings += _checkpoint_warnings(store)
+    warnings += store.warnings
     plain = [{k: v for k, v in row.items() if k not in ("draw", "seed")} for row in rows]
     if draws > 1 and plain == plain[: len(plain) // draws] * draws:
         warnings.append("Every draw gave the same result: nothing here is random.")
@@ -166,25 +155,13 @@ def sweep(
     )
 
 
-def _checkpoint_warnings(store: Checkpoint) -> list[str]:
-    warnings = []
-    if store.failure:
-        warnings.append(f"The sweep ran without a checkpoint: {store.failure}.")
-    elif store.unsaved:
-        warnings.append("The same command tries again the points that ran out of memory.")
-    if store.program_version != __version__:
-        warnings.append(
-            f"The checkpoint was begun by fadeout {store.program_version}, and this is "
-            f"{__version__}; delete {store.path} to compute every point with one version."
-        )
-    return warnings
-
-
 def _as_in_format_1(inputs: Row, population: Population | None) -> list[Row]:
     """Format 1 knew only node-level theory, and labelled the nodes of GraphML by their ids."""
     forms = [{key: value for key, value in inputs.items() if (key, value) != ("theory", "node")}]
     if isinstance(population, Network) and population.ids:
-        forms.append(forms[0] | {"network": _digest(replace(population, labels=population.ids))})
+        forms.append(
+            forms[0] | {"network": population_digest(replace(population, labels=population.ids))}
+        )
     return forms
 
 
@@ -196,7 +173,7 @@ def _identity(request: Request, axes: tuple[Axis, ...], draws: int, files: Conte
     given = {f.name: v for f in fields(request) if (v := getattr(request, f.name)) != f.default}
     given |= {name: repr(value) for name, value in given.items() if isinstance(value, Range)}
     if files.population:
-        given["network"] = _digest(files.population)
+        given["network"] = population_digest(files.population)
         given.pop("populations", None)  # the digest has the sizes
     start = files.start and repr([row[1:] for row in files.start.rows])
     texts = {
@@ -211,27 +188,6 @@ def _identity(request: Request, axes: tuple[Axis, ...], draws: int, files: Conte
             given[name] = hashlib.sha256(text.encode()).hexdigest()
     vary = [[axis.name, axis.values] for axis in axes]
     return {"job": request.command, "vary": vary, "draws": draws, **given}
-
-
-def _digest(population: Population) -> str:
-    digest = hashlib.sha256(str(population.nodes).encode())
-    if isinstance(population, Network):
-        matrix = population.adjacency
-        digest.update("\0".join(population.labels).encode(errors="replace"))
-        arrays = [matrix.indptr, matrix.indices, matrix.data]
-        if spells := population.spells:
-            arrays += [spells.sources, spells.targets, spells.starts, spells.ends]
-            arrays += [spells.weights, spells.loop]
-    elif isinstance(population, ContactGroups):
-        digest.update("\0".join(population.labels).encode(errors="replace"))
-        arrays = [population.sizes, population.contacts]
-    else:
-        arrays = [
-            getattr(population, name, None) for name in ("degrees", "fractions", "correlations")
-        ]
-    for array in arrays:
-        digest.update(np.asarray(0 if array is None else array, "<f8").tobytes())
-    return digest.hexdigest()
 
 
 def _run_points(

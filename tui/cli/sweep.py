@@ -20,13 +20,14 @@ class Grid:
 def run_sweep(kind: type[Request], values: dict[str, Any]) -> None:
     request, grid, output = filled(kind, values), filled(Grid, values), filled(Output, values)
     with output.running("sweep", values) as context:
-        from numeric.studies.sweep import SweepInterrupted, sweep
+        from numeric.studies.checkpoint import StudyInterrupted
+        from numeric.studies.sweep import sweep
 
         try:
             result = sweep(
                 request, grid.vary, draws=grid.draws, checkpoint=grid.checkpoint, context=context
             )
-        except SweepInterrupted as stop:
+        except StudyInterrupted as stop:
             output.say("Interrupted", str(stop))
             raise SystemExit(INTERRUPTED) from None
     output.deliver("sweep", result.inputs, result, show=grid.show)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from numeric.jobs.sources import Context
@@ -38,23 +39,57 @@ _MODULES = {"2016": "hindes_2016", "2017": "hindes_2017", "lindley": "lindley", 
 
 
 def compute_figure(
-    name: str, school: str | None = None, *, size: Size = "quick", seed: int = 0, context: Context
+    name: str,
+    school: str | None = None,
+    *,
+    size: Size = "quick",
+    seed: int = 0,
+    checkpoint: Path | None = None,
+    context: Context,
 ) -> Figure:
-    """One of `FIGURES`. `school` is the file of the school's contacts, for those that use it."""
+    """One of `FIGURES`. `school` is the file of the school's contacts, for those that use it.
+
+    At full size, or with a `checkpoint` file, it resumes from the measurements that were finished.
+    Call the result's `delivered()` once it has been.
+    """
     name = name.lower()
     if name not in FIGURES:
         raise InputError(f"unknown figure {name!r}; choose from {', '.join(FIGURES)}")
     if school and "FILE" not in FIGURES[name]:
         raise InputError(f"figure {name} does not use a network file")
+    if name == "2017-1" and not school:
+        raise InputError("figure 2017-1 needs the school's file: fadeout figure 2017-1 FILE")
+    from numeric.io.load import load_network
+    from numeric.studies.checkpoint import population_digest
+    from numeric.studies.figures.checkpoint import FigureCheckpoint
     from numeric.studies.figures.setup import Setup
 
+    contacts, store = load_network(school) if school else None, None
+    if checkpoint or size == "full":
+        digest = contacts and population_digest(contacts)
+        inputs = {"figure": name, "size": size, "seed": seed, "school": digest}
+        store = FigureCheckpoint(checkpoint, inputs)
     paper, _, number = name.partition("-")
-    module = import_module(f"{__package__}.{_MODULES[paper]}")
-    figure: Figure = getattr(module, f"figure_{number}")(Setup(context, school, size, seed))
-    warnings = ("The school is left out; give its file to include it.",)
+    compute = getattr(import_module(f"{__package__}.{_MODULES[paper]}"), f"figure_{number}")
+    try:
+        figure: Figure = compute(Setup(context, contacts, size, seed, store))
+    except KeyboardInterrupt:
+        if store is None:
+            raise
+        raise store.interrupted() from None
+    finally:
+        if store and not store.rows:
+            store.finished()
+    notes, warnings = (store.notes, store.warnings) if store else ([], [])
+    if checkpoint and store and not store.rows:
+        notes.append(f"This figure has no long measurement, so {checkpoint} holds none.")
+    if "FILE" in FIGURES[name] and not school:
+        warnings.append("The school is left out; give its file to include it.")
     return replace(
         figure,
         name=name,
         title=FIGURES[name].partition(" (")[0],
-        warnings=warnings if "FILE" in FIGURES[name] and not school else (),
+        notes=(*figure.notes, *notes),
+        warnings=tuple(warnings),
+        checkpoint=store,
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from numeric.studies.figures.checkpoint import FigureCheckpoint
 from numeric.studies.plot_data import Plot, Series
 
 
@@ -20,6 +21,12 @@ class Figure:
     name: str = ""
     title: str = ""
     warnings: tuple[str, ...] = ()
+    checkpoint: FigureCheckpoint | None = None
+
+    def delivered(self) -> None:
+        """Let go of a checkpoint that was kept only in case of an interruption."""
+        if self.checkpoint:
+            self.checkpoint.finished()
 
     def summary(self) -> dict[str, Any]:
         def as_dict(plot: Plot) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from numeric.studies.figures.figure import Figure, line, panel, points
 from numeric.studies.figures.setup import Setup
 from numeric.studies.figures.simulated import (
     PREHISTORY_NOTE,
-    prehistory_panel,
+    kept_prehistory_panel,
 )
 from numeric.studies.plot_data import Plot
 
@@ -31,7 +31,7 @@ def figure_1(setup: Setup) -> Figure:
         models = {"Two degrees, annealed": setup.model(_BIMODAL.format(100), beta=0.096)}
     runs = setup.by_size(100, 60, 1000)
     plots = [
-        prehistory_panel(title, setup.simulate(model, runs=runs))
+        kept_prehistory_panel(setup, title, model, runs)
         for title, model in setup.counted("panel", models.items())
     ]
     return Figure(plots, (PREHISTORY_NOTE, "On a drawn graph, the path is that of its own nodes."))
@@ -87,11 +87,14 @@ def figure_3(setup: Setup) -> Figure:
 
     graph = setup.model(_BIMODAL.format(200), kind="nodes", beta=0.275)
     is_hub, tried = np.arange(200) >= 180, np.linspace(0, 1, setup.by_size(1, 6, 11))
+    precision = setup.by_size(0.5, 0.1, 0.03)
+
+    def measure(share: float) -> float:
+        treated = replace(graph, treatment=3 * np.where(is_hub, share, 1 - share))
+        return setup.measured_log_time(treated, precision=precision)
+
     times = [
-        setup.measured_log_time(
-            replace(graph, treatment=3 * np.where(is_hub, share, 1 - share)),
-            precision=setup.by_size(0.5, 0.1, 0.03),
-        )
+        setup.kept(f"ln T to {precision} at the share {share:g}", measure, share)
         for share in setup.counted("time", tried)
     ]
     return Figure(

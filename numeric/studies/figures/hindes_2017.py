@@ -8,12 +8,11 @@ from scipy.optimize import brentq
 from numeric.arrays import Floats
 from numeric.networks.network import Population
 from numeric.paths.modes import Mode
-from numeric.runtime.errors import InputError
 from numeric.studies.figures.figure import Figure, line, panel, points
 from numeric.studies.figures.setup import Setup
 from numeric.studies.figures.simulated import (
     PREHISTORY_NOTE,
-    prehistory_panel,
+    kept_prehistory_panel,
     quasistationary_panel,
 )
 from numeric.studies.plot_data import Plot
@@ -29,12 +28,14 @@ _WBA_NOTE = "WBA has whole weights from 1 to 10, where the paper's are real and 
 
 def figure_1(setup: Setup) -> Figure:
     """The distribution of the prevalence is about exp(-S)."""
-    school = setup.school()
-    if school is None:
-        raise InputError("figure 2017-1 needs the school's file: fadeout figure 2017-1 FILE")
-    model = setup.model(school, r0=1.34)
-    simulation = setup.simulate(model, runs=8, max_time=setup.by_size(1e3, 5e4, 1e6))
-    plot = quasistationary_panel("Prevalence while the infection lasts", simulation)
+    assert setup.school
+    model, max_time = setup.model(setup.school, r0=1.34), setup.by_size(1e3, 5e4, 1e6)
+
+    def measure() -> Plot:
+        simulation = setup.simulate(model, runs=8, max_time=max_time)
+        return quasistationary_panel("Prevalence while the infection lasts", simulation)
+
+    plot = setup.kept_panel(f"8 runs to the time {max_time:g} at R0 = {model.r0:.4g}", measure)
     return Figure([plot], ("The paper gives no R0 here; this is the 1.34 of its Fig. 2.",))
 
 
@@ -42,7 +43,7 @@ def figure_2(setup: Setup) -> Figure:
     """Runs follow the optimal path on weighted and on correlated networks too."""
     cases = {
         "(a) WBA": (_WBA, 1.88),
-        "(b) School": (setup.school(), 1.34),
+        "(b) School": (setup.school, 1.34),
         "(c) Positive correlation": (_PC, 2.8),
         "(d) Negative correlation": (_NC, 1.9),
     }
@@ -50,9 +51,7 @@ def figure_2(setup: Setup) -> Figure:
         cases = {"Negative correlation": (_NC.replace("400", "200"), 1.6)}
     runs = setup.by_size(60, 40, 400)
     plots = [
-        prehistory_panel(
-            title, setup.simulate(setup.model(network, kind="nodes", r0=r0), runs=runs)
-        )
+        kept_prehistory_panel(setup, title, setup.model(network, kind="nodes", r0=r0), runs)
         for title, (network, r0) in setup.counted("panel", cases.items())
         if network
     ]
@@ -70,25 +69,29 @@ def figure_2(setup: Setup) -> Figure:
 
 def figure_3(setup: Setup) -> Figure:
     """ln T is about the action plus a constant."""
-    networks: dict[str, Population | None] = {"school": setup.school()}
+    networks: dict[str, Population | None] = {"school": setup.school}
     networks |= {
         n: setup.network(s) for n, s in {"WBA": _WBA, "PC": _PC, "NC": _NC, "CM": _CM}.items()
     }
     if setup.size == "tiny":
         networks = {"NC": networks["NC"]}
     actions = setup.by_size([3, 6], [6, 12, 18], [4, 6, 8, 10, 12, 15, 18, 22])
-    series, slopes = [], {}
+    precision, series, slopes = setup.by_size(0.15, 0.15, 0.05), [], {}
+
+    def measure(network: Population, action: float) -> float:
+        def excess(r0: float) -> float:
+            return setup.predict(setup.model(network, kind="nodes", r0=r0)).action - action
+
+        model = setup.model(network, kind="nodes", r0=brentq(excess, 1.1, 4, xtol=1e-4))
+        return setup.measured_log_time(model, precision=precision)
+
     for name, network in setup.counted("network", networks.items()):
         if network is None:
             continue
-        times = []
-        for action in setup.counted("point", actions):
-
-            def excess(r0: float, network: Population = network, action: float = action) -> float:
-                return setup.predict(setup.model(network, kind="nodes", r0=r0)).action - action
-
-            model = setup.model(network, kind="nodes", r0=brentq(excess, 1.1, 4, xtol=1e-4))
-            times.append(setup.measured_log_time(model, precision=setup.by_size(0.15, 0.15, 0.05)))
+        times = [
+            setup.kept(f"ln T to {precision} on {name} at S = {action}", measure, network, action)
+            for action in setup.counted("point", actions)
+        ]
         series.append(points(name, actions, times))
         slopes[f"slope, {name}"] = np.polyfit(actions, times, 1)[0]
     series.append(line("ln T = S", actions, actions))
@@ -100,7 +103,7 @@ def figure_4(setup: Setup) -> Figure:
     """A few dozen bins follow the eigenvector centralities of all nodes."""
     plots = []
     values: dict[str, float] = {}
-    for title, network, bins in ("(a) School", setup.school(), 30), ("(b) WBA", _WBA, 55):
+    for title, network, bins in ("(a) School", setup.school, 30), ("(b) WBA", _WBA, 55):
         if network is None:
             continue
         model = setup.model(network, kind="centrality", bins=bins, r0=2)
@@ -186,16 +189,22 @@ def figure_8(setup: Setup) -> Figure:
     draws, precision = setup.by_size((1, 0.2), (1, 0.14), (20, 0.14))
     series, values = [], {}
     cases = [(4.5, 1.18), (3.7, 1.20), (3.4, 1.25)][: setup.by_size(1, 3, 3)]
+
+    def measure(spec: str, beta: float, draw: int) -> float:
+        graph = setup.model(spec, draw, kind="nodes", beta=beta)
+        return setup.measured_log_time(graph, draw, precision=precision)
+
     for gamma, r0 in setup.counted("exponent", cases):
         times = []
         for nodes in setup.counted("size", sizes):
             largest = round(30 * nodes ** (1 / (gamma - 1)))
             spec = f"powerlaw:n={nodes},gamma={gamma},kmin=30,kmax={min(largest, nodes // 2)}"
             beta = setup.model(spec, r0=r0).beta
-            logs = []
-            for draw in setup.counted("draw", range(draws)):
-                graph = setup.model(spec, draw, kind="nodes", beta=beta)
-                logs.append(setup.measured_log_time(graph, draw, precision=precision))
+            point = f"ln T to {precision} on {spec} at R0 = {r0}"
+            logs = [
+                setup.kept(f"{point}, draw {draw}", measure, spec, beta, draw)
+                for draw in setup.counted("draw", range(draws))
+            ]
             times.append(np.mean(logs))
         power = min(1, 3 * (gamma - 3) / (gamma - 1))
         scaling = np.polyval(np.polyfit(sizes**power, times, 1), sizes**power)

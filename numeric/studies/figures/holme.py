@@ -1,11 +1,13 @@
 """Holme, PLoS ONE 8, e84429 (2013)."""
 
+from dataclasses import asdict
+
 import numpy as np
 
 import numeric
 from numeric.networks.measures import MEASURES
 from numeric.outbreaks.ensemble import Ensemble, study_ensemble
-from numeric.outbreaks.sir import Sampler
+from numeric.outbreaks.sir import Point, Sampler
 from numeric.runtime.executor import Executor
 from numeric.studies.figures.figure import Figure, line, panel, points
 from numeric.studies.figures.setup import Setup
@@ -23,7 +25,9 @@ def _ensembles(setup: Setup, specs: dict[str, str]) -> tuple[dict[str, Ensemble]
     options = {"seed": setup.seed, "scheduler": setup.context.scheduler, **setup.running}
     ensembles = {}
     for name, spec in setup.counted("kind", specs.items()):
-        ensembles[name] = study_ensemble(spec, count, sizes=sizes, precision=precision, **options)
+        ensembles[name] = study_ensemble(
+            spec, count, sizes=sizes, precision=precision, store=setup.checkpoint, **options
+        )
         if ensembles[name].partial:
             raise KeyboardInterrupt
     note = f"{count} networks at each of N = {sizes}, which the paper's text does not list."
@@ -38,7 +42,15 @@ def figure_1(setup: Setup) -> Figure:
     sampler = Sampler(found.network, found.duration, setup.seed + 1, Executor(**setup.running))
     count, runs = setup.by_size((11, 10**3), (51, 10**5), (501, 10**6))
     grid = np.linspace(0, 1, count).tolist()
-    curve = [sampler.at(p, runs, f"λ = {p:.3f}") for p in setup.counted("point", grid)]
+
+    def measure(number: int) -> dict[str, float]:
+        sampler.used = number * runs  # each point has its own random numbers, also on resuming
+        return asdict(sampler.at(grid[number], runs, f"λ = {grid[number]:.3f}"))
+
+    curve = [
+        Point(**setup.kept(f"{runs} outbreaks at λ = {grid[number]:g}", measure, number))
+        for number in setup.counted("point", range(count))
+    ]
     note = "The network is another draw than the paper's, and the peak differs from draw to draw."
     peak, plots = found.peak.point, []
     for title, label, key in [

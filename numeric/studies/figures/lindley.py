@@ -1,9 +1,12 @@
 """Lindley, Shaw & Schwartz, EPL 108, 58008 (2014)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from numeric.arrays import Floats
 from numeric.model.model import Model
+from numeric.prediction.simulation import Simulation
 from numeric.studies.figures.figure import Figure, line, panel, points
 from numeric.studies.figures.setup import Setup
 from numeric.studies.figures.simulated import (
@@ -12,6 +15,7 @@ from numeric.studies.figures.simulated import (
 from numeric.studies.plot_data import Plot
 
 _NODES, _BETA = 10_000, 1.03e-4
+_LINKS = {"II": 1, "SI": 0}  # their numbers among the observables
 _ONE_GRAPH = "Runs are on one drawn graph for each point, where the paper draws ten."
 
 
@@ -44,18 +48,26 @@ def figure_1(setup: Setup) -> Figure:
 
 def figure_2(setup: Setup) -> Figure:
     """Runs on a random graph die out along the pair model's path."""
-    runs = setup.by_size(4, 150, 1000)
-    simulation = setup.simulate(_model(setup), method="direct", runs=runs, start="endemic")
-    plots = [
-        prehistory_panel(
+    graphs, runs = setup.by_size((2, 2), (1, 150), (10, 100))
+
+    @lru_cache(1)
+    def simulation(draw: int) -> Simulation:
+        return setup.simulate(_model(setup), draw, method="direct", runs=runs, start="endemic")
+
+    def measure(kind: str, draw: int) -> Plot:
+        title, labels = (
             f"{kind} links before extinction",
-            simulation,
-            (2, observable),
             ("infected fraction", f"{kind} links per node"),
         )
-        for kind, observable in (("II", 1), ("SI", 0))
-    ]
-    return Figure(plots, (_ONE_GRAPH,))
+        observables = 2, _LINKS[kind]
+        return prehistory_panel(title, simulation(draw), observables, labels, plots.get(kind))
+
+    plots: dict[str, Plot] = {}
+    for draw in setup.counted("graph", range(graphs)):
+        for kind in _LINKS:
+            point = f"{kind} links of {_NODES} nodes at p = {_BETA}, to draw {draw} of {runs} runs"
+            plots[kind] = setup.kept_panel(point, measure, kind, draw)
+    return Figure(list(plots.values()), (_ONE_GRAPH,) * (graphs == 1))
 
 
 def figure_3(setup: Setup) -> Figure:
@@ -64,12 +76,17 @@ def figure_3(setup: Setup) -> Figure:
     if setup.size == "tiny":
         sizes, rates = sizes[:1], rates[:1]
     by_size, by_rate = [(n, _BETA) for n in sizes], [(_NODES, p) for p in rates]
+    runs = setup.by_size(10, 60, 1000)
+
+    def measure(nodes: int, rate: float) -> Floats:
+        model = _model(setup, nodes, rate)
+        run = setup.simulate(model, method="direct", runs=runs, start="endemic")
+        return np.array([run.log_time, run.theory and run.theory.log_time], float)
+
     logs = {}  # measured and predicted; the panels have one point in common
-    for case in setup.counted("point", dict.fromkeys(by_size + by_rate)):
-        run = setup.simulate(
-            _model(setup, *case), method="direct", runs=setup.by_size(10, 60, 1000), start="endemic"
-        )
-        logs[case] = np.array([run.log_time, run.theory and run.theory.log_time], float)
+    for nodes, p in setup.counted("point", dict.fromkeys(by_size + by_rate)):
+        point = f"ln T in {runs} runs, and by theory, of {nodes} nodes at p = {p}"
+        logs[nodes, p] = np.array(setup.kept(point, measure, nodes, p))
 
     def lifetimes(title: str, label: str, values: Floats, cases: list[tuple[int, float]]) -> Plot:
         measured, predicted = np.transpose([logs[nodes, p] / nodes for nodes, p in cases])

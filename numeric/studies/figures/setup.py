@@ -1,7 +1,7 @@
 """What all the computations of one figure share: the sample size, the seed and the cores."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -12,6 +12,8 @@ from numeric.model.model import Model
 from numeric.networks.network import Population
 from numeric.prediction.prediction import Prediction
 from numeric.prediction.simulation import Simulation
+from numeric.studies.figures.checkpoint import FigureCheckpoint, restored_plot
+from numeric.studies.plot_data import Plot
 
 Value = TypeVar("Value")
 Size: TypeAlias = Literal["tiny", "quick", "full"]
@@ -26,9 +28,10 @@ class Setup:
     """
 
     context: Context
-    school_file: str | None
+    school: Population | None
     size: Size
     seed: int
+    checkpoint: FigureCheckpoint | None = None
     _places: list[str] = field(default_factory=list, init=False)  # of the `counted` loops under way
 
     @property
@@ -48,14 +51,25 @@ class Setup:
             yield item
             self._places.pop()
 
+    def kept(self, point: str, compute: Callable[..., Any], *arguments: Any) -> Any:
+        """`compute(*arguments)`, from the checkpoint if it is there. `point` names all that the
+        value depends on, but for the figure, its size and seed, and the school."""
+        if self.checkpoint is None:
+            return compute(*arguments)
+        if point not in self.checkpoint.rows:
+            self.checkpoint.keep(point, compute(*arguments))
+        return self.checkpoint.value(point)
+
+    def kept_panel(self, point: str, compute: Callable[..., Plot], *arguments: Any) -> Plot:
+        if self.checkpoint is None:
+            return compute(*arguments)
+        return restored_plot(self.kept(point, lambda: asdict(compute(*arguments))))
+
     def by_size(self, tiny: Value, quick: Value, full: Value) -> Value:
         return {"tiny": tiny, "quick": quick, "full": full}[self.size]
 
     def network(self, spec: str, draw: int = 0) -> Population:
         return numeric.load_network(spec, seed=self.seed + draw)
-
-    def school(self) -> Population | None:
-        return numeric.load_network(self.school_file) if self.school_file else None
 
     def model(self, network: str | Population, draw: int = 0, **options: Any) -> Model:
         population = self.network(network, draw) if isinstance(network, str) else network

@@ -1,10 +1,14 @@
 """Panels that set simulated runs beside the optimal path."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from numeric.model.model import Model
 from numeric.prediction.comparison import prehistory_density, settled_density, theory_in_views
 from numeric.prediction.simulation import Simulation
 from numeric.studies.figures.figure import line, panel, points
+from numeric.studies.figures.setup import Setup
 from numeric.studies.plot_data import HeatMap, Plot
 
 PREHISTORY_NOTE = (
@@ -18,11 +22,17 @@ def prehistory_panel(
     simulation: Simulation,
     observables: tuple[int, int] = (0, 1),
     labels: tuple[str, str] | None = None,
+    earlier: Plot | None = None,
 ) -> Plot:
     """The density of the states that runs passed just before extinction, over two observables.
 
-    By default those are the infected fractions of the low and the high group.
+    By default those are the infected fractions of the low and the high group. The runs are
+    added to those of an `earlier` panel, in its cells.
     """
+    if earlier and (heat := earlier.heat):
+        x, y = simulation.estimate.prehistory[:, observables].T
+        counts = np.histogram2d(x, y, [heat.x_edges, heat.y_edges])[0]
+        return replace(earlier, heat=replace(heat, values=np.log(np.exp(heat.values) + counts)))
     across, up = observables
     x_label, y_label = labels or (f"infected, {name}" for name in simulation.setting.groups.names)
     counts, x_edges, y_edges = prehistory_density(simulation, observables)
@@ -38,6 +48,14 @@ def prehistory_panel(
             if path is not None
         ),
         heat=HeatMap("ln (1 + visits)", x_edges, y_edges, np.log1p(counts)),
+    )
+
+
+def kept_prehistory_panel(setup: Setup, title: str, model: Model, runs: int) -> Plot:
+    """That of so many runs, which a checkpoint may hold."""
+    point = f"{title}: {runs} runs of {model.nodes} nodes at R0 = {model.r0:.4g}"
+    return setup.kept_panel(
+        point, lambda: prehistory_panel(title, setup.simulate(model, runs=runs))
     )
 
 

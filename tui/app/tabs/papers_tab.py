@@ -30,4 +30,5 @@ class PapersTab(JobTab):
         inputs = {"name": name, "school": school, "full": full, "seed": seed}
         report = figure_report(figure)
         report = replace(report, facts=[Fact(name, figure.title), *report.facts])
+        figure.delivered()
         return Shown("figure", command, inputs, figure, report)

@@ -6,5 +6,5 @@ FLAGS = {
     "draws": ("N", "Repeat each point with N seeds, and so N draws of a random network."),
     "show": ("KEY", "Print and plot this JSON key. Can be repeated."),
     "checkpoint": ("FILE", "Keep finished points here, and not in the user's state folder."),
-    "full": ("", "Use the paper's own size, which takes up to days."),
+    "full": ("", "Use the paper's own size, which takes up to days and resumes if interrupted."),
 }
