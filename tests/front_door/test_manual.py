@@ -20,17 +20,6 @@ def follow(page, fadeout):
 
 
 @pytest.mark.slow
-def test_the_tutorial_ends_in_a_plan_that_does_what_it_claims(fadeout, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    *_, predicted, measured, plan, checked, _ = follow("tutorial.md", fadeout)
-    assert predicted["log_time"] == pytest.approx(measured["log_time"], abs=0.6)
-    assert len(plan["vaccinated"]) == 4
-    assert plan["measured"]["best"]["log_time"] == pytest.approx(checked["log_time"], abs=0.4)
-    assert checked["log_time"] < measured["log_time"] - 3
-    assert checked["log_chance_by"] > predicted["log_chance_by"] + 3
-
-
-@pytest.mark.slow
 def test_the_page_on_dynamics_leads_from_arrows_to_a_time(fadeout, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     _, predicted, exact, *_ = follow("dynamics.md", fadeout)

@@ -29,10 +29,10 @@ from tui.cli.sweep import Grid, run_sweep
 from tui.views.plot_labels import plain_label
 
 _JOBS: dict[type[Request], str] = {
-    PredictRequest: "Estimate the time to extinction, its range, and its path.",
-    SimulateRequest: "Measure the extinction time, however long, with its error.",
-    ExactRequest: "Solve the master equation of a small model.",
-    ControlRequest: "Find whom to treat, so that the infection ends soonest.",
+    PredictRequest: "Estimate how long an infection lasts, and how it dies out.",
+    SimulateRequest: "Simulate how long an infection lasts, to the error you ask.",
+    ExactRequest: "Solve exactly how long an infection lasts in a small group.",
+    ControlRequest: "Find the treatment, doses, cuts or rounds that end it sooner.",
     OutbreakRequest: "Measure how long a one-off SIR outbreak lasts.",
 }
 _COMPLETING = "_FADEOUT_COMPLETE"  # set by a shell that asks how a word goes on
@@ -48,8 +48,8 @@ def _overview(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """How long an infection lasts on a contact network, by which route it dies out, and whom
-    to treat. With no command, the interactive app opens.
+    """How long an infection lasts on a contact network, by which route it dies out, and what
+    ends it sooner. With no command, the interactive app opens.
 
     Try: fadeout predict karate --r0 3
     """
@@ -97,7 +97,9 @@ def _register_all() -> None:
     described = "Say how a network was read, and give its spectrum."
     jobs: dict[type[Request], str] = {NetworkRequest: described}
     for kind, summary in (jobs | _JOBS).items():
-        shown = parameters(Output, without=() if kind in _ON_CLUSTERS else ("scheduler",))
+        shown = parameters(
+            Output, without=() if kind in _ON_CLUSTERS else ("scheduler",), command=kind.command
+        )
         _register(cli, kind.command, summary, partial(_run, kind), [*parameters(kind), *shown])
     _register(cli, "derive", "Print the formulas that SymPy derives.", derive.run, derive.FLAGS)
     _register(cli, "figure", "Recompute a figure of the papers.", figure.run, figure.FLAGS)
@@ -105,7 +107,7 @@ def _register_all() -> None:
         flags = [*parameters(kind), *parameters(Grid), *parameters(Output)]
         _register(sweeps, kind.command, _JOBS[kind], partial(run_sweep, kind), flags)
     cli.add_typer(
-        sweeps, name="sweep", help="Run a job over a grid, as in: sweep predict NET --vary r0=2,3"
+        sweeps, name="sweep", help="Run a command over a grid: sweep predict NET --vary r0=2,3"
     )
 
 

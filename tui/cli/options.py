@@ -15,13 +15,18 @@ from tui.cli.completion import completer
 from tui.cli.flag_help import help_of
 
 
-def parameters(holder: type, *, without: tuple[str, ...] = ()) -> Iterator[Parameter]:
-    """The fields of a dataclass, as parameters that Typer turns into flags."""
+def parameters(
+    holder: type, *, without: tuple[str, ...] = (), command: str = ""
+) -> Iterator[Parameter]:
+    """The fields of a dataclass, as parameters that Typer turns into flags.
+
+    Their help is that for `command`, or else for the holder's own.
+    """
     types = get_type_hints(holder)
     for field in fields(holder):
         if field.name in without:
             continue
-        metavar, text = help_of(getattr(holder, "command", ""), field.name)
+        metavar, text = help_of(command or getattr(holder, "command", ""), field.name)
         kind, default = types[field.name], field.default
         if get_origin(kind) is tuple:
             kind, default = list[get_args(kind)[0]] | None, None  # type: ignore[misc]

@@ -1,5 +1,6 @@
 """The sentence that leads a report on a time or a chance, and the facts behind it."""
 
+import math
 from dataclasses import dataclass
 
 from numeric.estimators.estimate import RunRecord
@@ -34,11 +35,19 @@ class Answer:
         clauses = [f"{time_subject(self.model)} is {time}"]
         if self.chance and self.deadline:
             chance = stated(chance_words(self.chance), self.chance)
+            clauses[0] += ", because it lasts very long if it survives" * self._is_skewed()
             clauses.insert(0, f"{chance_subject(self.deadline, unit)} is {chance}")
         if self.share_free:
             share = stated(chance_words(self.share_free), self.share_free)
             clauses.append(f"in the long run, the share of time with no one infected is {share}")
         return sentence("; ".join(clauses), so_far=so_far)
+
+    def _is_skewed(self) -> bool:
+        """Whether extinction by the deadline is likely, and yet the mean time is far beyond it."""
+        chance, time = self.chance and self.chance.low, self.time.low
+        if chance is None or time is None or not self.deadline:
+            return False
+        return chance > math.log(0.5) and time > math.log(10 * self.deadline)
 
     def facts(self) -> list[Fact]:
         unit, most = self.model.unit, self.most_digits

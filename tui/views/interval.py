@@ -121,7 +121,10 @@ def ratio_words(ratio: Interval) -> Words:
 
 
 def amount_words(value: float, low: float | None, high: float | None) -> Words:
-    """Of a budget or another least value, which is not a logarithm. A narrow range is left out."""
+    """Of a budget or another least value, which is not a logarithm and may be a count."""
+    if low is not None and all(float(each).is_integer() for each in (value, low, high or 0)):
+        ends = f"{number(low)} or more" if high is None else f"{number(low)} to {number(high)}"
+        return Words(number(value)) if low == high else Words(number(value), "range", ends)
     if low is None or high is None:
         if low is None and high is None:
             return Words(f"roughly {number(value, 2)}", "its error is not known")

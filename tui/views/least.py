@@ -7,7 +7,7 @@ import numpy as np
 from numeric.estimators.master_equation import MASTER_EQUATION
 from numeric.uncertain.least import BUDGET, LeastValue, Trial
 from tui.views.answer import sentence, stated
-from tui.views.interval import Interval, Words, amount_words, chance_words
+from tui.views.interval import Interval, amount_words, chance_words
 from tui.views.methods import method_fact
 from tui.views.model import model_facts, model_title
 from tui.views.numbers import by_time, number
@@ -21,7 +21,7 @@ def least_report(found: LeastValue) -> Report:
     name, date = found.name, by_time(found.by, found.model.unit)
     facts = [Fact(f"Least {name}", "none is enough")]
     if found.least is not None:
-        least = _least(found)
+        least = amount_words(found.least, found.low, found.high)
         facts = [Fact(f"Least {name}", least.value, least.qualifier)]
     nearest = [each for each in (found.enough, found.too_little) if each]
     if not found.whole and found.enough:  # the search ends with two values that read alike
@@ -66,15 +66,8 @@ def _answer(found: LeastValue) -> str:
     then = f"the chance is then {gives(found.enough)}"
     if found.whole and (fewer := found.too_little):
         then += f", and with {number(fewer.value)} it is {gives(fewer)}"
-    return f"the least {subject} for {goal} is {_least(found)}: {then}"
-
-
-def _least(found: LeastValue) -> Words:
-    assert found.least is not None
-    if not found.whole:
-        return amount_words(found.least, found.low, found.high)
-    span = number(found.low) + (" or more" if found.high is None else f" to {number(found.high)}")
-    return Words(number(found.least), *("range", span) * (found.low != found.high))
+    least = amount_words(found.enough.value, found.low, found.high)
+    return f"the least {subject} for {goal} is {least}: {then}"
 
 
 def _chance(found: LeastValue, trial: Trial) -> Interval:

@@ -25,7 +25,7 @@ def model_facts(model: Model, *, typical: bool = False) -> list[Fact]:
     }[kind]
     rates = f"β = {number(model.beta, 4)}" + f", α = {number(model.alpha, 4)}" * model.uses_alpha
     rates += ", with treatment" * (model.treatment is not None) + ", in a typical draw" * typical
-    values = [f"{name} = {number(value)}" for name, value in model.shared_parameters.items()]
+    values = [f"{name} = {number(value, 4)}" for name, value in model.shared_parameters.items()]
     values += [f"{name} by node" for name in model.site_values]
     about = f"infected: {', '.join(model.dynamics.infected)}", ", ".join(values)
     excess = max(abs(model.r0 - 1), 1e-9)  # near threshold, R0 - 1 is what matters

@@ -93,11 +93,12 @@ def _theory_facts(simulation: Simulation) -> list[Fact]:
 
 def _quantile_table(record: RunRecord, unit: str | None) -> Table:
     def cell(share: float) -> str:
-        # Among runs with an exponential law, a quantile has this many times the error of the mean.
+        # Of n runs with an exponential law, a quantile's relative error is this over sqrt(n).
         factor = math.sqrt(share / (1 - share)) / -math.log1p(-share)
-        error = (record.log_time_error or 1) * (factor if record.method == "direct" else 1)
+        is_direct = record.method == "direct"
+        error = factor / math.sqrt(record.runs) if is_direct else record.log_time_error
         time = Interval.around(record.log_quantile(share), error, record.method)
-        return "-" if time.value is None else time_words(time, unit, most_digits=3).value
+        return "-" if time.value is None else time_words(time, unit, most_digits=2).value
 
     header = ["share extinct", *(f"{each:.0%}" for each in QUANTILES)]
     return Table("How the time varies from run to run", header, [["time", *map(cell, QUANTILES)]])

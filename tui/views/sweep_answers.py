@@ -39,7 +39,12 @@ def quantities(sweep: Sweep, unit: str | None) -> list[Quantity]:
 
     sought = first.get("parameter", "budget")
     every = [
-        Quantity(key, f"least {sought}", f"the least {sought}", partial(_least, key))
+        Quantity(
+            key,
+            f"least {sought}",
+            f"the least {'value of ' * (key == 'least')}{sought}",
+            partial(_least, key),
+        )
         for key in ("least", "budget")
         if "reached" in first
     ]

@@ -27,6 +27,7 @@ def slow(*case):
         (f"predict {WEEKLY} --by 2y", r"The chance .* within 2 years is 0\.8015% \(exact\); .*"),
         (f"predict {WEEKLY} --theory node", r".* is \d+ years \(range \d+ to \d+, by theory\)"),
         ("predict mixed:n=200 --r0 1.05 --theory node", r".* at most .*\(an upper bound.*"),
+        ("exact mixed:n=99 --r0 1.7 --start one --by 20", r".*, because it lasts very long .*"),
         (f"sweep exact {WEEKLY} --vary n=20,50", r".* from .* at n = 20 to 234\.3 years .* = 50"),
         (f"sweep exact {WEEKLY} --vary by=1y,2y", r"The chance .* to 0\.8015% .* = 2 years"),
         slow(f"simulate {WEEKLY}", r".* is 2\d\d years \(95% range \d+ to \d+\)"),

@@ -26,6 +26,19 @@ def test_each_example_has_only_flags_of_its_command(fadeout, command):
 
 
 @pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("control", "--precision ERROR With --verify"),
+        ("control", "--csv FILE Save the plan"),
+        ("sweep control", "--csv FILE Save the series"),
+        ("simulate", "--theory LEVEL The theory to show beside"),
+    ],
+)
+def test_a_flag_has_the_help_of_its_command(fadeout, command, words):
+    assert words in " ".join(fadeout(f"{command} --help").out.split())
+
+
+@pytest.mark.parametrize(
     ("typed", "offered"),
     [
         ("pre", ["predict"]),

@@ -61,6 +61,7 @@ def test_plain_numbers():
     assert with_error(1234.5, 56) == "1230 ± 60"
     assert to_error(48.0612, 0.02) == "48.06"
     assert str(amount_words(8.493, 7.82, 9.13)) == "8.5 (range 7.8 to 9.1)"
+    assert [str(amount_words(6, *ends)) for ends in [(6, 6), (5, 6)]] == ["6", "6 (range 5 to 6)"]
     assert str(amount_words(8.493, None, 9.13)) == "at most 9.1 (an upper bound)"
 
 

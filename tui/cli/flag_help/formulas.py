@@ -5,5 +5,5 @@ FLAGS = {
     "format": ("STYLE", "unicode, ascii, latex or python."),
     "formula": ("NAME", "Print only this formula. Can be repeated."),
     "steps": ("", "Say how each formula is derived."),
-    "treated": ("", "Derive with treatment."),
+    "treated": ("", "Add a budget of treatment to the formulas."),
 }

@@ -4,9 +4,12 @@ TITLE = "Outbreaks"
 FLAGS = {
     "probability": ("LAMBDA", "Chance of transmission for each edge and step."),
     "duration": ("STEPS", "Steps for which a node is infectious."),
-    "peak": ("", "Find the longest mean duration, and its probability."),
+    "peak": ("", "Find the chance of transmission at which outbreaks last longest."),
     "ensemble": ("N", "Draw N networks, and relate their peaks to their distances."),
     "sizes": ("N,N,...", "Repeat the ensemble at these numbers of nodes."),
     "outbreak.runs": ("N", "Outbreaks at each probability; by default, as --precision needs."),
-    "outbreak.precision": ("ERROR", "Relative error of the duration: 0.005, or 0.001 at the peak."),
+    "outbreak.precision": (
+        "ERROR",
+        "Relative standard error of the duration; by default 0.005, or 0.001 at the peak.",
+    ),
 }

@@ -3,8 +3,11 @@
 TITLE = "Simulation"
 FLAGS = {
     "method": ("METHOD", "auto, direct, or splitting for times too long to wait for."),
-    "precision": ("ERROR", "Standard error of ln T to reach: 0.02 direct, 0.1 by splitting."),
-    "runs": ("N", "Make this many runs (of splitting: repeats), whatever the error."),
+    "precision": (
+        "ERROR",
+        "The relative standard error to reach; by default 0.02 for direct runs, and else 0.1.",
+    ),
+    "runs": ("N", "Or make this many runs, or repeats of splitting, whatever the error."),
     "max_time": ("T", "Cut each direct run off at this time."),
-    "no_theory": ("", "Leave out the prediction."),
+    "no_theory": ("", "Show no theory beside the measurement."),
 }
