@@ -131,8 +131,8 @@ def amount_words(value: float, low: float | None, high: float | None) -> Words:
         if low is None:
             return Words(f"at most {number(high, 2)}", "an upper bound")
         return Words(number(value, 2), "range", f"{number(low, 2)} or more")
-    if high - low <= _SEARCH_ERROR * abs(value):
-        return Words(number(value, 3), _SURE)
+    if high - low < _SEARCH_ERROR * value:
+        return Words(figures(math.log(value), 3), _SURE)
     error = min((high - low) / 2 / NORMAL_95, abs(value) or math.inf)
     middle, first, last = (to_error(each, error, 3) for each in (value, low, high))
     return Words(middle, _SURE) if first == last else Words(middle, "range", f"{first} to {last}")
@@ -149,7 +149,7 @@ def mean_words(mean: float, error: float | None, unit: str = "") -> Words:
 def log_words(interval: Interval, most_digits: int = 6) -> str:
     """What follows "ln T": such as "= 9.08 ± 0.05", or "≤ 9.6" for a theory's bound."""
     value, low, high = interval.value, interval.low, interval.high
-    if value is not None and interval.is_measured:
+    if value is not None and interval.is_measured and interval.error < math.inf:
         return f"= {with_error(value, interval.error)}"
     if value is not None and low is not None and high is not None:
         error = min(interval.error, 0.5)  # a whole ln T would be off by up to a factor of 1.6

@@ -8,6 +8,7 @@ from numeric.control.cutting import ContactCut
 from numeric.control.vaccination import Vaccination
 from numeric.io.plan_file import CUT_HEADER, DOSES_HEADER, PLAN_VERSION
 from numeric.networks.building import counted
+from tui.views.answer import sentence
 from tui.views.comparison import (
     SHOWN_ROWS,
     effect,
@@ -53,7 +54,7 @@ def vaccination_report(result: Vaccination) -> Report:
     saved = [[labels[n], int(doses[n]), PLAN_VERSION] for n in chosen.tolist() or [0]]
     return Report(
         title=model_title("Vaccination", model),
-        answer=f"Vaccinate {whom or 'no one'}: {effect(result)}.",
+        answer=sentence(f"vaccinate {whom or 'no one'}: {effect(result)}", so_far=result.partial),
         facts=[*gain_facts(result), *model_facts(model)],
         tables=[
             *[Table(_title("Vaccinated", len(chosen)), header, rows)] * bool(rows),
@@ -70,10 +71,10 @@ def cut_report(result: ContactCut) -> Report:
     order = np.argsort(-weights, kind="stable").tolist()
     saved = [[*pairs[n], float(weights[n]), PLAN_VERSION] for n in order]
     rows = [[*pairs[n], number(weights[n], 4)] for n in order[:SHOWN_ROWS]]
-    deed = f"Give up {counted(len(pairs), 'contact')}, of total weight {number(weights.sum(), 4)}"
+    deed = f"give up {counted(len(pairs), 'contact')}, of total weight {number(weights.sum(), 4)}"
     return Report(
         title=model_title("Contacts to cut", model),
-        answer=f"{deed}: {effect(result)}.",
+        answer=sentence(f"{deed}: {effect(result)}", so_far=result.partial),
         facts=[*gain_facts(result), *model_facts(model)],
         tables=[
             *[Table(_title("Cut", len(pairs)), ["from", "to", "weight"], rows)] * bool(rows),

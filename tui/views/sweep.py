@@ -77,7 +77,7 @@ def sweep_report(sweep: Sweep, show: tuple[str, ...] = ()) -> Report:
     points = counted(len(sweep.rows), "point")
     report = Report(
         title=f"Sweep of {sweep.request.command} on {sweep.request.network}",
-        answer=_answer(sweep, answers[0], unit) if answers else "No point has an answer.",
+        answer=_answer(sweep, answers[0], unit) if answers else _no_answer(sweep),
         facts=[
             Fact("Grid", points, f"over {', '.join(map(_in_words, place))}"),
             *map(method_fact, _methods(sweep, answers)),
@@ -99,7 +99,7 @@ def _answer(sweep: Sweep, quantity: Quantity, unit: str | None) -> str:
     """The smallest answer and the largest, in the order of the grid, each with its point."""
     rows, place = [row for row in sweep.rows if quantity.is_in(row)], _place(sweep)
     extremes = min(rows, key=quantity.size), max(rows, key=quantity.size)
-    subject = quantity.subject
+    subject, job = quantity.subject, sweep.request.command
     if quantity.key == "log_chance_by":
         subject += " by the deadline" if "by" in place else f" {by_time(rows[0]['by'], unit)}"
 
@@ -107,22 +107,29 @@ def _answer(sweep: Sweep, quantity: Quantity, unit: str | None) -> str:
         words = quantity.words(row)
         if quantity.key == "log_time" and not unit:
             words = replace(words, value=f"{words.value} {TIME_UNITS}")
-        if _source(method_in(row, quantity.key)) == "theory":
+        if _source(method_in(row, quantity.key, job)) == "theory":
             words = replace(words, kind=f"{words.qualifier}, by theory", ends="")
         point = listed([f"{_in_words(key)} = {_cell(row, key, unit)}" for key in place])
         return f"{words} at {point}"
 
     first, last = sorted(extremes, key=rows.index)
-    if first is not last:
-        return sentence(f"{subject} goes from {at(first)} to {at(last)}")
-    elsewhere = ", and the same at every other point" * (1 < len(rows) == len(sweep.rows))
-    return sentence(f"{subject} is {at(first)}{elsewhere}")
+    said = f"{subject} goes from {at(first)} to {at(last)}"
+    if first is last:
+        said = f"{subject} is {at(first)}" + ", and the same at other points" * (len(rows) > 1)
+    if missing := len(sweep.rows) - len(rows):
+        said += f"; there is no answer at {counted(missing, 'point')} of {len(sweep.rows):,}"
+    return sentence(said)
+
+
+def _no_answer(sweep: Sweep) -> str:
+    if sweep.request.command == "outbreak":
+        return "No point has one duration: give a probability of transmission, or ask for the peak."
+    return "No point has a mean time; a sweep of simulate measures it."
 
 
 def _methods(sweep: Sweep, answers: list[Quantity]) -> list[str]:
-    if sweep.request.command == "exact":
-        return [MASTER_EQUATION]
-    methods = (method_name(method_in(row, each.key)) for each in answers for row in sweep.rows)
+    job = sweep.request.command
+    methods = (method_name(method_in(row, each.key, job)) for each in answers for row in sweep.rows)
     return list(dict.fromkeys(filter(None, methods)))
 
 
@@ -136,13 +143,13 @@ def _points_table(
     sweep: Sweep, answers: list[Quantity], beside: list[str], unit: str | None
 ) -> Table:
     """A column names the method of the first answer, if that differs between points."""
-    rows, place = sweep.rows[:_MOST_ROWS], _place(sweep)
+    rows, place, job = sweep.rows[:_MOST_ROWS], _place(sweep), sweep.request.command
     columns = {_in_words(key): [_cell(row, key, unit) for row in rows] for key in place}
     for each in answers:
         words = [Words("failed") if row["error"] else each.words(row) for row in rows]
         name = each.name + " (range)" * any(word.ends for word in words)
         columns[name] = [word.brief for word in words]
-    sources = [_source(method_in(row, each.key)) for each in answers[:1] for row in rows]
+    sources = [_source(method_in(row, each.key, job)) for each in answers[:1] for row in rows]
     if len(set(sources) - {"-"}) > 1:
         columns["method"] = sources
     for key in beside:

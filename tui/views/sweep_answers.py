@@ -67,7 +67,7 @@ def interval_in(row: Row, key: str, job: str) -> Interval:
     value, error = row.get(key), row.get(f"{key}_error")
     if job == "exact":
         return Interval.around(value, error or 0.0, MASTER_EQUATION)
-    method = method_in(row, key) or (
+    method = method_in(row, key, job) or (
         "direct" if job == "simulate" and key == "log_share_free" else ""
     )
     if f"{key}_low" in row:
@@ -75,7 +75,9 @@ def interval_in(row: Row, key: str, job: str) -> Interval:
     return Interval.around(value, error, method)
 
 
-def method_in(row: Row, key: str) -> str:
+def method_in(row: Row, key: str, job: str) -> str:
+    if job == "exact":  # its own "method" is the solver
+        return MASTER_EQUATION
     return next((row[name] for name in _METHOD_KEYS.get(key, ()) if row.get(name)), "")
 
 
