@@ -44,7 +44,7 @@ class Answer:
 
     def _is_skewed(self) -> bool:
         """Whether extinction by the deadline is likely, and yet the mean time is far beyond it."""
-        chance, time = self.chance and self.chance.low, self.time.low
+        chance, time = self.chance.low if self.chance else None, self.time.low
         if chance is None or time is None or not self.deadline:
             return False
         return chance > math.log(0.5) and time > math.log(10 * self.deadline)

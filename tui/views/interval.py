@@ -8,7 +8,16 @@ from functools import partial
 from numeric.estimators.master_equation import MASTER_EQUATION
 from numeric.simulation.precision import NORMAL_95
 from tui.views.methods import is_simulation
-from tui.views.numbers import display_unit, figures, in_unit, named, number, to_error, with_error
+from tui.views.numbers import (
+    PLAIN_DIGITS,
+    display_unit,
+    figures,
+    in_unit,
+    named,
+    number,
+    to_error,
+    with_error,
+)
 
 _LN_10 = math.log(10)
 _BOUND_DIGITS = 2
@@ -179,6 +188,8 @@ def _words(
         if value is None:
             return Words("not known")
         return Words(f"roughly {labelled(figures(value, 1))}", "its error is not known")
+    if interval.is_exact and _magnitude(value) < PLAIN_DIGITS:  # padding would pass for exact
+        most_digits = max(most_digits, _magnitude(value) + 1)
     digits = min(_digits(value, interval.error), most_digits)
     if interval.is_exact:
         return Words(labelled(figures(value, digits)), "exact")

@@ -8,6 +8,7 @@ from numeric.runtime.units import SECONDS
 # Weeks and months are shown only to those who count in them.
 _USUAL_UNITS = ("years", "days", "hours", "minutes", "seconds")
 _NAMED = 3
+PLAIN_DIGITS = 7  # a number with more before the point is written with a power of ten
 
 
 def number(value: float | None, digits: int = 6) -> str:
@@ -55,7 +56,7 @@ def figures(logarithm: float, digits: int) -> str:
     exponent, fraction = divmod(logarithm / math.log(10), 1)
     mantissa, _, carry = f"{10**fraction:.{digits - 1}e}".partition("e")
     power = int(exponent) + int(carry)
-    if -4 <= power < 7:  # 110, not 1.1e2
+    if -4 <= power < PLAIN_DIGITS:  # 110, not 1.1e2
         return f"{float(f'{mantissa}e{power}'):{',' * (power > 3)}.{max(digits - 1 - power, 0)}f}"
     return f"{mantissa}e{power}"
 

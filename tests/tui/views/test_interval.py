@@ -28,6 +28,7 @@ def between(value, low, high, method="direct"):
         (between(54.3, None, None), None, "roughly 50 (its error is not known)"),
         (between(None, None, None), "days", "not known"),
         (Interval.around(math.log(123.456), 1e-9, MASTER_EQUATION), None, "123.5 (exact)"),
+        (Interval.around(math.log(123456), 1e-9, MASTER_EQUATION), None, "123,456 (exact)"),
         (Interval.around(math.log(123.456), 0.02, MASTER_EQUATION), None, "123 (exact)"),
         (
             Interval.around(1000 * math.log(10), 0.1, "tilted"),
