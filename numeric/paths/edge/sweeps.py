@@ -48,7 +48,7 @@ class TrialPath:
         self.momentum_scale = min(1.0, float(np.linalg.norm(ends.extinct * stepper.weights)))
 
         times, w = node_level.times, -np.expm1(node_level.p)
-        risen = LocalPolynomial(times, np.eye(len(times)))(mesh.times * ends.slowdown) @ w
+        risen = LocalPolynomial(times)(mesh.times * ends.slowdown) @ w
         risen = np.clip(risen / np.maximum(w[-1], 1e-300), 0, 1)
         self.state = np.tile(ends.endemic, (mesh.points, 1))
         self.momenta = np.empty_like(self.state)

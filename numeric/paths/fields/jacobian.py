@@ -8,15 +8,31 @@ Matrices here act on phi, and have the shape (..., sites, states, states). Their
 rho.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from numeric.arrays import Floats
 from numeric.paths.fields.response import Response
+from numeric.paths.interpolation import LocalPolynomial
 from symbolic.dynamics.dynamics import SPONTANEOUS
 
 
-def coarse_jacobian(response: Response, fields: Floats) -> Floats:
-    """The response's two amplitudes at all times, by those of the `fields`; forces come first."""
+@dataclass(frozen=True, eq=False)
+class CoarseJacobian:
+    """The response's two amplitudes at all `times`, by those of the fields; forces come first."""
+
+    times: Floats
+    matrix: Floats
+
+    def at(self, times: Floats) -> Floats:
+        """The matrix, interpolated to another mesh."""
+        blocks = self.matrix.reshape(2, len(self.times), 2, -1).transpose(0, 2, 1, 3)
+        blocks = LocalPolynomial(self.times)(times) @ blocks @ LocalPolynomial(times)(self.times)
+        return blocks.transpose(0, 2, 1, 3).reshape(2 * len(times), -1)
+
+
+def coarse_jacobian(response: Response, fields: Floats) -> CoarseJacobian:
     contacts, sizes = response.epidemic.contacts, response.epidemic.sizes[:, None]
     spontaneous, by_field = _outflows(response)
     matrices = spontaneous + np.einsum("dibt,dbirs->tirs", fields, by_field, optimize=True)
@@ -33,7 +49,7 @@ def coarse_jacobian(response: Response, fields: Floats) -> Floats:
         phi[::-1], rho[::-1], matrices[::-1], by_amplitude, forms.mT, response.weights[1]
     )
     jacobian = forward + backward[::-1, :, ::-1]
-    return jacobian.transpose(1, 0, 3, 2).reshape(2 * len(rho), -1)
+    return CoarseJacobian(response.times, jacobian.transpose(1, 0, 3, 2).reshape(2 * len(rho), -1))
 
 
 def _outflows(response: Response) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ loop, which the compiler turns into vector instructions.
 import numpy as np
 
 from numeric.arrays import Floats, Ints
-from numeric.runtime.compiling import lean
+from numeric.runtime.compiling import inlined, lean
 
 _NEWTON_STEPS = 40
 _SUM_TOLERANCE = 1e-6  # a last linear correction leaves its square
@@ -80,7 +80,7 @@ def exert(arrows: Ints, infectious: Ints, rates: Floats, vectors: Floats, exerte
                     exerted[1, by, time, site] += rates[arrow, site] * loss
 
 
-@lean
+@inlined()
 def _implicit_step(
     matrices: Floats, columns: Floats, numbers: Floats, pace: float, result: Floats
 ) -> None:
@@ -118,7 +118,7 @@ def _implicit_step(
             result[row, site] = np.nan if unsettled else corrected
 
 
-@lean
+@inlined()
 def _factorise(matrix: Floats, shift: Floats, factors: Floats, least_pivot: Floats) -> None:
     """LU of matrix + shift without pivoting, as for any M-matrix. The pivots are kept inverted."""
     states, _, sites = matrix.shape
@@ -139,7 +139,7 @@ def _factorise(matrix: Floats, shift: Floats, factors: Floats, least_pivot: Floa
             factors[row, row, site] = 1 / pivot
 
 
-@lean
+@inlined()
 def _solve(factors: Floats, right: Floats, solution: Floats, total: Floats) -> None:
     """`total` receives the sum of the solution."""
     states, sites = right.shape

@@ -59,10 +59,9 @@ def solve_by_fields(
             f"{len(epidemic.sizes):,} sites of {len(epidemic.infected)} states are too many for a "
             "path in memory; use --model degree or --model centrality, or fadeout simulate"
         )
-    binned = end_state_model(epidemic)
     with row_pool(jobs) as over_rows, np.errstate(all="ignore"):
-        refine = partial(_refined, epidemic, binned, tolerance, most, over_rows, progress)
-        if near and (borrowed := borrowed_guide(near[0], binned)):
+        refine = partial(_refined, epidemic, tolerance, most, over_rows, progress)
+        if near and (borrowed := borrowed_guide(near[0], epidemic)):
             with suppress(ConvergenceError):
                 return refine(borrowed, retry=False)
         return refine(own_guide(epidemic, progress), retry=True)
@@ -70,7 +69,6 @@ def solve_by_fields(
 
 def _refined(
     epidemic: Epidemic,
-    binned: Epidemic,
     tolerance: float,
     most_points: float,
     over_rows: OverRows,
@@ -80,29 +78,32 @@ def _refined(
     retry: bool,
 ) -> Path:
     fineness, reach, coarse_action = min(1, _FIRST_POINTS / len(guide.mesh)) ** 0.5, 1.5, np.inf
-    solved: tuple[Floats, Floats] | None = None
+    solved = None
     while True:
         times = _mesh(guide.mesh, fineness, reach)
-        whole, coarse = (Response(each, times, over_rows) for each in (epidemic, binned))
+        whole, to_times = Response(epidemic, times, over_rows), LocalPolynomial(guide.times)(times)
 
         def report(*_: object, points: int = len(times)) -> None:
             progress(f"Iterating the fields on {points} time points", None)
 
         report()
-        amplitudes = _resampled(guide.times, guide.amplitudes, times)
-        settle = _settler(whole, coarse_jacobian(coarse, coarse.prolong(amplitudes)), report)
-        if solved is None:
-            fields = _continued(settle, whole.prolong(amplitudes), retry=retry)
-        else:
-            fields = _continued(settle, _resampled(*solved, times), retry=False)
+        amplitudes, fields = guide.amplitudes @ to_times.T, None
+        guess = whole.prolong(amplitudes) if solved is None else solved @ to_times.T
+        if jacobian := guide.jacobian:  # an old one mostly serves
+            fields = _settler(whole, jacobian.at(times), report, [_extrapolated])(guess, 1.0)
+        if fields is None:
+            coarse = Response(end_state_model(epidemic), times, over_rows)
+            jacobian = coarse_jacobian(coarse, coarse.prolong(amplitudes))
+            settle = _settler(whole, jacobian.matrix, report, [_extrapolated, _by_newton_krylov])
+            fields = _continued(settle, guess, retry=retry and solved is None)
         path = _path(whole, fields, coarse_action)
-        guide = replace(guide, times=times, amplitudes=whole.restrict(fields))
+        guide = replace(guide, times=times, amplitudes=whole.restrict(fields), jacobian=jacobian)
         if path.checks.fault(tolerance) is None:
             remember_guide(epidemic, guide)
             return path
         if len(times) * _GROWTH > most_points:
             raise path.checks.failure(tolerance, len(times))
-        solved, coarse_action, fineness = (times, fields), path.action, fineness * _GROWTH
+        solved, coarse_action, fineness = fields, path.action, fineness * _GROWTH
         reach *= 2 if path.checks.end_points > _END_GAP else 1
 
 
@@ -120,12 +121,11 @@ def _mesh(guide: Floats, fineness: float, reach: float) -> Floats:
     return smooth - smooth[np.abs(times).argmin()]
 
 
-def _resampled(times: Floats, fields: Floats, at: Floats) -> Floats:
-    return np.ascontiguousarray(fields @ LocalPolynomial(times, np.eye(len(times)))(at).T)
-
-
 def _settler(
-    response: Response, jacobian: Floats, report: Callable[..., None]
+    response: Response,
+    jacobian: Floats,
+    report: Callable[..., None],
+    methods: list[Callable[..., Floats | None]],
 ) -> Callable[[Floats, float], Floats | None]:
     """A function from a guess and a locality to the fixed point, or to None if it is not found.
 
@@ -153,10 +153,10 @@ def _settler(
             rest = step[:-1].reshape(2, -1) - amplitudes - step[-1] * coarse_slide
             return scale * (residual + step[-1] * slide + response.prolong(rest))
 
-        found = _extrapolated(correction, guess * scale, response.over_rows)
-        if found is None:
-            found = _by_newton_krylov(correction, guess * scale)
-        return None if found is None else found / scale
+        for method in methods:
+            if (found := method(correction, guess * scale, response.over_rows)) is not None:
+                return found / scale
+        return None
 
     return settle
 
@@ -180,7 +180,9 @@ def _extrapolated(
     return None
 
 
-def _by_newton_krylov(correction: Callable[[Floats], Floats], guess: Floats) -> Floats | None:
+def _by_newton_krylov(
+    correction: Callable[[Floats], Floats], guess: Floats, _: OverRows
+) -> Floats | None:
     from scipy import optimize
 
     try:
@@ -216,7 +218,7 @@ def _path(response: Response, fields: Floats, coarse_action: float) -> Path:
     """With the integral of p . dx - H dt as its action, which is stationary."""
     epidemic, times = response.epidemic, response.times
     (x, p), system = response.states(fields), SiteSystem(epidemic)
-    slopes = LocalPolynomial(times, np.eye(len(times)))(times, derivative=1)
+    slopes = LocalPolynomial(times)(times, derivative=1)
     rate = np.einsum("tsi,tsi,i->t", p, np.tensordot(slopes, x, 1), epidemic.sizes)
     energy = system.energy(np.hstack([x[:, 1:], p[:, 1:]]).reshape(len(times), -1))
     endemic, extinct = np.asarray(endemic_state(epidemic).x), extinct_momenta(epidemic)

@@ -157,7 +157,7 @@ def _rescaled(solved: SisEpidemic, path: Path, epidemic: SisEpidemic, mesh: Mesh
     sides = [(path.times, path.x / (1 - w + path.x * w)), (-path.times[::-1], w[::-1])]
     at, guesses = mesh.times * epidemic.front_rate / solved.front_rate, []
     for start, (times, values) in zip(side_starts(epidemic), sides, strict=False):
-        weights = LocalPolynomial(times, np.eye(len(times)))(at)
+        weights = LocalPolynomial(times)(at)
         guesses.append(weights @ values * start / np.maximum(values[0], 1e-300))
     return np.ascontiguousarray(guesses)
 

@@ -42,7 +42,7 @@ def test_the_coarse_jacobian_is_the_slope_of_the_response(options):
         steps = 1e-4 * np.eye(24).reshape(24, 2, 12)
         slopes = np.column_stack([image(step) - image(-step) for step in steps]) / 2e-4
         jacobian = coarse_jacobian(response, response.prolong(amplitudes))
-    assert jacobian == pytest.approx(slopes, abs=1e-6)
+    assert jacobian.matrix == pytest.approx(slopes, abs=1e-6)
 
 
 @pytest.mark.parametrize("patience", [solver._PATIENCE, 0], ids=["Anderson", "Newton-Krylov"])
