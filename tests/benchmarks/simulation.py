@@ -1,11 +1,15 @@
-"""The simulator beside EoN, rebop and dynSIS, on one core and on two, and its memory.
+"""The simulator beside EoN, rebop and dynSIS; on two cores; its memory; and the first run.
 
-Arguments choose among the `SECTIONS`. dynSIS needs the system's libgfortran5.
+Each peer is timed with each of its methods, and its fastest counts. Arguments choose among the
+parts. dynSIS needs the system's libgfortran5.
 """
 
+import os
+import signal
 import subprocess
-import sys
 import tempfile
+from contextlib import contextmanager
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -16,8 +20,9 @@ import rebop
 from scipy import sparse
 
 from numeric import build_model, load_network, simulate
-from tests.benchmarks.measure import SCHOOL, best_time, command, report
+from tests.benchmarks.measure import SCHOOL, best_time, command, report, run_parts
 
+SAMPLERS = "btree", "rejection_maxheap"  # all that dynSIS has
 BIMODAL = "bimodal:n=3000,low=5,high=50,fraction=0.1"
 
 
@@ -27,14 +32,81 @@ def events_per_second(model, max_time, runs=4, jobs=1):
     return simulation.estimate.events / seconds
 
 
-def beside_eon(name, network, rates, max_time, target):
-    model = build_model(network, **rates)
-    graph = nx.from_scipy_sparse_array(network.adjacency)
+def steady_rate(run, short, long, repeats=2):
+    """Events a second and a unit of time, between two cut-offs, so without the set-up.
+
+    `run(max_time)` returns its number of events.
+    """
+    (first, few), (second, many) = (best_time(partial(run, t), repeats) for t in (short, long))
+    return (many - few) / (second - first), (many - few) / (long - short)
+
+
+def our_run(model, max_time):
+    return simulate(model, runs=1, max_time=max_time, jobs=1, theory=False).estimate.events
+
+
+@contextmanager
+def time_limit(seconds):
+    """Raise TimeoutError after so many seconds, or never for 0."""
+
+    def stop(*_):
+        raise TimeoutError(f"slower, and stopped after {seconds:.1f} s")
+
+    signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def beside_fastest(name, model, peer, methods, cut_offs, target):
+    """Report our rate over that of the fastest of `methods`, which are runs for `steady_rate`.
+
+    A method is given up once it has taken 1.5 times as long as another did. Return how much our
+    events in a unit of time differ from the peer's, as a share.
+    """
+    short, long, our_long = cut_offs
+    rates, times = {}, []
+    for method, run in methods.items():
+        try:
+            with time_limit(1.5 * min(times, default=0)):
+                seconds, rates[method] = best_time(partial(steady_rate, run, short, long), 1)
+            times.append(seconds)
+            print(f"     {peer}, {method}: {rates[method][0]:.3g}/s")
+        except (TimeoutError, TypeError) as error:  # EoN 2.0 has the latter with some weights
+            print(f"     {peer}, {method}: {error!r}")
+    best = max(rates, key=rates.get)
+    ours, per_time = steady_rate(partial(our_run, model), short, our_long)
+    report(f"{name} ({ours:.3g}/s) over {peer}, {best}", ours / rates[best][0], at_least=target)
+    return abs(per_time / rates[best][1] - 1)
+
+
+def eon_methods(network, beta, dynamics):
+    """Each as a function of `tmax`, from 30% infected, which is near the steady state."""
+    graph, own, induced = nx.from_scipy_sparse_array(network.adjacency), nx.DiGraph(), nx.DiGraph()
     weight = "weight" if network.adjacency.max() > 1 else None
-    options = {"initial_infecteds": list(graph), "tmax": max_time, "transmission_weight": weight}
-    seconds, (times, *_) = best_time(lambda: EoN.fast_SIS(graph, model.beta, 1, **options), 2)
-    ours = events_per_second(model, 50 * max_time)
-    report(f"{name} ({ours:.3g}/s) over EoN", ours / (len(times) / seconds), at_least=target)
+    nx.add_path(own, {"sis": "IS", "sirs": "IRS"}[dynamics], rate=1)
+    label = {"weight_label": weight} if weight else {}
+    induced.add_edge(("I", "S"), ("I", "I"), rate=beta, **label)
+    start = {node: "I" if node % 10 < 3 else "S" for node in graph}
+    general = graph, own, induced, start, ("I",)
+    infected = [node for node in graph if start[node] == "I"]
+    options = {"initial_infecteds": infected, "transmission_weight": weight}
+    for_sis = (EoN.fast_SIS, EoN.Gillespie_SIS) if dynamics == "sis" else ()
+    return {method.__name__: partial(method, graph, beta, 1, **options) for method in for_sis} | {
+        method.__name__: partial(method, *general)
+        for method in (EoN.fast_simple_contagion, EoN.Gillespie_simple_contagion)
+    }
+
+
+def beside_eon(name, network, dynamics, rates, long, target):
+    model = build_model(network, dynamics=dynamics, **rates)
+    methods = {
+        method: lambda max_time, run=run: len(run(tmax=max_time)[0])
+        for method, run in eon_methods(network, model.beta, dynamics).items()
+    }
+    beside_fastest(name, model, "EoN", methods, (3, long, 300 * long), target)
 
 
 def beside_rebop():
@@ -46,55 +118,42 @@ def beside_rebop():
         for j in range(2):
             system.add_reaction(pair_rates[i, j], [f"S{i}", f"I{j}"], [f"I{i}", f"I{j}"])
     start = {f"I{i}": int(size) for i, size in enumerate(model.sizes)}
-    seconds, run = best_time(lambda: system.run(start, 20_000, 1, rng=1))
-    ours = events_per_second(model, 5000)
-    peer = 2 * int(run["recoveries"][-1]) / seconds
-    report(f"two classes ({ours:.3g}/s) over rebop", ours / peer, at_least=1.5)
+
+    def run(max_time, sparse):
+        return 2 * int(system.run(start, max_time, 1, rng=1, sparse=sparse)["recoveries"][-1])
+
+    methods = {f"sparse={each}": partial(run, sparse=each) for each in (False, True)}
+    beside_fastest("two classes", model, "rebop", methods, (10, 20_000, 20_000), 1.5)
 
 
-def steady_rate(model, short, long):
-    """Changes of state a second and a unit of time, between two cut-offs, so without the set-up."""
-    (first, few), (second, many) = (
-        best_time(lambda t=t: simulate(model, runs=1, max_time=t, jobs=1, theory=False), 2)
-        for t in (short, long)
-    )
-    events = many.estimate.events - few.estimate.events
-    return events / (second - first), events / (long - short)
-
-
-def beside_dynsis(nodes, short, long):
+def beside_dynsis(nodes, cut_offs, target):
     network = load_network(f"ba:n={nodes},m=5")
     program = Path(find_spec("dynSIS").origin).parent / "bin" / "dynSIS_sampling"
     with tempfile.TemporaryDirectory() as folder:
         edges = np.column_stack(sparse.triu(network.adjacency).nonzero()) + 1
         np.savetxt(f"{folder}/edges.txt", edges, "%d")
-        line = (
-            f"--edges-file {folder}/edges.txt --edges-format redundant --output {folder}/ "
-            "--remove-files true --lambda 0.1 --n-samples 1 --time-scale uniform --tmax"
-        )
-        first, second = (
-            best_time(
-                lambda t=t: subprocess.run(
-                    [program, *line.split(), str(t)], check=True, capture_output=True
-                ),
-                1,
-            )[0]
-            for t in (short, long)
-        )
-        times, shares = np.loadtxt(f"{folder}/_results.dat")[:, :2].T
-    # In the steady state there is one infection for each recovery.
-    prevalence = shares[times > short].mean()
-    peer = 2 * prevalence * nodes * (long - short) / (second - first)
-    ours, per_time = steady_rate(build_model(network, beta=0.1), short, 5 * long)
-    report(f"{nodes:,} nodes ({ours:.3g}/s) over dynSIS ({peer:.3g}/s)", ours / peer, at_least=20)
-    difference = abs(per_time / (2 * nodes) / prevalence - 1)
-    report(f"difference from its prevalence of {prevalence:.4f}", difference, at_most=0.02)
+
+        def run(max_time, sampler):
+            line = (
+                f"--edges-file {folder}/edges.txt --edges-format redundant --output {folder}/ "
+                "--remove-files true --verbose false --lambda 0.1 --initial-fraction 0.2 "
+                f"--n-samples 1 --time-scale uniform --sampler {sampler} --tmax {max_time}"
+            )
+            subprocess.run([program, *line.split()], check=True, capture_output=True)
+            # It gives the prevalence at each whole time. In the steady state there is one
+            # infection for each recovery.
+            return 2 * nodes * np.loadtxt(f"{folder}/_results.dat")[:, 1].sum()
+
+        methods = {sampler: partial(run, sampler=sampler) for sampler in SAMPLERS}
+        model, name = build_model(network, beta=0.1), f"{nodes:,} nodes"
+        difference = beside_fastest(name, model, "dynSIS", methods, cut_offs, target)
+    report("relative difference from its prevalence", difference, at_most=0.02)
 
 
 def sis():
-    beside_eon("ba:n=10000,m=5", load_network("ba:n=10000,m=5"), {"beta": 0.1}, 20, 200)
+    beside_eon("ba:n=10000,m=5", load_network("ba:n=10000,m=5"), "sis", {"beta": 0.1}, 40, 200)
     if SCHOOL.exists():
-        beside_eon("school", load_network(SCHOOL), {"r0": 2}, 50, 100)
+        beside_eon("school", load_network(SCHOOL), "sis", {"r0": 2}, 20, 100)
     beside_rebop()
 
 
@@ -104,20 +163,13 @@ def sirs():
         events_per_second(build_model(network, beta=0.1, dynamics=name), 1000)
         for name in ("sis", "sirs")
     )
-    graph, own, induced = nx.from_scipy_sparse_array(network.adjacency), nx.DiGraph(), nx.DiGraph()
-    own.add_edges_from([("I", "R"), ("R", "S")], rate=1)
-    induced.add_edge(("I", "S"), ("I", "I"), rate=0.1)
-    start = dict.fromkeys(graph, "I")
-    seconds, (times, *_) = best_time(
-        lambda: EoN.Gillespie_simple_contagion(graph, own, induced, start, ("I",), tmax=10), 1
-    )
     report(f"SIRS ({immune:.3g}/s) over SIS", immune / plain, at_least=0.5)
-    report("SIRS over EoN", immune / (len(times) / seconds), at_least=200)
+    beside_eon("SIRS", network, "sirs", {"beta": 0.1}, 20, 200)
 
 
-def large():
-    beside_dynsis(10_000, 10, 300)
-    beside_dynsis(300_000, 8, 20)
+def dynsis():
+    beside_dynsis(10_000, (10, 500, 10_000), 20)
+    beside_dynsis(300_000, (6, 30, 300), 25)
 
 
 def resources():
@@ -131,8 +183,19 @@ def resources():
     report("GB for a million nodes", memory, at_most=2)
 
 
-SECTIONS = {"sis": sis, "sirs": sirs, "large": large, "resources": resources}
+def first_run():
+    """Just after an install, over the same again. It needs two cores."""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # which would slow the later runs alone
+    for line in (
+        "predict karate --r0 3",
+        "simulate karate --r0 4 --precision 0.1",
+        "predict bimodal:n=300,low=5,high=50,fraction=0.1 --r0 2",
+        "simulate mixed:n=100 --r0 2",
+    ):
+        first = min(command(line, empty_cache=True)[0] for _ in range(2))
+        second = min(command(line)[0] for _ in range(3))
+        report(f"{line}: {first:.1f} s over {second:.1f} s", first / second, at_most=3)
+
 
 if __name__ == "__main__":
-    for section in sys.argv[1:] or SECTIONS:
-        SECTIONS[section]()
+    run_parts(sis, sirs, dynsis, resources, first_run)
