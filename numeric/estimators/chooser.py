@@ -13,6 +13,7 @@ from numeric.estimators.runs.direct import DirectRuns
 from numeric.estimators.runs.ensemble import EnsembleToDeadline
 from numeric.estimators.runs.splitting import Splitting
 from numeric.estimators.runs.through_free import RunsThroughFreeSpells
+from numeric.estimators.runs.tilted import TiltedRates
 from numeric.estimators.theory.amplitude import AmplitudeDiffusion
 from numeric.estimators.theory.branching import Branching
 from numeric.estimators.theory.diffusion import Diffusion
@@ -37,6 +38,7 @@ ESTIMATORS: Estimators = (
     Branching,
     DirectRuns,
     EnsembleToDeadline,
+    TiltedRates,
     Splitting,
     RunsThroughFreeSpells,
     CycleSplitting,

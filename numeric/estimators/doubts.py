@@ -25,6 +25,7 @@ class Kind(Enum):
         _WARNING,
         "The infection never settles in a state that splitting can follow: the runs were direct.",
     )
+    NOT_TILTED = _NOTE, "Plain splitting was used, and not tilted rates, because {}."
     ROUNDED = _NOTE, "{rounding}"
 
     RICCATI = _NOTE, "The time is node-level theory. Its prefactor comes from the {prefactor}."

@@ -10,6 +10,7 @@ from numeric.estimators.estimator import Workspace
 from numeric.estimators.question import Options, Question
 from numeric.estimators.runs.direct import DirectRuns
 from numeric.estimators.runs.preparation import RunEstimator, setting_of
+from numeric.estimators.runs.tilted import TiltedRates
 from numeric.runtime.arguments import checked_seed, one_of, optional_real, optional_whole
 from numeric.runtime.dask_executor import executor_for
 from numeric.runtime.errors import InputError
@@ -21,8 +22,10 @@ _RUNS = tuple(each for each in ESTIMATORS if issubclass(each, RunEstimator))
 METHODS: dict[str, Estimators] = {
     "auto": _RUNS,
     "direct": (DirectRuns,),
-    "splitting": (*(each for each in _RUNS if each is not DirectRuns), DirectRuns),
+    "splitting": (*(each for each in _RUNS if each not in (DirectRuns, TiltedRates)), DirectRuns),
+    "tilted": (*(each for each in _RUNS if each is not DirectRuns), DirectRuns),
 }
+_SPLITTING = "splitting", "tilted"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -89,8 +92,10 @@ def measure_time(
         unlimited=True,
         jobs=jobs,
     )
-    if max_time and method == "splitting":
+    if max_time and method in _SPLITTING:
         raise InputError("--max-time cuts off direct runs; it has no meaning for splitting")
+    if method == "tilted" and question.scenario.timeline:
+        raise InputError("--method tilted needs rates that are constant in time; use splitting")
     workspace = Workspace(options, Executor(jobs, progress))
     setting, mean_time = setting_of(question, workspace), replace(question, deadline=None)
     record = RunRecord(method=method)
@@ -108,7 +113,7 @@ def measure_time(
 
     def update(estimate: Estimate) -> None:
         nonlocal record
-        fell_back = method == "splitting" and estimate.method == DirectRuns.name
+        fell_back = method in _SPLITTING and estimate.method == DirectRuns.name
         record = _record_of(estimate.doubted(*[Kind.NOTHING_TO_SPLIT()] * fell_back))
         on_update(result())
 

@@ -92,8 +92,10 @@ def simulate(
     ----------
     model : Model
         From `build_model`.
-    method : {"auto", "direct", "splitting"}
-        Direct runs wait for extinction, and splitting reaches times too long to wait for.
+    method : {"auto", "direct", "splitting", "tilted"}
+        Direct runs wait for extinction, and splitting reaches times too long to wait for. "tilted"
+        is splitting with the rates tilted along the optimal path, which is far faster; where its
+        guard fails, plain splitting takes over.
     precision : float, optional
         The standard error to reach in ln T: by default 0.02 direct, and 0.1 by splitting.
     runs : int, optional
@@ -133,7 +135,7 @@ def simulate(
     >>> from numeric import build_model
     >>> simulation = simulate(build_model("mixed:n=100", r0=2), theory=False)
     >>> simulation.estimate.method, round(simulation.log_time)
-    ('splitting', 19)
+    ('tilted', 19)
     """
     question, jobs = Question.of(model, start, infected, by), optional_whole("jobs", jobs)
     if isinstance(theory, str):

@@ -9,28 +9,17 @@ import numpy as np
 
 from numeric.arrays import Floats, Ints
 from numeric.paths.components import fingerprint
-from numeric.runtime.errors import InputError
-from numeric.simulation.coordinate import coordinate_for
-from numeric.simulation.decay import Decay, DecayMeasurement
 from numeric.simulation.jobs import PILOT, TRANSIENT, Budget
 from numeric.simulation.links import measure_link
 from numeric.simulation.parts import CLEARING_TIME
 from numeric.simulation.pilot import PILOT_STAGE, Pilot, run_pilot
+from numeric.simulation.rate_measurement import Decay, RateMeasurement
 from numeric.simulation.reservoir_chain import MOST_LINKED, Law, ReservoirChain
 from numeric.simulation.reservoirs import Reservoir, Reservoirs
 from numeric.simulation.setting import Setting
 from numeric.simulation.transient import Arrivals, Transient
 
-_MOST_LOG_TIME = 3000
 _LINK_SHARE, _TRANSIENT_SHARE = 0.5, 0.6  # of the error allowed
-
-
-def require_within_reach(log_time: float) -> None:
-    if log_time > _MOST_LOG_TIME:
-        raise InputError(
-            f"ln T is of the order of {log_time:,.0f}, which is beyond splitting; use fadeout "
-            "predict, or --max-time for a lower bound"
-        )
 
 
 class ChainMeasurement:
@@ -47,10 +36,12 @@ class ChainMeasurement:
         community_of: Ints,
         budget: Budget,
         *,
+        method: type[RateMeasurement],
         precision: float,
         plots: bool,
     ) -> None:
         self.setting, self.budget, self._reservoirs = setting, budget, reservoirs
+        self._method = method
         names = [fingerprint(each.setting.epidemic) for each in reservoirs.each]
         self._originals = np.array([names.index(name) for name in names])
         self._measurements = {
@@ -150,15 +141,14 @@ class ChainMeasurement:
 
     def _first_decay(
         self, reservoir: Reservoir, pilot: Pilot, community_of: Ints, *, plots: bool
-    ) -> DecayMeasurement:
+    ) -> RateMeasurement:
         alone = reservoir.setting
         if alone is not self.setting:
             task = partial(run_pilot, alone, affordable_work=0, affordable_span=0)
             pilot = self.budget.one(task, alone.key(PILOT), PILOT_STAGE)
-        require_within_reach(pilot.barrier)
+        self._method.require_within_reach(pilot.barrier)
         communities = np.unique(community_of[reservoir.members], return_inverse=True)[1]
-        coordinate = coordinate_for(alone, pilot, communities, self.budget)
-        return DecayMeasurement(alone, pilot, coordinate, self.budget, plots=plots)
+        return self._method.start(alone, pilot, communities, self.budget, plots=plots)
 
     def _measured_links(self, precision: float) -> tuple[Floats, Floats]:
         """The rates and their errors. Prompt links hardly matter, and keep mean-field rates."""

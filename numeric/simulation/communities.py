@@ -4,6 +4,8 @@ All nodes look for a better community at once, and a random half of them move, s
 sparse products.
 """
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from scipy import sparse
 
@@ -13,6 +15,7 @@ from numeric.networks.coupling import Coupling
 _MOST_SWEEPS = 24
 _SETTLED = 0.01  # the share of nodes that may still want to move
 _MOST_LEAK = 0.3
+_FOUND = WeakKeyDictionary[Coupling, tuple[Ints, float]]()
 
 
 def find_communities(contacts: Coupling) -> Ints:
@@ -23,21 +26,33 @@ def find_communities(contacts: Coupling) -> Ints:
     """
     if contacts.pool is not None or contacts.sites == 1:
         return contacts.component_of
-    links = sparse.diags_array(contacts.sizes) @ contacts.within_components.matrix
-    links = (links if contacts.symmetric else links + links.T).tocsr()
-    random = np.random.default_rng(0)
-    community: Ints = np.arange(contacts.sites)
-    while (moved := _move_nodes(links, random)).max() + 1 < len(moved):
-        members = _membership(moved)
-        links, community = (members.T @ links @ members).tocsr(), moved[community]
-    if links.diagonal().sum() < (1 - _MOST_LEAK) * links.sum():
-        return contacts.component_of
-    return community
+    community, leak = _louvain(contacts)
+    return contacts.component_of if leak > _MOST_LEAK else community
 
 
-def _membership(community: Ints) -> sparse.csr_array:
+def louvain_partition(contacts: Coupling) -> Ints:
+    """Each site's community, however many of the contacts run between them."""
+    return contacts.component_of if contacts.pool is not None else _louvain(contacts)[0]
+
+
+def membership(community: Ints) -> sparse.csr_array:
+    """[site, community] is 1 for each site's own."""
     nodes = len(community)
     return sparse.csr_array((np.ones(nodes), community, np.arange(nodes + 1)))
+
+
+def _louvain(contacts: Coupling) -> tuple[Ints, float]:
+    """The communities, and the share of the contacts that run between them."""
+    if contacts not in _FOUND:
+        links = sparse.diags_array(contacts.sizes) @ contacts.within_components.matrix
+        links = (links if contacts.symmetric else links + links.T).tocsr()
+        random = np.random.default_rng(0)
+        community: Ints = np.arange(contacts.sites)
+        while (moved := _move_nodes(links, random)).max() + 1 < len(moved):
+            members = membership(moved)
+            links, community = (members.T @ links @ members).tocsr(), moved[community]
+        _FOUND[contacts] = community, 1 - links.diagonal().sum() / links.sum() if links.nnz else 0
+    return _FOUND[contacts]
 
 
 def _move_nodes(links: sparse.csr_array, random: np.random.Generator) -> Ints:
@@ -47,7 +62,7 @@ def _move_nodes(links: sparse.csr_array, random: np.random.Generator) -> Ints:
     if not between.count_nonzero():
         return community
     for _ in range(_MOST_SWEEPS):
-        ties = between @ _membership(community)  # [node, community]
+        ties = between @ membership(community)  # [node, community]
         nodes = np.arange(len(community)).repeat(np.diff(ties.indptr))
         totals, own = np.bincount(community, strength), ties.indices == community[nodes]
         shares = strength / strength.sum()

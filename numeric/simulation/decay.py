@@ -9,6 +9,7 @@ import math
 import time
 from collections import deque
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
@@ -16,12 +17,13 @@ from numeric.arrays import Floats, Ints
 from numeric.paths.oscillation import oscillation_of
 from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.executor import time_left
-from numeric.simulation.coordinate import Coordinate
+from numeric.simulation.coordinate import Coordinate, coordinate_for
 from numeric.simulation.ensemble import MOST_ENTRIES, Ensemble, log_sum
 from numeric.simulation.jobs import DECAY, Budget, Job, OutOfWork
 from numeric.simulation.observables import Observables
 from numeric.simulation.pilot import Pilot
 from numeric.simulation.precision import student_factor
+from numeric.simulation.rate_measurement import Decay, RateMeasurement
 from numeric.simulation.setting import Setting
 
 DENSITY = 24  # with fewer, the flux comes in rare bursts
@@ -46,25 +48,6 @@ _PREHISTORY, _MOST_PREHISTORIES = 20, 150  # intervals before extinction; lineag
 _TAIL_POINTS = 40
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Decay:
-    """ln of the rate, its standard error, and the time that the ensembles took to settle.
-
-    `levels` is the number of factors e that they span, and `bursts` says that a few rare events
-    carried the flux. For plots, a row of `prehistory` is the three observables shortly before an
-    extinction, and a row of `reach` is a prevalence and ln of the chance to be at or below it.
-    """
-
-    log_rate: float
-    error: float
-    burn_in: float
-    repeats: int
-    levels: int
-    prehistory: Floats
-    reach: Floats
-    bursts: bool
-
-
 @dataclass(frozen=True, eq=False)
 class _Shared:
     coordinate: Coordinate
@@ -84,11 +67,10 @@ class _Repeat:
     work_rate: float = 0.0  # of an interval, lately
 
 
-class DecayMeasurement:
-    """Independent ensembles, the repeats, which are extended as far as the error asks.
+class EnsembleDecay(RateMeasurement):
+    """Each repeat is an ensemble, which can be extended. Lengths are counted in intervals."""
 
-    `decay` is the estimate so far. Lengths are counted in intervals.
-    """
+    most_log_time = 3000
 
     def __init__(
         self, setting: Setting, pilot: Pilot, coordinate: Coordinate, budget: Budget, *, plots: bool
@@ -101,14 +83,26 @@ class DecayMeasurement:
         self._repeats: list[_Repeat] = []
         self.decay = self._measure(FIRST_REPEATS, FIRST_LENGTH)
 
+    @classmethod
+    def start(
+        cls, setting: Setting, pilot: Pilot, community_of: Ints, budget: Budget, *, plots: bool
+    ) -> Self:
+        coordinate = coordinate_for(setting, pilot, community_of, budget)
+        return cls(setting, pilot, coordinate, budget, plots=plots)
+
+    @staticmethod
+    def least_work(setting: Setting, pilot: Pilot) -> float:
+        replicas, steps = first_density(setting) * pilot.barrier / 2, pilot.barrier / 4
+        moving = pilot.work_rate * pilot.relaxation / INTERVALS_PER_RELAXATION / 2
+        resampling = steps * (20 + 0.02 * pilot.samples[0].nbytes)
+        return FIRST_REPEATS * FIRST_LENGTH / 2 * replicas * (moving + resampling)
+
     def add_repeats(self, total: int) -> bool:
-        """One step towards a `total` of repeats. Return whether any were missing."""
         if missing := len(self._repeats) < total:
             self.decay = self._measure(min(total, 4 * len(self._repeats)), self._length)
         return missing
 
     def lower_error(self, aim: float) -> bool:
-        """One step towards the error `aim`. Return whether one was needed and affordable."""
         if self.decay.error <= aim:
             return False
         count, length, burn_in = len(self._repeats), self._length, self._burn_in
@@ -184,14 +178,6 @@ class DecayMeasurement:
         """The length of all repeats together that the budget allows."""
         left = self._budget.left - min(_RESERVE * self._budget.most_work, 1e15)
         return len(self._repeats) * self._length + left / self._work_rate
-
-
-def least_work(setting: Setting, pilot: Pilot) -> float:
-    """A low guess of the work of the shortest measurement."""
-    replicas, steps = first_density(setting) * pilot.barrier / 2, pilot.barrier / 4
-    moving = pilot.work_rate * pilot.relaxation / INTERVALS_PER_RELAXATION / 2
-    resampling = steps * (20 + 0.02 * pilot.samples[0].nbytes)
-    return FIRST_REPEATS * FIRST_LENGTH / 2 * replicas * (moving + resampling)
 
 
 def _growth(excess: float, burn_ins: float) -> float:

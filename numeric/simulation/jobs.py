@@ -19,6 +19,7 @@ Key = tuple[int, ...]  # the user's seed, and then numbers that tell jobs apart
 
 # The second number of a key, which says what the job is for.
 DIRECT, PILOT, DECAY, TRANSIENT, CHANCE, CHANCE_RUNS, TRAJECTORY, LINKS, PREVALENCE = range(9)
+TILTED = 9
 
 
 class Stopped(Exception):

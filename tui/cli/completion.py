@@ -17,7 +17,7 @@ _LISTS = {
 }
 CHOICES = {
     "theory": ("auto", "node", "edge"),
-    "method": ("auto", "direct", "splitting"),
+    "method": ("auto", "direct", "splitting", "tilted"),
     "start": ("all", "endemic", "one"),
     "cost": ("per-class", "per-node"),
 }

@@ -18,9 +18,8 @@ from numeric.estimators.theory.amplitude import rough_action
 from numeric.estimators.theory.assumptions import has_several_reservoirs
 from numeric.model.timeline import phases
 from numeric.runtime.errors import ConvergenceError
-from numeric.simulation.chain_measurement import require_within_reach
 from numeric.simulation.coordinate import Coordinate, coordinate_for, plain_coordinate
-from numeric.simulation.decay import INTERVALS_PER_RELAXATION, first_density
+from numeric.simulation.decay import INTERVALS_PER_RELAXATION, EnsembleDecay, first_density
 from numeric.simulation.in_time import free_time
 from numeric.simulation.in_time.cycles import Course, Repeat, run_repeat, thinned
 from numeric.simulation.in_time.repeats import Pooled
@@ -81,7 +80,7 @@ class CycleSplitting(RunEstimator):
         if reason := super().supports(question):
             return reason
         if not question.model.is_graph:
-            require_within_reach(rough_action(question.scenario.epidemic))
+            EnsembleDecay.require_within_reach(rough_action(question.scenario.epidemic))
         pilot = pilot_of(question, self.workspace)
         lasts = pilot and pilot.metastable
         return None if lasts or question.deadline else "the infection never settles"

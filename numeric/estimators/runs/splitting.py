@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,12 +16,14 @@ from numeric.estimators.runs.ensemble import EnsembleToDeadline
 from numeric.estimators.runs.preparation import RunEstimator, pilot_of, prepared, setting_of
 from numeric.estimators.theory.amplitude import rough_action
 from numeric.runtime.errors import ConvergenceError
-from numeric.simulation.chain_measurement import ChainMeasurement, require_within_reach
-from numeric.simulation.decay import least_work
+from numeric.simulation.chain_measurement import ChainMeasurement
+from numeric.simulation.decay import EnsembleDecay
 from numeric.simulation.jobs import PILOT, Job
 from numeric.simulation.observables import histogram
+from numeric.simulation.pilot import Pilot
+from numeric.simulation.rate_measurement import RateMeasurement
 from numeric.simulation.reservoir_chain import MOST_LINKED, log_chance_of_event
-from numeric.simulation.reservoirs import find_reservoirs
+from numeric.simulation.reservoirs import Reservoirs, find_reservoirs
 
 _CURVE_POINTS = 50
 _LEAST_TAKE_OFFS = 1e-6
@@ -28,18 +31,21 @@ _LEAST_TAKE_OFFS = 1e-6
 _LEAST_RELAXATIONS_OF_CHAIN, _LEAST_CHANCE_FROM_FEW = 100, 0.02
 
 
+@dataclass
+class Chains:
+    """By the name of the estimator: the measurement that it has made, or why it could not."""
+
+    measured: dict[str, ChainMeasurement] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+
+
 @shared
-def _measurement(question: Question, workspace: Workspace) -> ChainMeasurement:
+def _reservoirs(question: Question, workspace: Workspace) -> tuple[Reservoirs, Pilot]:
     setting, pilot = prepared(question, workspace), pilot_of(question, workspace)
-    options, budget = workspace.options, workspace.budget
-    precision = options.precision or Splitting.precision
+    precision = workspace.options.precision or Splitting.precision
     assert pilot is not None
     community_of = preparation.communities_of(question, workspace)
-    reservoirs, pilot = find_reservoirs(setting, pilot, community_of, precision, budget)
-    budget.require(least_work(setting, pilot) / len(reservoirs.each) ** 2)
-    return ChainMeasurement(
-        setting, pilot, reservoirs, community_of, budget, precision=precision, plots=options.plots
-    )
+    return find_reservoirs(setting, pilot, community_of, precision, workspace.budget)
 
 
 class Splitting(RunEstimator):
@@ -47,30 +53,56 @@ class Splitting(RunEstimator):
 
     name = "splitting"
     precision = 0.1
+    rate_measurement: ClassVar[type[RateMeasurement]] = EnsembleDecay
 
     def supports(self, question: Question) -> str | None:
-        if reason := super().supports(question):
+        if reason := super().supports(question) or self._chains.failures.get(self.name):
             return reason
+        if self._chains.measured.keys() - {self.name}:
+            return "the rate of extinction has been measured in another way"
         if not question.model.is_graph:  # on classes, mean-field theory tells what cannot end
-            require_within_reach(rough_action(setting_of(question, self.workspace).epidemic))
+            action = rough_action(setting_of(question, self.workspace).epidemic)
+            self.rate_measurement.require_within_reach(action)
         pilot = pilot_of(question, self.workspace)
         return None if pilot and pilot.metastable else "the infection never settles"
 
     def refine(self, question: Question) -> Iterator[Estimate]:
-        measured, deadline = _measurement(question, self.workspace), question.deadline
+        measured, deadline = self._measurement(question), question.deadline
         single = len(measured.decays) == 1
         early = self._early(question, measured) if deadline and single else None
+        fell_back = [Kind.NOT_TILTED(reason) for reason in self._chains.failures.values()]
         while True:
             if deadline is None:
-                yield _mean_time(measured, plots=self.options.plots)
+                yield _mean_time(self.name, measured, plots=self.options.plots).doubted(*fell_back)
+            elif early:
+                yield _continued(self.name, early, measured, deadline)
             else:
-                yield (
-                    _continued(early, measured, deadline)
-                    if early
-                    else _by_chain(measured, deadline)
-                )
+                yield _by_chain(self.name, measured, deadline)
             if not measured.improve(self.aim, self.options.runs, deadline):
                 return
+
+    @property
+    def _chains(self) -> Chains:
+        return self.workspace.known.setdefault(Chains, Chains())
+
+    def _measurement(self, question: Question) -> ChainMeasurement:
+        """It is made once, and improved for each question about the scenario."""
+        workspace, method = self.workspace, self.rate_measurement
+        if self.name not in self._chains.measured:
+            setting, budget = prepared(question, workspace), workspace.budget
+            reservoirs, pilot = _reservoirs(question, workspace)
+            budget.require(method.least_work(setting, pilot) / len(reservoirs.each) ** 2)
+            self._chains.measured[self.name] = ChainMeasurement(
+                setting,
+                pilot,
+                reservoirs,
+                preparation.communities_of(question, workspace),
+                budget,
+                method=method,
+                precision=self.aim,
+                plots=self.options.plots,
+            )
+        return self._chains.measured[self.name]
 
     def _early(self, question: Question, measured: ChainMeasurement) -> Estimate:
         """The chance up to the time at which the rate of extinction has become steady."""
@@ -84,7 +116,9 @@ class Splitting(RunEstimator):
         return early
 
 
-def _continued(early: Estimate, measured: ChainMeasurement, deadline: float) -> Estimate:
+def _continued(
+    method: str, early: Estimate, measured: ChainMeasurement, deadline: float
+) -> Estimate:
     """`early`, and from its end on the steady rate of the one reservoir."""
     if deadline <= (horizon := early.times[-1]):
         return early
@@ -99,10 +133,10 @@ def _continued(early: Estimate, measured: ChainMeasurement, deadline: float) -> 
     )
     times, logs = np.append(early.times, times), np.append(early.log_chances, np.minimum(logs, 0))
     doubts = (Kind.RARE_BURSTS(),) * measured.decays[0].bursts
-    return Estimate.of_curve(Splitting.name, times, logs, error, doubts=doubts)
+    return Estimate.of_curve(method, times, logs, error, doubts=doubts)
 
 
-def _by_chain(measured: ChainMeasurement, deadline: float) -> Estimate:
+def _by_chain(method: str, measured: ChainMeasurement, deadline: float) -> Estimate:
     horizon = _LEAST_RELAXATIONS_OF_CHAIN * measured.relaxation
     if deadline < max(horizon, 4 * measured.delay):
         raise ConvergenceError("the deadline is too near for the chain of reservoirs")
@@ -113,10 +147,10 @@ def _by_chain(measured: ChainMeasurement, deadline: float) -> Estimate:
         raise ConvergenceError("a small chance from a few cases is beyond the chain of reservoirs")
     doubts = (Kind.RARE_BURSTS(),) * any(decay.bursts for decay in measured.decays)
     error = measured.error(deadline)
-    return Estimate.of_curve(Splitting.name, times + measured.delay, logs, error, doubts=doubts)
+    return Estimate.of_curve(method, times + measured.delay, logs, error, doubts=doubts)
 
 
-def _mean_time(measured: ChainMeasurement, *, plots: bool) -> Estimate:
+def _mean_time(method: str, measured: ChainMeasurement, *, plots: bool) -> Estimate:
     setting, decays, log_time = measured.setting, measured.distinct_decays, measured.log_value(None)
     count, take_off = len(measured.decays), setting.scenario.take_off
     doubts: list[Doubt] = [Kind.BURSTS()] * any(decay.bursts for decay in decays)
@@ -125,7 +159,7 @@ def _mean_time(measured: ChainMeasurement, *, plots: bool) -> Estimate:
         unseen = math.log(max(take_off, 1e-300)) + longest > log_time - 3
         doubts += [Kind.RARE_TAKE_OFF(take_off)] * unseen
     record = RunRecord(
-        method=Splitting.name,
+        method=method,
         runs=sum(decay.repeats for decay in decays),
         events=measured.budget.events,
         levels=max(decay.levels for decay in decays),
@@ -147,4 +181,4 @@ def _mean_time(measured: ChainMeasurement, *, plots: bool) -> Estimate:
         )
         doubts += [Kind.EXPONENTIAL_WAIT()] * plots
     error = measured.error(None)
-    return Estimate.measured(Splitting.name, log_time, error, doubts=tuple(doubts), record=record)
+    return Estimate.measured(method, log_time, error, doubts=tuple(doubts), record=record)

@@ -1,0 +1,1 @@
+"""Rates tilted along the optimal path, which push replicas towards extinction."""
