@@ -95,9 +95,9 @@ def _total_rate(arrows: Ints, rates: Floats, values: Floats, coefficients: Float
         for site in range(sites):
             coefficients[row, site] = 0
     for arrow in range(len(arrows)):
-        source, row = U(arrows[arrow, 0]), U(arrows[arrow, 2])
+        source, factor = U(arrows[arrow, 0]), U(arrows[arrow, 2])
         for site in range(sites):
-            coefficients[row, site] += values[source, site] * rates[arrow, site]
+            coefficients[factor, site] += values[source, site] * rates[arrow, site]
     for row in range(last):
         force = U(len(values) - last + row)
         for site in range(sites):
@@ -192,7 +192,7 @@ def _spread(
             forces[site] += weight
             true_change += true[site] * weight
             tilted_change += tilted[site] * weight
-    return true_change, tilted_change
+    return float(true_change), float(tilted_change)
 
 
 @inner

@@ -35,13 +35,13 @@ class TiltedSimulator:
         epidemic, is_graph = setting.epidemic, setting.model.is_graph
         self.tilt, self._is_graph = tilt, is_graph
         # The variance that a step adds to ln of the weights grows as the action times its square.
-        self.step = _STEP * pilot.relaxation / math.sqrt(tilt.action)
+        self.step = _STEP * min(pilot.relaxation, tilt.duration / 4) / math.sqrt(tilt.action)
         prevalence = setting.observables.weights[2]
         typical = (prevalence * setting.simulator.counts(pilot.samples).mean(axis=0)).sum()
         self.bin_width = float(typical) / PREVALENCE_BINS
         self._contacts, self._infectious = epidemic.contacts, epidemic.infectious
         # Large classes need double precision: one member adds very little to a force.
-        self._precision = np.float32 if is_graph else np.float64
+        self._precision: type[np.floating] = np.float32 if is_graph else np.float64
         shape, sites = epidemic.dynamics.shape, epidemic.contacts.sites
         force_of = np.full(shape.states, -1)
         force_of[epidemic.infectious] = np.arange(len(epidemic.infectious))

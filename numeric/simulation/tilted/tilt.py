@@ -6,7 +6,7 @@ at x are tilted by that plane's momenta. The points are called levels.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -31,16 +31,19 @@ _LEAST_EXCESS = 0.05  # of R0 - 1, that the matched model keeps
 class Tilt:
     """The momenta of level k are `slopes[k]` times the `modes[mode, state, site]`.
 
-    Its plane is `offsets[k]` plus those momenta times the counts. `action` is the whole path's.
+    Its plane is `offsets[k]` plus those momenta times the counts. `action` is the whole path's,
+    and `duration` the time that it would take at its greatest speed.
     """
 
     modes: Floats
     slopes: Floats
     offsets: Floats
     action: float
+    duration: float
 
     def scaled(self, factor: float) -> "Tilt":
-        return Tilt(self.modes, factor * self.slopes, factor * self.offsets, factor * self.action)
+        slopes, offsets = factor * self.slopes, factor * self.offsets
+        return replace(self, slopes=slopes, offsets=offsets, action=factor * self.action)
 
 
 def tilt_for(setting: Setting, pilot: Pilot) -> Tilt:
@@ -66,7 +69,8 @@ def tilt_for(setting: Setting, pilot: Pilot) -> Tilt:
     most = max(_LEAST_LEVELS, _MOST_ENTRIES / epidemic.rates.size)
     levels = int(np.clip(_LEVELS_PER_ROOT * math.sqrt(path.action), _LEAST_LEVELS, most))
     lengths = np.append(0, np.cumsum(np.linalg.norm(np.diff(slopes, axis=0), axis=1)))
-    marks = np.append(np.linspace(0, lengths[-1], levels, endpoint=False), lengths[-1])
+    marks = np.linspace(0, lengths[-1], levels + 1)
+    duration = float(lengths[-1] / (np.diff(lengths) / np.diff(path.times)).max())
     slopes, sums = (
         np.array([np.interp(marks, lengths, column) for column in each.T]).T
         for each in (slopes, sums)
@@ -76,7 +80,7 @@ def tilt_for(setting: Setting, pilot: Pilot) -> Tilt:
     offsets, used = actions - (slopes * sums).sum(axis=1), actions > _FIRST_ACTION
     if used.sum() < 2:
         raise TiltError("the optimal path is too short")
-    return Tilt(modes, slopes[used], offsets[used], float(actions[-1]))
+    return Tilt(modes, slopes[used], offsets[used], float(actions[-1]), duration)
 
 
 def _matched(setting: Setting, counts: Floats) -> Epidemic:
