@@ -20,13 +20,15 @@ from numeric.simulation.precision import student_factor
 from numeric.simulation.rate_measurement import Decay, RateMeasurement
 from numeric.simulation.setting import Setting
 from numeric.simulation.tilted.forward_flux import Repeat, Sampling, run_repeat, sampling_for
-from numeric.simulation.tilted.guard import TiltError, require_mixing
+from numeric.simulation.tilted.guard import TiltError, most_variance, require_mixing
 from numeric.simulation.tilted.simulator import PREVALENCE_BINS
 from numeric.simulation.tilted.tilt import tilt_for
 
 LEAST_REPEATS = 8  # fewer do not show whether they scatter too much
 _FIRST_REPLICAS, _TRIALS, _MOST_REPEATS = 64, 2, 2048
 _MOST_VARIANCE, _AIMED_VARIANCE = 0.3, 0.15  # relative, of one repeat; more is skewed
+# Few repeats may scatter by chance. Up to this number, so many times the variance are borne.
+_SURE_REPEATS, _EARLY_TOLERANCE = 32, 4
 _STRENGTHS = 0.5, 1.2  # a measured action outside these shares of the path's is on another route
 # The two tilts are weaker than the measured action asks, by these over its root. That adds a fixed
 # variance to ln of a weight, and makes large weights much rarer.
@@ -59,8 +61,7 @@ class TiltedDecay(RateMeasurement):
             raise TiltError("the runs find an action far from that of the optimal path")
         factors = strength * (1 - np.array(_WEAKENINGS) / math.sqrt(measured))
         self._samplings = [sampling_for(setting, pilot, tilt.scaled(each)) for each in factors]
-        # Beyond this variance for one replica, plain splitting is faster.
-        self._most_variance = max(40.0, measured**2 / 30)
+        self._most_variance = most_variance(setting, measured)
         self._add(_TRIALS)
         self.add_repeats(LEAST_REPEATS)
 
@@ -98,19 +99,20 @@ class TiltedDecay(RateMeasurement):
         """And have more replicas in later repeats, if the variance asks for that."""
         self._repeats += self._run(self._samplings, count)
         variance = _variance_of_replica(self._repeats)
-        if variance > self._most_variance:
+        tolerance = 1 if len(self._repeats) >= _SURE_REPEATS else _EARLY_TOLERANCE
+        if variance > tolerance * self._most_variance and len(self._repeats) > _TRIALS:
             raise TiltError("the weights of the tilted runs spread too far")
         if variance > _MOST_VARIANCE * self._replicas:
-            self._replicas = math.ceil(variance / _AIMED_VARIANCE)
+            self._replicas = math.ceil(min(variance, self._most_variance) / _AIMED_VARIANCE)
 
     def _settle(self) -> None:
-        """Go on until most replicas are in repeats that are large enough, and then check."""
+        """Go on until enough repeats are large, and the variance is in bounds. Then check."""
         while True:
-            sizes = np.array([each.replicas for each in self._repeats])
-            large = sizes >= _variance_of_replica(self._repeats) / _MOST_VARIANCE
-            if large.sum() >= LEAST_REPEATS:
+            variance = _variance_of_replica(self._repeats)
+            large = sum(each.replicas >= variance / _MOST_VARIANCE for each in self._repeats)
+            if large >= LEAST_REPEATS and variance <= self._most_variance:
                 break
-            self._add(2 * math.ceil(min(LEAST_REPEATS - large.sum(), LEAST_REPEATS / 2) / 2))
+            self._add(LEAST_REPEATS // 2)
         log_rate, error = _log_rate(self._repeats), _error(self._repeats)
         strong, weak = (self._repeats[first::2] for first in range(2))
         difference = _log_rate(strong) - _log_rate(weak)

@@ -1,4 +1,4 @@
-"""When tilted rates cannot be trusted, and the check for it that needs no tilted runs."""
+"""When tilted rates cannot be trusted, and the checks for it that need no tilted runs."""
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +10,9 @@ from numeric.simulation.setting import Setting
 # On two equal classes, at R0 from 2 to 10, tilted runs begin to miss a route at about 0.9.
 _MOST_PERSISTENCE = 0.75
 _MOST_GROUPS = 500
+_MOST_STIFFNESS = 2.5  # slow carriers and slow vaccination begin to bias the runs at about 5
+# Of one replica. It is about 4 where the path is exact, and few neighbours add to it.
+_MOST_VARIANCE, _MOST_VARIANCE_OF_LINKS = 12.0, 4.0
 
 
 class TiltError(ConvergenceError):
@@ -34,3 +37,26 @@ def require_mixing(setting: Setting) -> None:
     values = np.linalg.eigvals(sources / np.maximum(sources.sum(axis=1, keepdims=True), 1e-300))
     if (values.real > _MOST_PERSISTENCE).sum() > 1:
         raise TiltError("the network has communities that may clear in turn")
+
+
+def require_one_time_scale(relaxation: float, fastest: float) -> None:
+    """Beside a slow state, the fast fall to extinction can set in far from where the path has it.
+
+    `fastest` is the relaxation time that the path's greatest speed implies.
+    """
+    if relaxation > _MOST_STIFFNESS * fastest:
+        raise TiltError("some states change far more slowly than others")
+
+
+def most_variance(setting: Setting, action: float) -> float:
+    """The relative variance of one replica, beyond which rare ones carry the mean.
+
+    On a graph, the path leaves out how each node's neighbours happen to be. That adds a variance
+    in proportion to the action over the degree, which is harmless: it has many small parts.
+    """
+    if not setting.model.is_graph:
+        return _MOST_VARIANCE
+    links, weights = setting.epidemic.contacts.matrix, setting.importance.max(axis=0)
+    inverse_degrees = links.power(2).sum(axis=1) / np.maximum(links.sum(axis=1) ** 2, 1e-300)
+    inverse_degree = float(np.average(inverse_degrees, weights=weights))
+    return _MOST_VARIANCE + _MOST_VARIANCE_OF_LINKS * action * inverse_degree

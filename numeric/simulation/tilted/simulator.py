@@ -35,7 +35,7 @@ class TiltedSimulator:
         epidemic, is_graph = setting.epidemic, setting.model.is_graph
         self.tilt, self._is_graph = tilt, is_graph
         # The variance that a step adds to ln of the weights grows as the action times its square.
-        self.step = _STEP * min(pilot.relaxation, tilt.duration / 4) / math.sqrt(tilt.action)
+        self.step = _STEP * pilot.relaxation / math.sqrt(tilt.action)
         prevalence = setting.observables.weights[2]
         typical = (prevalence * setting.simulator.counts(pilot.samples).mean(axis=0)).sum()
         self.bin_width = float(typical) / PREVALENCE_BINS

@@ -18,7 +18,7 @@ from numeric.paths.routes import find_routes
 from numeric.runtime.errors import FadeoutError
 from numeric.simulation.pilot import Pilot
 from numeric.simulation.setting import Setting
-from numeric.simulation.tilted.guard import TiltError
+from numeric.simulation.tilted.guard import TiltError, require_one_time_scale
 
 _LEVELS_PER_ROOT = 12  # times the root of the action, which keeps their noise the same
 _LEAST_LEVELS, _MOST_ENTRIES = 32, 1e7  # entries of the table of tilted rates
@@ -31,15 +31,13 @@ _LEAST_EXCESS = 0.05  # of R0 - 1, that the matched model keeps
 class Tilt:
     """The momenta of level k are `slopes[k]` times the `modes[mode, state, site]`.
 
-    Its plane is `offsets[k]` plus those momenta times the counts. `action` is the whole path's,
-    and `duration` the time that it would take at its greatest speed.
+    Its plane is `offsets[k]` plus those momenta times the counts. `action` is the whole path's.
     """
 
     modes: Floats
     slopes: Floats
     offsets: Floats
     action: float
-    duration: float
 
     def scaled(self, factor: float) -> "Tilt":
         slopes, offsets = factor * self.slopes, factor * self.offsets
@@ -70,7 +68,9 @@ def tilt_for(setting: Setting, pilot: Pilot) -> Tilt:
     levels = int(np.clip(_LEVELS_PER_ROOT * math.sqrt(path.action), _LEAST_LEVELS, most))
     lengths = np.append(0, np.cumsum(np.linalg.norm(np.diff(slopes, axis=0), axis=1)))
     marks = np.linspace(0, lengths[-1], levels + 1)
-    duration = float(lengths[-1] / (np.diff(lengths) / np.diff(path.times)).max())
+    # At its fastest, a logistic curve covers a quarter of its rise in one relaxation time.
+    speed = (np.diff(lengths) / np.diff(path.times)).max()
+    require_one_time_scale(pilot.relaxation, float(lengths[-1] / speed / 4))
     slopes, sums = (
         np.array([np.interp(marks, lengths, column) for column in each.T]).T
         for each in (slopes, sums)
@@ -80,7 +80,7 @@ def tilt_for(setting: Setting, pilot: Pilot) -> Tilt:
     offsets, used = actions - (slopes * sums).sum(axis=1), actions > _FIRST_ACTION
     if used.sum() < 2:
         raise TiltError("the optimal path is too short")
-    return Tilt(modes, slopes[used], offsets[used], float(actions[-1]), duration)
+    return Tilt(modes, slopes[used], offsets[used], float(actions[-1]))
 
 
 def _matched(setting: Setting, counts: Floats) -> Epidemic:
