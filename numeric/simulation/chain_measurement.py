@@ -166,6 +166,7 @@ class ChainMeasurement:
                 self.budget,
                 precision=aim,
                 least_rate=least_rate,
+                target_rate=math.exp(self.decays[ends[1]].log_rate),
             )
         return rates, errors
 

@@ -15,6 +15,7 @@ from numeric.simulation.transient import Arrivals, Transient
 
 _SAMPLED_REPLICAS, _SAMPLED_TIMES = 16, 32
 _LEAST_SEEN = 50  # a site seen infectious less often than this gets its mean-field share
+_ROUGH = 0.3  # the relative error of a link that hardly matters
 _STAGE = "Measuring how often the reservoirs infect each other"
 
 
@@ -33,8 +34,12 @@ def measure_link(
     *,
     precision: float,
     least_rate: float,
+    target_rate: float,
 ) -> Link:
-    """From the first of `ends` to the second. A rate far below `least_rate` may be given as 0."""
+    """From the first of `ends` to the second, which decays at `target_rate`.
+
+    A rate far below `least_rate` may be given as 0.
+    """
     (source, target), pilot = (reservoirs.each[end] for end in ends), pilots[ends[0]]
     whole, purpose = reservoirs.apart, (LINKS, *ends)
     epidemic, simulator = whole.epidemic, whole.simulator
@@ -74,7 +79,14 @@ def measure_link(
         take_off=3 * precision,
         purpose=purpose,
     )
-    transient.lower_error(log_take_off, precision, budget)
+    if reservoirs.exclusive and len(pilots) == 2 and source.entrances is None:
+        # With no way back, the link adds only its wait to the time that the target lasts.
+        transient.lower_error(log_take_off, max(precision, _ROUGH), budget)
+        rate = totals.mean() * math.exp(transient.mean(log_take_off)[0])
+        aim = min(precision * (1 + rate / max(target_rate, 1e-300)), max(precision, _ROUGH))
+    else:
+        aim = precision
+    transient.lower_error(log_take_off, aim, budget)
     log_chance, error = transient.mean(log_take_off)
     sampling = totals.std(ddof=1) / totals.mean() / math.sqrt(len(totals))
     crossing = 0.0 if reservoirs.exclusive else _strongest_crossing(source, target)

@@ -144,17 +144,27 @@ class Transient:
             found.waited += now * weights[settled].sum()
             in_target += weights[settled & present[:, self._target]].sum()
             # Weight that is far rarer than what has arrived already needs no replicas of its own.
-            on_the_way = weights[~settled & arrived[:, self._target]].sum()
+            has_rivals = self._reservoirs.exclusive & (present.sum(axis=1) > 1)
+            on_the_way = weights[~settled & arrived[:, self._target] & ~has_rivals].sum()
             negligible = _NEGLIGIBLE * max(in_target, self._least_share)
             ensemble.log_floor = math.log(max(in_target + on_the_way, negligible))
-            progress, parents[:] = np.minimum(scores, 1), np.arange(len(parents))
-            ranks = -progress[:, self._target] - 1e-3 * (progress.sum(axis=1) + passing)
-            ensemble.resample(ranks, extinct | settled, job)
+            parents[:] = np.arange(len(parents))
+            ensemble.resample(self._ranks(scores, passing), extinct | settled, job)
             if ensemble.log_total < math.log(negligible):
                 return replace(found, duration=now)
             growth = np.clip(_LOSS_PER_STEP / max(extinct.mean(), 1e-9), 0.5, 1.5)
-            last_step, step = step, min(step * growth, max(self._relaxation, now / 10) / 2)
+            # Long steps would lose the few replicas in which a weaker strain is gaining ground.
+            is_contested = has_rivals.any() and not in_target
+            longest = max(self._relaxation, 0 if is_contested else now / 10) / 2
+            last_step, step = step, min(step * growth, longest)
         raise ConvergenceError("the runs of splitting did not settle in any one endemic state")
+
+    def _ranks(self, scores: Floats, passing: Bools) -> Floats:
+        """Lowest for those nearest to the target. A strain must also drive the others out."""
+        progress = np.minimum(scores, 1)
+        if self._reservoirs.exclusive:
+            return -scores[:, self._target] / (scores.sum(axis=1) + 1) - 1e-3 * passing
+        return -progress[:, self._target] - 1e-3 * (progress.sum(axis=1) + passing)
 
     def _scores_of(self, replicas: Ints, job: Job) -> tuple[Floats, Bools]:
         """Each reservoir's score, as `[replica, reservoir]`, and whether any case is passing."""
