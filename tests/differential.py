@@ -30,7 +30,7 @@ from numeric.simulation.jobs import OutOfWork
 APPROXIMATE = tuple(each for each in ESTIMATORS if not issubclass(each, MasterEquation))
 WITHOUT_EXACT = "predict without the master equation"
 MOST_EXACT_WORK = 1e8
-MOST_ACTION = 25
+MOST_ACTION, RARE_ACTIONS = 25, (8, 100)
 LEAST_LOG_CHANCE = -25  # the cost of splitting grows as the cube of this
 EFFORT = 0.1  # of a forced estimator, whose runs could otherwise last for ever
 SLACK = 0.05  # an answer is off beyond 1.5 half-widths and this
@@ -170,26 +170,30 @@ def timed(rng, graph, loop):
     return replace(network, spells=spells, directed=True)
 
 
-def draw_case(seed, with_timeline=False):
-    """Draws are repeated until the master equation can answer one."""
-    rng = np.random.default_rng([seed, 1] if with_timeline else seed)
+def draw_case(seed, with_timeline=False, rare=False):
+    """Draws are repeated until the master equation can answer one. `rare` asks for a long time."""
+    rng = np.random.default_rng([seed, 1] if with_timeline else [seed, 2] if rare else seed)
     disease, constant, states = draw_dynamics(rng)
+    least_action, most_action = RARE_ACTIONS if rare else (-math.inf, MOST_ACTION)
     while True:
+        if rare:  # some diseases never last long
+            disease, constant, states = draw_dynamics(rng)
         (place, population), arrows, options = draw_population(rng, states), constant, {}
         if with_timeline:
             arrows, options, population = draw_timeline(rng, constant, population)
             place += f" {options or ''}" + "timed" * bool(getattr(population, "spells", None))
-        r0 = log_uniform(rng, 0.8, rng.choice([1.5, 4, 4, 12]))
+        r0 = log_uniform(rng, 0.8, rng.choice([1.5, 4, 4, 12]) * (2 if rare else 1))
         with suppress(FadeoutError):
             model = build_model(population, r0=r0, dynamics=arrows, **options)
             initial = draw_start(rng, model)
             if work_of_exact(model, initial) > MOST_EXACT_WORK:
                 continue
-            if weak_action(Question.of(model, **initial).scenario.epidemic) > MOST_ACTION:
+            action = weak_action(Question.of(model, **initial).scenario.epidemic)
+            if not least_action < action <= most_action:
                 continue
             log_time, log_share = exact_time_and_share(model, initial)
             by = log_uniform(rng, 0.5, 30)
-            if rng.random() < 0.6:
+            if rng.random() < 0.6 or rare:
                 by = max(by, float(f"{math.exp(log_time) * log_uniform(rng, 1e-3, 2):.3g}"))
             while (log_chance := exact_chance(model, initial, by)) < LEAST_LOG_CHANCE:
                 by *= 2

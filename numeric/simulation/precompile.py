@@ -22,6 +22,7 @@ import numpy as np
 from scipy import sparse
 
 from numeric.model.epidemic import Epidemic
+from numeric.model.equilibria import weak_action
 from numeric.model.model import Model
 from numeric.networks.coupling import Coupling
 from numeric.runtime.compiling import is_missing_from_cache
@@ -30,9 +31,12 @@ from numeric.simulation.ensemble import Ensemble
 from numeric.simulation.jobs import Job
 from numeric.simulation.kernels.resampling import spent_action
 from numeric.simulation.simulator import simulator_for
+from numeric.simulation.tilted.simulator import TiltedSimulator
+from numeric.simulation.tilted.tilt import Tilt
 from symbolic.dynamics.built_in import SIS
 
 _LONGEST_WAIT = 120  # seconds; after that this process compiles for itself
+_TILTED_ACTION = 15  # from here on a first run will probably need the tilted loop
 
 
 class Loop(NamedTuple):
@@ -62,6 +66,13 @@ def _resample() -> None:
     Ensemble.of(np.ones((2, 2), np.uint8), 2).resample(np.arange(2.0), np.zeros(2, bool), Job((0,)))
 
 
+def _tilt(*, is_graph: bool) -> None:
+    epidemic, counts = _two_sites(), np.array([[[0, 0], [1, 1]]])
+    tilt = Tilt(np.ones((1, 2, 2)), np.ones((1, 1)), np.zeros(1), 1.0)
+    simulator = TiltedSimulator(epidemic, tilt, 1.0, np.ones((2, 2)), is_graph=is_graph)
+    simulator.advance(simulator.replicas(counts), 1.0, Job((0,)), with_tilt=True)
+
+
 def _evaluate_edge_level() -> None:
     from numeric.paths.edge.equations import EdgeEquations
     from numeric.paths.edge.pairs import Pairs
@@ -75,7 +86,9 @@ GRAPH = Loop("numeric.simulation.kernels.graph:advance", lambda: _simulate(is_gr
 CLASSES = Loop("numeric.simulation.kernels.classes:advance", lambda: _simulate(is_graph=False))
 RESAMPLING = Loop("numeric.simulation.kernels.resampling:resample", _resample)
 EDGE_LEVEL = Loop("numeric.paths.edge.kernels:pair_rates", _evaluate_edge_level)
-LOOPS = GRAPH, CLASSES, RESAMPLING, EDGE_LEVEL
+TILTED_GRAPH = Loop("numeric.simulation.kernels.tilted:advance", lambda: _tilt(is_graph=True))
+TILTED_CLASSES = Loop(TILTED_GRAPH.name, lambda: _tilt(is_graph=False))
+LOOPS = GRAPH, CLASSES, RESAMPLING, EDGE_LEVEL, TILTED_GRAPH, TILTED_CLASSES
 
 _asked: set[Loop] = set()
 _queues: list[FileIO] = []
@@ -85,7 +98,11 @@ _processes: list[subprocess.Popen[bytes]] = []
 def loops_of_runs(model: Model, *, may_split: bool = True) -> list[Loop]:
     if model.timeline:
         return []  # it has loops of its own, and little else to do while they are compiled
-    return [GRAPH if model.is_graph else CLASSES, *[RESAMPLING] * may_split]
+    plain, tilted = (GRAPH, TILTED_GRAPH) if model.is_graph else (CLASSES, TILTED_CLASSES)
+    # The action is worked out only in a first run, when it matters.
+    is_missing = may_split and is_missing_from_cache(resolve_name(tilted.name))
+    may_tilt = is_missing and weak_action(model.epidemic) > _TILTED_ACTION
+    return [*[tilted] * may_tilt, plain, *[RESAMPLING] * may_split]
 
 
 def start_compiling(loops: Sequence[Loop], jobs: int | None = None) -> None:

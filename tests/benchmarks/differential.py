@@ -1,7 +1,7 @@
 """How often each estimator's range holds the master equation's answer, on random small questions.
 
 The arguments are the number of questions and the first seed. Further ones choose the ways of
-answering by a word of their names, and `timelines` gives each model one.
+answering by a word of their names, `timelines` gives each model one, and `rare` a long time.
 Each answer that is off, or missing, is listed as it comes.
 """
 
@@ -19,7 +19,7 @@ from tests.differential import Answer, draw_case
 
 QUESTIONS = 500
 LONGEST_SIMULATION = 60  # seconds of one core, after which it counts as no answer
-CRASH, TIMELINES = "CRASH", "timelines"
+CRASH, TIMELINES, RARE = "CRASH", "timelines", "rare"
 COMMANDS = "predict", "simulate"
 
 
@@ -43,8 +43,8 @@ WAYS = {
 }
 
 
-def answers_to(seed, ways, with_timeline):
-    case, answers = draw_case(seed, with_timeline), []
+def answers_to(seed, ways, with_timeline, rare):
+    case, answers = draw_case(seed, with_timeline, rare), []
     for way in ways:
         try:
             answers += WAYS[way](case)
@@ -80,12 +80,11 @@ def report_way(way, answers):
 
 def main():
     count, first = (*map(int, sys.argv[1:3]), *(QUESTIONS, 0)[len(sys.argv[1:3]) :])
-    with_timeline, words = TIMELINES in sys.argv, [w for w in sys.argv[3:] if w != TIMELINES]
+    kinds = {"with_timeline": TIMELINES in sys.argv, "rare": RARE in sys.argv}
+    words = [word for word in sys.argv[3:] if word not in (TIMELINES, RARE)]
     ways = [way for way in WAYS if any(word in way for word in words or [""])]
     with ProcessPoolExecutor() as pool:
-        lists = pool.map(
-            partial(answers_to, ways=ways, with_timeline=with_timeline), range(first, first + count)
-        )
+        lists = pool.map(partial(answers_to, ways=ways, **kinds), range(first, first + count))
         answers = [each for found in lists for each in found]
     for way in (way for way in ways if any(each.way == way for each in answers)):
         report_way(way, [each for each in answers if each.way == way])

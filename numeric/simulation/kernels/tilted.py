@@ -250,7 +250,7 @@ def _step(
     return true, tilted, excess
 
 
-@cached(_nrt=False, no_cfunc_wrapper=True)
+@cached(_nrt=False)
 def advance(
     tables: Tables,
     work: Workspace,

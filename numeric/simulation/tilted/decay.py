@@ -161,7 +161,7 @@ class TiltedDecay(RateMeasurement):
         typical = self.setting.observables(self.pilot.samples, Job(self.setting.key(PILOT)))[:, 2]
         logs = np.logaddexp.reduce([each.log_times for each in self._repeats], axis=0)
         logs -= math.log(sum(each.duration for each in self._repeats))
-        edges = np.arange(1, PREVALENCE_BINS + 1) * self._samplings[0].simulator.bin_width
+        edges = np.linspace(0, self._samplings[0].prevalence, PREVALENCE_BINS + 1)[1:]
         below = np.logaddexp.accumulate(logs)
         return np.column_stack([edges, below])[
             (edges < np.quantile(typical, 0.01)) & (logs > -np.inf)

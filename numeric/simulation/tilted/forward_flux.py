@@ -26,7 +26,9 @@ from numeric.simulation.tilted.simulator import TiltedSimulator
 from numeric.simulation.tilted.tilt import Tilt
 
 _TYPICAL, _FIRST_INTERFACE = 0.35, 0.88  # quantiles of the action spent, in the pilot run
+_LEAST_RISE = 0.25  # from the first of those to the second
 _INTERFACES = 48
+_STEP = 0.8  # relaxation times, over the root of the action
 _CYCLES_OF_RUN = 8  # a plain run gives so many replicas, after one that is discarded
 _LONGEST_CYCLE = 200  # relaxation times
 _LONGEST_STAGE = 0.4  # relaxation times; a replica that lingers is then resampled too
@@ -40,7 +42,8 @@ _LINEAGES = 40
 class Sampling:
     """The states that have spent less action than `typical` are the typical ones.
 
-    `samples[replica, state, site]` are counts in the quasi-stationary state.
+    `samples[replica, state, site]` are counts in the quasi-stationary state, and `prevalence`
+    is their mean.
     """
 
     simulator: TiltedSimulator
@@ -49,6 +52,7 @@ class Sampling:
     interfaces: Floats
     relaxation: float
     observables: Observables
+    prevalence: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,16 +76,23 @@ class Repeat:
 
 def sampling_for(setting: Setting, pilot: Pilot, tilt: Tilt) -> Sampling:
     """Interfaces are closest at both ends of the path, where it is slowest."""
-    simulator, counts = (
-        TiltedSimulator(setting, pilot, tilt),
-        setting.simulator.counts(pilot.samples),
+    counts, weights = setting.simulator.counts(pilot.samples), setting.observables.weights[2]
+    prevalence = float((weights * counts.mean(axis=0)).sum())
+    # The variance that steps add to ln of the weights grows as the action times their square.
+    step, is_graph = _STEP * pilot.relaxation / math.sqrt(tilt.action), setting.model.is_graph
+    simulator = TiltedSimulator(
+        setting.epidemic, tilt, step, weights / prevalence, is_graph=is_graph
     )
     typical, first = np.quantile(simulator.spent(counts), [_TYPICAL, _FIRST_INTERFACE])
-    if not typical < first < tilt.action / 2:
+    # Many samples can be one state, such as everyone infected. Rounding must not put it outside.
+    typical, first = typical + 1e-6, max(first, typical + _LEAST_RISE)
+    if first > tilt.action / 2:
         raise TiltError("the endemic state does not fluctuate along the optimal path")
     shares = (1 - np.cos(np.linspace(0, np.pi, _INTERFACES, endpoint=False))) / 2
     interfaces = first + shares * (tilt.action - first)
-    return Sampling(simulator, counts, typical, interfaces, pilot.relaxation, setting.observables)
+    return Sampling(
+        simulator, counts, typical, interfaces, pilot.relaxation, setting.observables, prevalence
+    )
 
 
 def run_repeat(sampling: Sampling, count: int, job: Job, *, plots: bool = False) -> Repeat:

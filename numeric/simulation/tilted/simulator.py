@@ -12,14 +12,11 @@ from numeric.simulation.jobs import Job
 from numeric.simulation.kernels import tilted
 from numeric.simulation.kernels.tilted import PROPOSAL, Replicas, Tables, Workspace
 from numeric.simulation.parts import all_links
-from numeric.simulation.pilot import Pilot
-from numeric.simulation.setting import Setting
 from numeric.simulation.simulator import CALL_WORK, unshared
 from numeric.simulation.tilted.tilt import Tilt
 from symbolic.dynamics.dynamics import SPONTANEOUS
 
-PREVALENCE_BINS = 40  # up to the typical prevalence
-_STEP = 0.8
+PREVALENCE_BINS = 40
 _DENSE_ABOVE = 0.1  # the share of linked pairs from which whole rows are faster
 
 # The work of each operation, in the units of `jobs`.
@@ -29,16 +26,15 @@ _WORK_OF_PLANE, _WORK_OF_ENTRY = 0.05, 0.03
 
 
 class TiltedSimulator:
-    """A replica keeps its tilt for a `step`. Visits are counted in bins of prevalence."""
+    """A replica keeps its tilt for a `step`.
 
-    def __init__(self, setting: Setting, pilot: Pilot, tilt: Tilt) -> None:
-        epidemic, is_graph = setting.epidemic, setting.model.is_graph
-        self.tilt, self._is_graph = tilt, is_graph
-        # The variance that a step adds to ln of the weights grows as the action times its square.
-        self.step = _STEP * pilot.relaxation / math.sqrt(tilt.action)
-        prevalence = setting.observables.weights[2]
-        typical = (prevalence * setting.simulator.counts(pilot.samples).mean(axis=0)).sum()
-        self.bin_width = float(typical) / PREVALENCE_BINS
+    Visits are counted in bins from 0 to 1 of the sum of `prevalence[state, site]` over individuals.
+    """
+
+    def __init__(
+        self, epidemic: Epidemic, tilt: Tilt, step: float, prevalence: Floats, *, is_graph: bool
+    ) -> None:
+        self.tilt, self.step, self._is_graph = tilt, step, is_graph
         self._contacts, self._infectious = epidemic.contacts, epidemic.infectious
         # Large classes need double precision: one member adds very little to a force.
         self._precision: type[np.floating] = np.float32 if is_graph else np.float64
@@ -61,7 +57,7 @@ class TiltedSimulator:
             link_targets=targets,
             link_weights=weights.astype(self._precision),
             proposals=_proposals(epidemic, rates) if is_graph else np.zeros(0, PROPOSAL),
-            terms=np.ascontiguousarray(np.array([cases, prevalence / typical, *tilt.modes]).T),
+            terms=np.ascontiguousarray(np.array([cases, prevalence, *tilt.modes]).T),
             planes=planes,
         )
 

@@ -9,7 +9,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
 
 from numeric.arrays import Floats
 from numeric.model.epidemic import Epidemic
@@ -89,6 +88,8 @@ def _matched(setting: Setting, counts: Floats) -> Epidemic:
     That theory overrates the infection on a graph, and the path of the model as it is would push
     too hard.
     """
+    from scipy.optimize import brentq
+
     epidemic, score = setting.epidemic, float((counts * setting.importance).sum())
 
     def excess(r0: float) -> float:

@@ -20,7 +20,7 @@ from pkgutil import resolve_name
 from numeric import build_model, predict, simulate
 from numeric.simulation.kernels import graph, resampling
 from numeric.simulation.precompile import LOOPS
-loops = [graph.project, resampling.spent_action, *(resolve_name(loop.name) for loop in LOOPS)]
+loops = [graph.project, resampling.spent_action, *(resolve_name(loop.name) for loop in LOOPS[:4])]
 for loop in LOOPS:
     loop.run_once()
 print(*(len(loop.signatures) for loop in loops))
@@ -30,6 +30,21 @@ for population in ("karate", "mixed:n=30"):
 print(*(len(loop.signatures) for loop in loops))
 """
     assert set(python(script)) == {"1"}
+
+
+@pytest.mark.slow
+def test_so_do_those_of_the_tilted_loop():
+    script = """
+from numeric import build_model, simulate
+from numeric.simulation import precompile
+from numeric.simulation.kernels.tilted import advance
+precompile.TILTED_GRAPH.run_once()
+precompile.TILTED_CLASSES.run_once()
+for population in ("complete:n=60", "mixed:n=60"):
+    print(simulate(build_model(population, r0=3), precision=1, theory=False).estimate.method)
+print(len(advance.signatures))
+"""
+    assert python(script) == ["tilted", "tilted", "2"]
 
 
 @pytest.mark.slow

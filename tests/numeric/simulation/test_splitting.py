@@ -70,7 +70,7 @@ def test_bistable_dynamics():
 
 def test_auto_splits_only_when_waiting_would_be_long():
     short, long = (check(model_of(f"mixed:n={n}", r0=2), method="auto") for n in (20, 100))
-    assert (short.estimate.method, long.estimate.method) == ("direct", "splitting")
+    assert (short.estimate.method, long.estimate.method) == ("direct", "tilted")
 
 
 @pytest.mark.slow
@@ -102,6 +102,14 @@ def test_parts_are_found_although_one_clears_in_the_pilot_run():
 
 
 @pytest.mark.slow
+def test_a_weaker_mutant_that_takes_over_ends_the_infection_sooner():
+    stronger = "S -> I by I: beta; I -> S: alpha"
+    arrows = f"{stronger}; S -> J by J: 0.7 * beta; J -> S: alpha; I -> J: 1e-4"
+    found = check(model_of("mixed:n=70", r0=4.2, dynamics=arrows), method="auto", precision=0.2)
+    assert found.log_time < solve_exactly(model_of("mixed:n=70", r0=4.2)).log_time - 10
+
+
+@pytest.mark.slow
 def test_components_in_series_die_out_in_turn():
     check(model_of(cliques_in_series(24), r0=4), precision=0.1)
 
@@ -127,7 +135,7 @@ def test_error_bars_cover_the_truth():
 
 
 def test_a_budget_gives_one_answer_on_any_number_of_cores_or_none():
-    model = model_of("karate", r0=4)
+    model = model_of(linked_cliques((12, 10), 1e-2), beta=0.4)
     one, two = (measured_by_predict(model, jobs=jobs) for jobs in (1, 2))
     assert (one.method, one.value) == ("splitting", two.value)
     assert one.record.events == two.record.events

@@ -2,7 +2,10 @@
 
 TITLE = "Simulation"
 FLAGS = {
-    "method": ("METHOD", "auto, direct, or splitting for times too long to wait for."),
+    "method": (
+        "METHOD",
+        "auto; direct; or for times too long to wait for, tilted or the slower splitting.",
+    ),
     "precision": (
         "ERROR",
         "The relative standard error to reach; by default 0.02 for direct runs, and else 0.1.",
