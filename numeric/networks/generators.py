@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from string import ascii_uppercase
 
 import numpy as np
 
@@ -52,6 +53,29 @@ def erdos_renyi(n: int, edges: int, *, seed: int) -> Network:
     check_graph_size(n, edges)
     ends = pairs_of_rank(n, sorted_sample(random_generator(seed), pairs, edges))
     return _numbered("er", n, *ends, notes=(f"Drew a G(n, m) random graph with seed {seed}.",))
+
+
+def school(classes: int, size: int, within: float, between: float, *, seed: int) -> Network:
+    """Equal classes A, B, ... of pupils A1, A2, ...: a planted partition with exact edge counts.
+
+    `within` and `between` are a pupil's mean contacts in their own class, and in the others.
+    """
+    n, rng = classes * size, random_generator(seed)
+    for name, mean, most in ("within", within, size - 1), ("between", between, n - size):
+        if mean > most:
+            raise InputError(f"school: {name} must be at most {most:,} here, not {mean:g}")
+    class_of, pairs = np.arange(n) // size, np.column_stack(np.triu_indices(n, 1))
+    is_within = class_of[pairs[:, 0]] == class_of[pairs[:, 1]]
+    edges = [
+        kind[sorted_sample(rng, len(kind), round(n * mean / 2))]
+        for kind, mean in ((pairs[is_within], within), (pairs[~is_within], between))
+    ]
+    return Network(
+        name="school",
+        labels=[f"{ascii_uppercase[node // size]}{node % size + 1}" for node in range(n)],
+        adjacency=adjacency_matrix(n, *np.concatenate(edges).T),
+        notes=(f"Drew a school's contacts at random, with seed {seed}.",),
+    )
 
 
 def barabasi_albert(n: int, m: int, max_weight: int = 1, *, seed: int) -> Network:

@@ -32,6 +32,7 @@ class Layout:
     averages: sparse.csr_array
     links: Ints
     legend: str = ""
+    is_one_disc: bool = False
 
     def points_of(self, sites: Ints) -> Ints:
         """A point that stands for each of these sites."""
@@ -47,7 +48,7 @@ def lay_out(contacts: Coupling, *, is_graph: bool) -> Layout:
         return _discs(np.zeros(sites, int), np.zeros((1, 1)), contacts.sizes, strength, legend)
     if not is_graph:
         between = contacts.sizes[:, None] * contacts.dense
-        legend = "Each disc is a class."
+        legend = "Each disc is a class." * (sites > 1)
         return _discs(np.arange(sites), between + between.T, contacts.sizes, strength, legend)
     weights = (contacts.matrix + contacts.matrix.T).tocsr()
     if sites <= MOST_NODES:
@@ -122,7 +123,7 @@ def _discs(disc_of: Ints, between: Floats, sizes: Floats, strength: Floats, lege
         averages.append(_equal_parts(members, sizes, count))
     links = (np.cumsum(counts) - counts)[_strongest_links(between)[: 2 * len(counts)]]
     placed = _in_unit_square(np.concatenate(positions))
-    return Layout(placed, sparse.vstack(averages, "csr"), links, legend)
+    return Layout(placed, sparse.vstack(averages, "csr"), links, legend, len(counts) == 1)
 
 
 def _equal_parts(members: Ints, sizes: Floats, parts: int) -> sparse.csr_array:

@@ -153,6 +153,21 @@ _KINDS = (
         ),
         random=True,
     ),
+    SpecKind(
+        "school",
+        "classes of pupils, with random contacts within and between them",
+        "graph",
+        generators.school,
+        (
+            Parameter("classes", int, 1, 26, 6, "number of classes"),
+            Parameter("size", int, 2, 100, 25, "pupils in each"),
+            Parameter(
+                "within", float, 0, 99, 5, "a pupil's mean contacts in the class", optional=True
+            ),
+            Parameter("between", float, 0, 2500, 0.5, "and with other classes", optional=True),
+        ),
+        random=True,
+    ),
     SpecKind("complete", "every pair is joined", "graph", generators.complete, (_nodes(200),)),
     SpecKind("star", "one hub and n - 1 leaves", "graph", generators.star, (_nodes(201),)),
     _named("karate", "Zachary's karate club"),

@@ -107,3 +107,12 @@ def test_quantile_counts_keep_a_long_tail():
     distribution = load_network("powerlaw:n=600,gamma=2.5,kmin=10,kmax=300")
     surplus = np.cumsum(quantile_counts(distribution) - 600 * distribution.fractions)
     assert np.abs(surplus).max() <= 0.5
+
+
+def test_a_school_has_its_mean_contacts_within_and_between_classes():
+    school = load_network("school:classes=4,size=10,within=3,between=1.5", seed=1)
+    assert simple_degrees(school).mean() == 4.5
+    links = school.adjacency.tocoo()
+    classes = np.array([label[0] for label in school.labels])
+    assert (classes[links.row] == classes[links.col]).sum() == 40 * 3
+    assert Counter(classes) == dict.fromkeys("ABCD", 10)
