@@ -145,7 +145,7 @@ def _for_network(name: str | None, request: ModelRequest, style: str, treated: b
 
     name = name or natural_model(request.population())
     name = model_named(name) or derive(name).model  # which refuses an unknown one
-    has_rates = (request.r0, request.beta) != (None, None)
+    has_rates = (request.r0, request.beta, request.prevalence) != (None, None, None)
     model = model_for(name, request if has_rates else replace(request, r0=1))
     derivation = derive(
         name,

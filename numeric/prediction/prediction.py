@@ -213,7 +213,7 @@ def predict(
     if modes and model.timeline:
         raise InputError("--modes needs constant rates, with no pulses or imports")
     require_cycle(model.structure)
-    if not start and not names_cases(infected) and _has_endemic_immunity(model):
+    if not start and not names_cases(infected) and has_endemic_immunity(model):
         start = "endemic"
     found = prediction_for(
         Question.of(model, start, infected, by),
@@ -268,7 +268,7 @@ def _with_share_free(
     return replace(found, share_free=share, warnings=found.warnings + share.warnings)
 
 
-def _has_endemic_immunity(model: Model) -> bool:
+def has_endemic_immunity(model: Model) -> bool:
     """From everyone infected, such a disease would begin with a wave that says little about it."""
     epidemic = model.without_plan.epidemic
     return not epidemic.infected[1:].all() and endemic_state(epidemic).x is not None

@@ -31,6 +31,9 @@ from symbolic.errors import InputError, nearest_name
 SPONTANEOUS = -1  # in place of a state's index, for an arrow without `by`
 
 
+TYPED = "the typed disease"  # the name of one that is neither built in nor read from a file
+
+
 class Shape(NamedTuple):
     """Dynamics without names or rates. States are numbered from the susceptible one, 0.
 
@@ -78,7 +81,7 @@ class Dynamics:
     """
 
     text: str = field(compare=False)
-    name: str = field(default="the dynamics", compare=False)
+    name: str = field(default=TYPED, compare=False)
     statements: Statements = field(init=False, compare=False)
     states: tuple[str, ...] = field(init=False)
     infected: tuple[str, ...] = field(init=False)

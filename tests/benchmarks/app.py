@@ -1,4 +1,4 @@
-"""How soon the app shows its first frame, and how fast the time cursor moves on the school."""
+"""How soon the app shows its first frame, answers a key, and answers each example."""
 
 import asyncio
 import os
@@ -15,6 +15,9 @@ from textual import events
 from numeric.jobs.requests import ModelRequest
 from tests.benchmarks.measure import ROOT, SCHOOL, release_source, report
 from tui.app.app import FadeoutApp
+from tui.app.examples import EXAMPLES
+
+DOWN = b"\x1b[B"
 
 
 @contextmanager
@@ -41,30 +44,50 @@ def on_a_terminal(source, *words, **variables):
     os.close(terminal)
 
 
-def first_frame_seconds(source):
-    with on_a_terminal(source) as seconds_until:
+def first_frame_seconds(source, *words):
+    with on_a_terminal(source, *words) as seconds_until:
         return seconds_until(b"Quit")
 
 
+def example_seconds(number):
+    """From Enter on the first screen until the example's answer."""
+    with on_a_terminal(ROOT) as seconds_until:
+        seconds_until(b"Quit")
+        return seconds_until(b"Done in", DOWN * number + b"\r")
+
+
+def help_seconds(seconds_until):
+    """The median wait for the help to open."""
+    waits = []
+    for _ in range(7):
+        time.sleep(0.5)
+        waits.append(seconds_until(b"palette", b"?"))
+        seconds_until(b"Quit", b"q")
+    return statistics.median(waits)
+
+
+def key_seconds_while_running():
+    """While a simulation runs that would take many minutes."""
+    with on_a_terminal(ROOT, "app", "mixed:n=30000") as seconds_until:
+        seconds_until(b"Quit")
+        seconds_until(b"One run", b"4")
+        return help_seconds(seconds_until)
+
+
 def key_seconds_while_compiling():
-    """The median wait for the help to open, while the first prediction's loops are compiled."""
+    """While the first prediction's loops are compiled."""
     with (
         tempfile.TemporaryDirectory() as empty,
         on_a_terminal(ROOT, "app", "lesmis", NUMBA_CACHE_DIR=empty) as seconds_until,
     ):
         seconds_until(b"Quit")
-        waits = []
-        for _ in range(7):
-            time.sleep(0.5)
-            waits.append(seconds_until(b"palette", b"?"))
-            seconds_until(b"Quit", b"q")
-    return statistics.median(waits)
+        return help_seconds(seconds_until)
 
 
 async def cursor_step_seconds():
     """The median, from the key until the whole screen is rendered with the next frame."""
     app, times = FadeoutApp(ModelRequest(network=str(SCHOOL), r0=2)), []
-    app.tabs["path"].fields.accepted["theory"] = "node"
+    app.tabs["path"].fields.fill(theory="node")
     async with app.run_test(size=(160, 50)) as pilot:
         while app.tab.shown is None:
             await pilot.pause(0.2)
@@ -86,6 +109,12 @@ def rows_of(app):
 def main():
     now, before = (min(map(first_frame_seconds, [each] * 4)) for each in (ROOT, release_source()))
     report(f"first frame ({now:.2f} s) over the last release's", now / before, at_most=1.25)
+    direct = min(first_frame_seconds(ROOT, "app", "karate") for _ in range(4))
+    report("seconds to the first frame of a given scenario", direct, at_most=1.25)
+    report("seconds for a key while a job runs", key_seconds_while_running(), at_most=0.5)
+    for number, example in enumerate(EXAMPLES):
+        seconds = min(example_seconds(number) for _ in range(2))  # the first may compile
+        report(f"seconds for: {example.title}", seconds, at_most=10)
     report("seconds for a step of the cursor", asyncio.run(cursor_step_seconds()), at_most=0.1)
     report("seconds for a key while a job compiles", key_seconds_while_compiling(), at_most=0.5)
 

@@ -1,91 +1,61 @@
-"""The main screen: the settings above, and one tab for each job."""
+"""The main screen: the scenario above, and one tab for each job."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from textual import on
+from textual import on, work
 from textual.app import App, ComposeResult, SystemCommand
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.screen import ModalScreen, Screen
-from textual.widgets import Footer, TabbedContent
+from textual.widgets import Footer, TabbedContent, Tabs
 
-from numeric.jobs.requests import ModelRequest
+from numeric.jobs.requests import ModelRequest, QuestionRequest
 from numeric.jobs.sources import Context, Source
 from numeric.runtime.errors import InputError
-from tui.app.parameters import disease_parameters
+from tui.app.background import explained, in_background
+from tui.app.examples import OWN, Example
+from tui.app.keys import KEYS, TABS
+from tui.app.parameters import disease_parameters, given_parameters, written
+from tui.app.plan import Plan, with_found
+from tui.app.scenario import Scenario
 from tui.app.screens.dialogs import CommandScreen, HelpScreen, SaveScreen
+from tui.app.screens.examples import ExamplesScreen
 from tui.app.shown import Shown
 from tui.app.tabs.formulas_tab import FormulasTab
 from tui.app.tabs.job_tab import JobTab
-from tui.app.tabs.papers_tab import PapersTab
-from tui.app.tabs.plain_tabs import ControlTab, ExactTab, NetworkTab, OutbreakTab, PathTab
-from tui.app.tabs.simulate_tab import SimulateTab
-from tui.app.tabs.sweep_tab import SweepTab
 from tui.app.widgets.fields import Fields
 from tui.app.widgets.picture_view import PictureView
 from tui.app.widgets.result_view import WIDE, ResultView
-from tui.app.widgets.settings_bar import SettingsBar
-from tui.views.numbers import number
+from tui.app.widgets.scenario_bar import ScenarioBar
+from tui.app.wording import DISEASE, MORE, READING
+from tui.views.plot_labels import plain_label
 
-_TABS = (
-    *(NetworkTab, FormulasTab, PathTab, SimulateTab, ControlTab, OutbreakTab, SweepTab),
-    *(ExactTab, PapersTab),
-)
 _MOST_KEPT = 3
-_KEYS = [
-    Binding("n", "pick_network", "Network", tooltip="Pick a preset, a generator or a file"),
-    Binding("d", "pick_disease", "Disease", tooltip="Choose a disease, or edit its arrows"),
-    Binding(
-        "plus,equals_sign",
-        "step(1)",
-        "Step",
-        key_display="+/-",
-        tooltip="Raise R0, or the rate chosen by p",
-    ),
-    Binding("minus", "step(-1)", "Lower R0", show=False),
-    Binding("p", "step_another", "Step another rate", show=False),
-    Binding("o", "more_flags", "Options", tooltip="The other flags of this tab's command"),
-    Binding("right", "move_cursor(1)", "Later on the path", show=False),
-    Binding("left", "move_cursor(-1)", "Earlier on the path", show=False),
-    Binding("space", "play", "Play the path", show=False),
-    Binding("down", "scroll_text(3)", "Scroll down", show=False),
-    Binding("up", "scroll_text(-3)", "Scroll up", show=False),
-    Binding("v", "turn(1)", "View", tooltip="Show the next plots, or the tables and notes"),
-    Binding("V", "turn(-1)", "Previous view", show=False),
-    Binding("k", "keep", "Keep", show=False, tooltip="Keep this result on the plots, to compare"),
-    Binding("x", "clear_kept", "Clear kept results", show=False),
-    Binding("s", "save", "Save", tooltip="Save as JSON, CSV or a figure"),
-    Binding("c", "show_command", "Command", tooltip="Show the batch command for this result"),
-    Binding("r", "run_again", "Run again", show=False),
-    Binding("escape", "cancel", "Cancel", show=False),
-    Binding("t", "toggle_dark", "Light or dark", show=False),
-    Binding("a", "toggle_ascii", "ASCII plots", show=False),
-    Binding("question_mark,f1", "help", "Help", key_display="?"),
-    Binding("q", "quit", "Quit"),
-    *(
-        Binding(str(n), f"go('{tab.NAME.lower()}')", f"{tab.NAME} tab", show=False)
-        for n, tab in enumerate(_TABS, 1)
-    ),
-]
 
 
 class FadeoutApp(App[None]):
     TITLE = "fadeout"
     CSS_PATH = "app.tcss"
     AUTO_FOCUS = ""
-    BINDINGS: ClassVar[list[BindingType]] = list(_KEYS)
+    BINDINGS: ClassVar[list[BindingType]] = list(KEYS)
 
     def __init__(
-        self, settings: ModelRequest, ascii_only: bool = False, context: Context | None = None
+        self,
+        settings: ModelRequest | None = None,
+        ascii_only: bool = False,
+        context: Context | None = None,
     ) -> None:
+        """With no `settings` it opens on the examples, and no tab runs until one is chosen."""
         super().__init__()
-        self.animation_level = "none"
-        self.bar, self.ascii_only = SettingsBar(settings), ascii_only
-        self.tabs = {
-            kind.NAME.lower(): kind(self.bar.settings, context or Context()) for kind in _TABS
-        }
+        self.animation_level, self.ascii_only = "none", ascii_only
+        self.has_scenario = settings is not None
+        scenario = Scenario.of(settings or OWN.settings)
+        self.bar = ScenarioBar(scenario)
+        self.tabs = {k.NAME.lower(): k(self.bar.scenario, context or Context()) for k in TABS}
+        for tab in self.tabs.values():
+            tab.reset(scenario, {})
         self.pages = TabbedContent(initial="path")
 
     def compose(self) -> ComposeResult:
@@ -96,6 +66,11 @@ class FadeoutApp(App[None]):
 
     def on_mount(self) -> None:
         self._label_tabs()
+        self.pages.query_one(Tabs).can_focus = False  # Tab then moves between inputs only
+        if self.has_scenario:
+            self.call_after_refresh(self.bar.outline)
+        else:
+            self.action_pick_example()
 
     def on_resize(self) -> None:
         if self.pages.is_mounted:
@@ -113,7 +88,7 @@ class FadeoutApp(App[None]):
         return self.tabs[self.pages.active]
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
-        for key in _KEYS:
+        for key in KEYS:
             if key.action not in ("quit", "cancel"):
                 action = partial(self.call_later, self.run_action, key.action)
                 yield SystemCommand(
@@ -127,7 +102,7 @@ class FadeoutApp(App[None]):
             return True
         if action in ("turn", "keep"):
             return not isinstance(self.tab, FormulasTab)
-        return action != "more_flags" or bool(self.tab.more_fields())
+        return action != "more_flags" or bool(self.tab.more_flags())
 
     @on(TabbedContent.TabActivated)
     async def _tab_shown(self, event: TabbedContent.TabActivated) -> None:
@@ -143,15 +118,34 @@ class FadeoutApp(App[None]):
         self.refresh_bindings()
 
     def _start_if_stale(self) -> None:
-        if self.tab.stale:
+        if self.tab.stale and self.has_scenario:
             self.tab.start()
 
     @on(Fields.Edited)
-    def _settings_changed(self) -> None:
+    def _edited(self) -> None:
         if not isinstance(self.screen, ModalScreen):
-            for tab in self.tabs.values():
+            self._scenario_changed()
+
+    def _scenario_changed(self, *, afresh: bool = False) -> None:
+        """`afresh` is for a change that may lie in a file, and so in no flag."""
+        self.bar.outline(afresh=afresh)
+        for tab in self.tabs.values():
+            if afresh:
                 tab.outdate()
-            self.tab.start()
+            else:
+                tab.follow()
+        self._start_if_stale()
+
+    def _change(self, settings: QuestionRequest, plan: Plan) -> None:
+        """Take over what one of the screens has changed."""
+        if plan != self.bar.plan and not plan.file and self.bar.plan:
+            self.notify(f"The plan is now: {plain_label(str(plan))}.", markup=False)
+        self.bar.change(settings, plan)
+        for tab in self.tabs.values():
+            tab.suit_disease(Scenario(settings))
+        self.set_focus(None)
+        self.tab.take_focus()
+        self._scenario_changed(afresh=True)
 
     @on(JobTab.OptionsChanged)
     def _options_changed(self) -> None:
@@ -165,7 +159,7 @@ class FadeoutApp(App[None]):
 
     def action_step(self, direction: int) -> None:
         self.bar.step(direction)
-        self._settings_changed()
+        self._scenario_changed()
 
     def action_step_another(self) -> None:
         self.bar.step_another()
@@ -188,41 +182,109 @@ class FadeoutApp(App[None]):
     def action_more_flags(self) -> None:
         from tui.app.screens.more_flags import MoreFlagsScreen
 
-        self.push_screen(MoreFlagsScreen(self.tab.more_fields()), self.tab.use_more)
+        if holder := self.tab.flags_holder():
+            screen = MoreFlagsScreen(holder, self.tab.more_flags(), self.tab.more)
+            self.push_screen(screen, self.tab.use_more)
+
+    def action_more_scenario(self) -> None:
+        from tui.app.screens.more_flags import AUTO, MoreFlagsScreen
+
+        base, plan = self.bar.base, self.bar.plan
+
+        def use(values: dict[str, Any] | None) -> None:
+            if values is None:
+                return
+            file, model = values.pop("treatment"), values["model"]
+            values |= {"model": None if model == AUTO else model, "seed": values["seed"] or 0}
+            changed = plan if file == plan.file else Plan(file, values=plan.values)
+            self._change(replace(base, **values), changed)
+
+        given = base.values(*MORE) | {"treatment": plan.file}
+        self.push_screen(MoreFlagsScreen(QuestionRequest, MORE, given), use)
+
+    def action_pick_example(self) -> None:
+        def use(example: Example | None) -> None:
+            if example is None and self.has_scenario:
+                return
+            if example is not OWN or not self.has_scenario:
+                self._open(example or OWN)
+            if example is OWN:
+                self.action_pick_network()
+
+        self.push_screen(ExamplesScreen(), use)
+
+    def _open(self, example: Example) -> None:
+        scenario, self.has_scenario = Scenario.of(example.settings), True
+        self.bar.load(scenario)
+        for name, tab in self.tabs.items():
+            tab.reset(scenario, example.inputs.get(name, {}))
+        self.action_go(example.tab)
+        self._scenario_changed(afresh=True)
 
     def action_pick_disease(self) -> None:
         from tui.app.screens.disease import DiseaseScreen
 
-        try:
-            settings = self.bar.settings()
-        except InputError:
-            settings = self.bar.base
-        self.push_screen(DiseaseScreen(settings, self.ascii_only), self._use_settings)
+        before, plan = self.bar.settings(), self.bar.plan
 
-    def _use_settings(self, settings: ModelRequest | None) -> None:
-        if settings is not None:
-            self.bar.show(settings)
-            self.set_focus(None)
-            self.tab.take_focus()
-            self.call_after_refresh(self._settings_changed)
+        def use(settings: QuestionRequest | None) -> None:
+            if settings is None:
+                return
+            # A plan's value gives way to one that was just set, and goes with its disease.
+            old, new = given_parameters(before), given_parameters(settings)
+            kept = (
+                {"alpha", *disease_parameters(settings)}
+                if settings.dynamics == before.dynamics
+                else set()
+            )
+            lost = [
+                name for name in plan.values if name not in kept or old.get(name) != new.get(name)
+            ]
+            self._change(replace(self.bar.base, **settings.values(*DISEASE)), plan.without(*lost))
+
+        self.push_screen(DiseaseScreen(Scenario(before, plan), self.ascii_only), use)
 
     def action_pick_network(self) -> None:
         from tui.app.screens.picker import NetworkPicker
 
+        base = self.bar.base
+
         def use(source: Source | None) -> None:
             if source is None:
                 return
-            if not isinstance(source, ModelRequest):
-                source = ModelRequest(**vars(source), r0=self.bar.r0_or(2.0))
-            for tab in self.tabs.values():  # these name nodes of the last network
-                tab.more = {k: v for k, v in tab.more.items() if k not in ("infected", "treatment")}
-            disease = self.bar.base.values("dynamics", "set", "stages", "schedule")
-            unit = source.unit if source.unit or source.timed else self.bar.base.unit
-            self._use_settings(replace(source, **disease, unit=unit))
+            changes = source.values("network", *READING)
+            if source.unit or source.timed:
+                changes["unit"] = source.unit
+            plan = self.bar.plan
+            if source.network != base.network:  # these are about the nodes of the last one
+                changes |= {"infected": (), "model": None, "bins": None, "locality": None}
+                changes["node_values"], plan = None, plan.without_file()
+            self._change(replace(base, **changes), plan)
 
-        self.push_screen(NetworkPicker(), use)
+        self.push_screen(NetworkPicker(base), use)
+
+    @work(exclusive=True, group="plan")
+    async def action_use_plan(self) -> None:
+        found, plan = self.tabs["control"].shown, self.bar.plan
+        if found is None:
+            self.notify("There is no plan yet. Control, the tab 5, finds one.", severity="warning")
+            return
+        outcome = await in_background(lambda: with_found(plan, found))
+        if isinstance(outcome, BaseException):
+            words = explained(outcome).removeprefix(f"{InputError.title}: ")
+            self.notify(plain_label(words), severity="warning", markup=False)
+        elif found is self.tabs["control"].shown:
+            self._use_plan(outcome)
+            self.tab.say("The plan is in use. Press 3 for its effect, or U to drop it.")
+
+    def action_drop_plan(self) -> None:
+        self._use_plan(Plan())
+
+    def _use_plan(self, plan: Plan) -> None:
+        self.bar.change(self.bar.base, plan)
+        self._scenario_changed()
 
     def action_run_again(self) -> None:
+        self.bar.outline(afresh=True)
         self.tab.start()
 
     def action_cancel(self) -> None:
@@ -239,13 +301,15 @@ class FadeoutApp(App[None]):
 
     def action_keep(self) -> None:
         if shown := self._finished():
-            view, inputs = self.tab.query_one(ResultView), shown.inputs
-            given = filter(inputs.get, ("r0", "beta", "prevalence"))
-            rates = [f"{key} {inputs[key]:g}" for key in given]
-            if self.bar.stepped != "beta":
-                settings, name = self.bar.settings(), self.bar.stepped
-                rates = [f"{name} {number(disease_parameters(settings).get(name, settings.alpha))}"]
-            tag = rates[0].replace("r0", "R0") if rates and shown.job != "sweep" else "kept"
+            view, value = self.tab.query_one(ResultView), self.bar.stepped_value
+            has_rates = value is not None and shown.job in (
+                "predict",
+                "simulate",
+                "exact",
+                "control",
+            )
+            tag = f"{self.bar.stepped_name} {written(value or 0)}" if has_rates else "kept"
+            tag += ", with the plan" * bool(has_rates and self.bar.plan and shown.job != "control")
             tag += "'" * sum(earlier.startswith(tag) for earlier, _ in view.kept)
             view.kept = [*view.kept, (tag, shown.report.plots)][-_MOST_KEPT:]
             self.tab.say(f"Kept as ({tag}). Change a setting to compare; x clears.")

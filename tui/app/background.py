@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TypeVar
 
 from numeric.runtime.errors import FadeoutError
+from tui.app.wording import without_flags
 
 Value = TypeVar("Value")
 
@@ -43,5 +44,5 @@ async def in_background(job: Callable[[], Value]) -> Value | BaseException:
 
 def explained(error: BaseException) -> str:
     if isinstance(error, FadeoutError):
-        return f"{error.title}: {error}"
+        return without_flags(f"{error.title}: {error}")
     return "Out of memory." if isinstance(error, MemoryError) else f"Unexpected error: {error!r}"

@@ -17,7 +17,7 @@ from numeric.jobs.exact import ExactRequest
 from numeric.jobs.network import NetworkRequest
 from numeric.jobs.outbreak import OutbreakRequest
 from numeric.jobs.predict import PredictRequest
-from numeric.jobs.requests import ModelRequest, Request
+from numeric.jobs.requests import Request
 from numeric.jobs.simulate import SimulateRequest
 from numeric.runtime.errors import FadeoutError, InputError
 from numeric.version import __version__
@@ -92,8 +92,7 @@ def _register(
 
 
 def _register_all() -> None:
-    flags = [*parameters(ModelRequest, without=("network",)), *app.FLAGS]
-    _register(cli, "app", "Open the interactive app.", app.run, flags)
+    _register(cli, "app", "Open the interactive app.", app.run, app.FLAGS)
     described = "Say how a network was read, and give its spectrum."
     jobs: dict[type[Request], str] = {NetworkRequest: described}
     for kind, summary in (jobs | _JOBS).items():

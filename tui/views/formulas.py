@@ -4,6 +4,7 @@ import textwrap
 from dataclasses import replace
 
 from numeric.jobs.formulas import Formulas
+from symbolic.dynamics.dynamics import TYPED
 from symbolic.printing import PYTHON_PREAMBLE
 from tui.views.numbers import number
 from tui.views.plot_labels import plain_label
@@ -24,7 +25,7 @@ _LATEX_OPENING = r"""\documentclass{article}
 
 def formulas_page(formulas: Formulas, *, steps: bool, width: int) -> str:
     derivation = formulas.derivation
-    disease = derivation.disease.replace("the dynamics", "The dynamics")
+    disease = derivation.disease.replace(TYPED, TYPED.capitalize())
     heading = f"{disease} in the {derivation.model} model. {derivation.legend}"
     constants = ", ".join(f"{name}={number(value)}" for name, value in formulas.constants.items())
     if formulas.network or constants:

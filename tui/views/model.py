@@ -24,7 +24,7 @@ def model_facts(model: Model, *, typical: bool = False) -> list[Fact]:
         "pair": f"with their links, locality {number(model.structure.locality)}",
     }[kind]
     rates = f"β = {number(model.beta, 4)}" + f", α = {number(model.alpha, 4)}" * model.uses_alpha
-    rates += ", with treatment" * (model.treatment is not None) + ", in a typical draw" * typical
+    rates += ", with the plan" * (model.without_plan is not model) + ", in a typical draw" * typical
     values = [f"{name} = {number(value, 4)}" for name, value in model.shared_parameters.items()]
     values += [f"{name} by node" for name in model.site_values]
     about = f"infected: {', '.join(model.dynamics.infected)}", ", ".join(values)

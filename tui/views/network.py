@@ -1,5 +1,6 @@
 """A network's description as a report."""
 
+from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
@@ -121,14 +122,15 @@ def _plots(network: Description) -> list[Plot]:
     return plots
 
 
-def reading_preview(population: Population) -> Text:
+def reading_preview(population: Population, reworded: Callable[[str], str] = str) -> Text:
     """Enough of a file's network to tell whether it was read rightly."""
     size, sample = counted(population.nodes, "node"), []
     if isinstance(population, Network):
         size += f", {counted(population.edges, 'edge')}"
         first, labels = population.adjacency[:_PREVIEW_ROWS].tocoo(), population.labels
         link = "->" if population.directed else "--"
-        edges = islice(zip(first.row.tolist(), first.col.tolist(), first.data, strict=True), 4)
+        entries = zip(first.row.tolist(), first.col.tolist(), first.data, strict=True)
+        edges = islice((e for e in entries if population.directed or e[0] <= e[1]), 4)
         sample = [
             plain(f"{labels[u]} {link} {labels[v]}, weight {number(w)}", "dim") for u, v, w in edges
         ]
@@ -136,5 +138,6 @@ def reading_preview(population: Population) -> Text:
         size += f" in {counted(len(population.labels), 'group')}"
         groups = islice(zip(population.labels, population.sizes, strict=True), 4)
         sample = [plain(f"{label}: {counted(int(n), 'member')}", "dim") for label, n in groups]
-    lines = [plain(size, "bold"), *map(plain, population.notes)]
-    return Text("\n").join([*lines, *(plain(w, "bold") for w in population.warnings), *sample])
+    lines = [plain(size, "bold"), *(plain(reworded(note)) for note in population.notes)]
+    lines += [plain(reworded(warning), "bold") for warning in population.warnings]
+    return Text("\n").join([*lines, *sample])

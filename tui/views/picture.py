@@ -1,6 +1,7 @@
 """What a picture of the network shows, whether it is drawn as text or in a figure file."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -8,8 +9,16 @@ import numpy as np
 
 from numeric.arrays import Ints
 from numeric.model.model import Model
+from numeric.model.structure import Structure
+from numeric.networks.building import counted
+from numeric.networks.network import WellMixed
 from numeric.paths.routes import Route
-from numeric.studies.snapshots import Snapshots, endemic_snapshot, path_snapshots
+from numeric.studies.snapshots import (
+    Snapshots,
+    centrality_snapshot,
+    endemic_snapshot,
+    path_snapshots,
+)
 from tui.views.numbers import number
 
 if TYPE_CHECKING:
@@ -19,16 +28,25 @@ if TYPE_CHECKING:
 RAMP = ("#5f87af", "#5fafaf", "#afaf5f", "#d7af00", "#ff8700", "#ff0000")
 RAMP_POWER = 0.5  # colours follow this power of the chance, to tell small chances apart
 MARK_COLOUR = "#d700d7"
+_LISTED, _MOST_NAMED = 3, 20
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Picture:
-    """`marked` are points of the layout, and `cuts` pairs of them."""
+    """`marked` are points of the layout, and `cuts` pairs of them.
+
+    `quantity` is what the colours show. `moment(frame)` describes a frame, and `highest` is said of
+    the sites in which the quantity is highest. `marked_sites` are the first to be named.
+    """
 
     title: str
-    model: Model
+    structure: Structure
     snapshots: Snapshots
+    quantity: str
+    moment: Callable[[int], str]
+    highest: str = "most infected"
     marked: Ints = field(default_factory=lambda: np.zeros(0, int))
+    marked_sites: Ints = field(default_factory=lambda: np.zeros(0, int))
     mark_label: str = ""
     cuts: Ints = field(default_factory=lambda: np.zeros((0, 2), int))
 
@@ -38,47 +56,96 @@ class Picture:
 
     @cached_property
     def top(self) -> float:
-        """The chance at which the colours end."""
-        return float(np.nanmax(self.snapshots.chances)) or 1.0
+        """The value at which the colours end."""
+        return float(np.nanmax(self.snapshots.chances, initial=0)) or 1.0
+
+    @cached_property
+    def names(self) -> dict[int, str]:
+        """The labels to write beside points, most wanted first."""
+        sites = np.append(self.marked_sites, self.snapshots.most_infected[0])
+        names: dict[int, str] = {}
+        for site, point in zip(sites, self.snapshots.layout.points_of(sites), strict=True):
+            names.setdefault(int(point), self._kind + self.structure.labels[site])
+        # The classes of one disc lie in rings, so only the centre has a place for a name.
+        return dict(list(names.items())[: 1 if self.snapshots.layout.is_one_disc else None])
 
     @property
-    def quantity(self) -> str:
-        return "chance infected" + " before the plan" * (self.frames == 1)
+    def _kind(self) -> str:
+        structure = self.structure
+        return "degree " * (structure.kind == "degree" and structure.labels[0][:1].isdigit())
 
-    def moment(self, frame: int) -> str:
-        infected = f"{number(100 * self.snapshots.prevalence[frame], 3)}% infected"
-        if self.frames == 1:
-            return f"{infected} without it"
-        time = f"{self.snapshots.times[frame]:.3g} {self.model.unit or ''}".rstrip()
-        return f"time {time}, {infected}"
-
-    def most_infected(self, frame: int) -> str:
-        structure = self.model.structure
-        labels = [structure.labels[site] for site in self.snapshots.most_infected[frame]]
-        is_degree = structure.kind == "degree" and labels[0][:1].isdigit()
-        return "degree " * is_degree + ", ".join(labels[: max(1, len(structure.labels) // 2)])
+    def highest_sites(self, frame: int) -> str:
+        """A few of them by name; nothing if there is only one site."""
+        labels = self.structure.labels
+        sites = self.snapshots.most_infected[frame][: min(_LISTED, len(labels) // 2)]
+        listed = ", ".join(labels[site] for site in sites)
+        return listed and f"{self.highest}: {self._kind}{listed}"
 
 
 def path_picture(model: Model, route: Route) -> Picture:
-    title = "The network along the path"
-    return Picture(title=title, model=model, snapshots=path_snapshots(model, route))
+    snapshots = path_snapshots(model, route)
+
+    def moment(frame: int) -> str:
+        """The path's time 0 is halfway along it."""
+        time = snapshots.times[frame]
+        span = f"{number(abs(time), 2)} {model.unit or 'time units'}"
+        return f"{_infected(snapshots, frame)}, {span} {'before' if time < 0 else 'after'} halfway"
+
+    return Picture(
+        title="The likeliest way to die out",
+        structure=model.structure,
+        snapshots=snapshots,
+        quantity="chance infected",
+        moment=moment,
+    )
 
 
 def plan_picture(model: Model, plan: "Intervention") -> Picture:
-    """Of a plan that treats, vaccinates or cuts. Treatment is marked where it is above the mean."""
     snapshots = endemic_snapshot(model)
-    layout = snapshots.layout
-    if plan.doses.any():
-        label, points = "vaccinated", layout.averages @ (plan.doses / model.sizes)
-        marked = np.argsort(-points, kind="stable")[: int(np.ceil(points.sum() - 1e-9))]
-    else:
-        label, points = "treated above the mean", layout.averages @ plan.rates
-        marked = np.flatnonzero(points > (1 + 1e-6) * points.mean())
-    return Picture(
+    picture = Picture(
         title="The plan on the network",
-        model=model,
+        structure=model.structure,
         snapshots=snapshots,
+        quantity="chance infected before the plan",
+        moment=lambda frame: f"{_infected(snapshots, frame)} without it",
+    )
+    return with_marks(picture, plan)
+
+
+def network_picture(structure: Structure) -> Picture:
+    population = structure.population
+    mixing = ", who all meet each other" * isinstance(population, WellMixed)
+    return Picture(
+        title="The population",
+        structure=structure,
+        snapshots=centrality_snapshot(structure),
+        quantity="eigenvector centrality",
+        moment=lambda frame: counted(population.nodes, "member") + mixing,
+        highest="most central",
+    )
+
+
+def with_marks(picture: Picture, plan: "Intervention") -> Picture:
+    """Of a plan that treats, vaccinates or cuts. Uneven treatment is marked above its mean."""
+    layout, amounts = picture.snapshots.layout, plan.rates
+    if plan.doses.any():
+        amounts = plan.doses / picture.structure.contacts.sizes
+        label, points = "vaccinated", layout.averages @ amounts
+        marked = np.argsort(-points, kind="stable")[: int(np.ceil(points.sum() - 1e-9))]
+    elif np.ptp(amounts) > 1e-6 * amounts.max():
+        label, points = "treated above the mean", layout.averages @ amounts
+        marked = np.flatnonzero(points > (1 + 1e-6) * points.mean())
+    else:
+        label, marked = "treated", np.flatnonzero(layout.averages @ amounts)
+    most = np.argsort(-amounts, kind="stable")[:_MOST_NAMED]
+    return replace(
+        picture,
         marked=marked,
+        marked_sites=most[amounts[most] > amounts.mean()],
         mark_label=label,
         cuts=layout.points_of(plan.cuts),
     )
+
+
+def _infected(snapshots: Snapshots, frame: int) -> str:
+    return f"{number(100 * snapshots.prevalence[frame], 3)}% infected"

@@ -40,7 +40,7 @@ def save_animation(picture: Picture, path: Path) -> None:
     with writer.saving(figure, path, _ANIMATION_DPI):
         for frame in range(picture.frames):
             nodes.set_array(picture.snapshots.chances[frame])
-            axes.set_title(picture.moment(frame))
+            axes.set_title(_title(picture, frame))
             writer.grab_frame()
             figure.set_layout_engine("none")  # or the network would shift with the title
 
@@ -73,10 +73,14 @@ def _draw_network(axes: Axes, picture: Picture, frame: int, area: float) -> Path
         axes.add_collection(
             LineCollection(cuts, color=MARK_COLOUR, linewidth=1, label="cut contact")
         )
-    axes.set_title(picture.moment(frame), fontsize="medium")
+    axes.set_title(_title(picture, frame), fontsize="medium")
     axes.set_aspect("equal", "datalim")
     axes.set_axis_off()
     return nodes
+
+
+def _title(picture: Picture, frame: int) -> str:
+    return picture.moment(frame).replace(", ", "\n", 1)
 
 
 def _explain(figure: Any, row: Sequence[Axes], nodes: PathCollection, picture: Picture) -> None:

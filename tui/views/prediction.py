@@ -3,18 +3,27 @@
 import numpy as np
 
 from numeric.estimators.master_equation import MASTER_EQUATION
+from numeric.model.model import Model
 from numeric.paths.modes import CLEARING_SHARES, clearing_times
 from numeric.paths.routes import Route
 from numeric.prediction.deadline import ChanceBy
 from numeric.prediction.prediction import Prediction
 from tui.views.action import action_facts, weak_limit_facts
-from tui.views.answer import Answer, predicted_chance, predicted_time
-from tui.views.interval import Interval
+from tui.views.answer import (
+    Answer,
+    chance_subject,
+    predicted_chance,
+    predicted_time,
+    sentence,
+    stated,
+)
+from tui.views.interval import Interval, chance_words
 from tui.views.model import model_facts, model_title
 from tui.views.numbers import number, percent
 from tui.views.path_plots import clearing_plot, mode_plots, pair_plots, route_plots
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
+from tui.views.time_axes import with_time_axes
 from tui.views.timeline import season_facts, timeline_plots, with_pulses
 
 
@@ -70,6 +79,19 @@ def predicted_answer(prediction: Prediction) -> Answer:
         chance=predicted_chance(chance) if chance else None,
         share_free=Interval(share.value, share.low, share.high, share.method) if share else None,
     )
+
+
+def chance_so_far_report(model: Model, chance: ChanceBy) -> Report:
+    """The chance by a deadline, while the mean time is still being measured."""
+    found, subject = predicted_chance(chance), chance_subject(chance.deadline, model.unit)
+    report = Report(
+        title=model_title("Extinction", model),
+        answer=sentence(f"{subject} is {stated(chance_words(found), found)}", so_far=True),
+        facts=[Fact("Start", chance.start), *model_facts(model)],
+        plots=[with_pulses(_chance_plot(chance), model)] if len(chance.times) else [],
+        series=lambda: _chance_rows(chance),
+    )
+    return with_time_axes(report, model.unit)
 
 
 def _chance_plot(chance: ChanceBy) -> Plot:

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from tui.views.plot import Plot
 from tui.views.plot_labels import plain_label
+from tui.views.table_text import TableText
 from tui.views.text_plot import TextPlot
 
 if TYPE_CHECKING:
@@ -74,14 +75,17 @@ def facts_grid(facts: Sequence[Fact], *, ascii_only: bool = False) -> Renderable
     return grid
 
 
+def table_text(table: Table, *, ascii_only: bool = False) -> TableText:
+    header, *rows = (
+        [plain_label(cell, ascii_only=ascii_only) for cell in row]
+        for row in (table.header, *table.rows)
+    )
+    return TableText(header, rows)
+
+
 def table_grid(table: Table, *, ascii_only: bool = False) -> RenderableType:
-    grid = RichTable(box=None, pad_edge=False)
-    for number, name in enumerate(table.header):
-        heading = plain(name, ascii_only=ascii_only)
-        grid.add_column(heading, justify="right" if number else "left", overflow="fold")
-    for row in table.rows:
-        grid.add_row(*(plain(cell, ascii_only=ascii_only) for cell in row))
-    return Group(plain(table.title, "bold", ascii_only=ascii_only), grid)
+    title = plain(table.title, "bold", ascii_only=ascii_only)
+    return Group(title, table_text(table, ascii_only=ascii_only))
 
 
 def render(report: Report, *, ascii_only: bool = False, all_plots: bool = False) -> RenderableType:

@@ -9,14 +9,27 @@ from symbolic.dynamics.dynamics import Dynamics
 from tui.views.plot_labels import plain_label
 
 _IN_ASCII = str.maketrans("─│└┘▶▲·", "-|++>^*")
-_LONGEST_LABEL = 28
 INFECTED_STYLE = "bold #ff5f00"
 
 
-def state_diagram(dynamics: Dynamics, *, ascii_only: bool = False) -> Text:
-    """The states in a row. An arrow to the next state is in line; each other has a row below."""
+def state_diagram(dynamics: Dynamics, *, width: int = 160, ascii_only: bool = False) -> Text:
+    """The states in a row. An arrow to the next state is in line; each other has a row below.
+
+    The longest rates are left out, until it fits the `width`.
+    """
     names = [_narrow(state, ascii_only) for state in dynamics.states]
     labels = _arrow_labels(dynamics, names, ascii_only)
+    while True:
+        lines = _lines(dynamics, names, labels, ascii_only)
+        if max(map(len, lines)) <= width or not any(labels.values()):
+            return Text("\n", no_wrap=True).join(lines)
+        longest = max(map(len, labels.values()))
+        labels = {move: label * (len(label) < longest) for move, label in labels.items()}
+
+
+def _lines(
+    dynamics: Dynamics, names: list[str], labels: dict[tuple[int, int], str], ascii_only: bool
+) -> list[Text]:
     others = [move for move in labels if move[1] != move[0] + 1]
     others.sort(key=lambda move: (abs(move[1] - move[0]), min(move)))
     rows = [[" "] for _ in range(2 + len(others) + bool(others))]
@@ -38,14 +51,14 @@ def state_diagram(dynamics: Dynamics, *, ascii_only: bool = False) -> Text:
         column += len(box)
         label = labels.get((state, state + 1), "")
         length = max(len(label) + 1, 5)
-        if label:
+        if (state, state + 1) in labels:
             write(0, column + 1, label)
             write(1, column + 1, "─" * (length - 1) + "▶")
         column += length + 2
     too_long = {}
     for row, move in enumerate(others, 3):
         start, end = sorted(ends[move, state] for state in move)
-        label, room = f" {labels[move]} ", end - start - 1
+        label, room = labels[move] and f" {labels[move]} ", end - start - 1
         write(
             row, start, "└" + (label.center(room, "─") if len(label) <= room else "─" * room) + "┘"
         )
@@ -64,7 +77,7 @@ def state_diagram(dynamics: Dynamics, *, ascii_only: bool = False) -> Text:
     texts = [Text(line.translate(_IN_ASCII) if ascii_only else line) for line in lines]
     for name, span in zip(dynamics.states, boxes, strict=True):
         texts[1].stylize(INFECTED_STYLE if name in dynamics.infected else "bold", *span)
-    return Text("\n", no_wrap=True).join(texts)
+    return texts
 
 
 def _arrow_labels(
@@ -81,11 +94,7 @@ def _arrow_labels(
         terms[dynamics.states.index(move.source), dynamics.states.index(move.target)].append(
             f"pulse {chance}"
         )
-    labels = {move: " + ".join(each) for move, each in terms.items()}
-    return {
-        move: label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 3] + "..."
-        for move, label in labels.items()
-    }
+    return {move: " + ".join(each) for move, each in terms.items()}
 
 
 def _narrow(text: str, ascii_only: bool) -> str:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
+from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.segment import Segment
 from rich.text import Text
@@ -25,6 +26,9 @@ _LINK_DOTS_PER_CELL = 0.7  # more would hide the nodes
 _CELLS_PER_DISC = 1.5  # with less room than this, a node is one dot
 _CELLS_PER_LINKED_NODE = 4  # and with less than this, links are left out
 _MOST_STRETCH = 2.2
+_WIDE = 120
+_CELLS_PER_NAME = 130
+_NAME_STYLE = "bold"
 
 
 class TextPicture:
@@ -49,25 +53,28 @@ class TextPicture:
         colour = self.colour and not console.no_color and console.color_system is not None
         if colour and not self.ascii_only:
             self.glyphs = _COLOURED_NODES
-        above = [self._heading(width)]
+        above = self._heading(width).wrap(console, width)
         below = [self._legend(), self._cursor(width) if picture.frames > 1 else self._marks()]
         if picture.snapshots.layout.legend and self.height > 20:
             below.insert(0, Text(picture.snapshots.layout.legend, "dim"))
+        below = [line for text in below if text for line in text.wrap(console, width)]
         rows = max(self.height - len(above) - len(below), 2)
         for line in (*above, *self._canvas(width, rows, colour), *below):
-            line.truncate(width, overflow="crop" if self.ascii_only else "ellipsis")
             yield from line.render(console)
             yield Segment.line()
 
     def _heading(self, width: int) -> Text:
+        """On a narrow screen, a path's leaves out the list of sites, so as to stay one line."""
         picture = self.picture
-        moment, most = picture.moment(self.frame), picture.most_infected(self.frame)
-        about = plain_label(f"{moment}; most infected: {most}", ascii_only=self.ascii_only)
-        if width < 100 and picture.frames > 1:
-            return Text(about[0].upper() + about[1:])
+        parts = [picture.moment(self.frame)]
+        if width >= _WIDE or picture.frames == 1:
+            parts.append(picture.highest_sites(self.frame))
+        about = plain_label("; ".join(filter(None, parts)), ascii_only=self.ascii_only)
         return Text.assemble((picture.title, "bold"), ": ", about)
 
     def _legend(self) -> Text:
+        if len(self.picture.structure.labels) == 1:
+            return Text()
         legend = Text(self.picture.quantity)
         chances = self.picture.top * np.linspace(0, 1, len(RAMP)) ** (1 / RAMP_POWER)
         for glyph, colour, chance in zip(self.glyphs, RAMP, chances, strict=True):
@@ -118,12 +125,37 @@ class TextPicture:
         for sign, places in ("x", middles), ("+", dots[picture.marked]):
             marked = tuple((places // (2, 4)).T.astype(int))
             characters[marked], styles[marked] = sign, _MARK_STYLE
+        self._write_names(characters, styles, np.transpose(cells))
         for row in reversed(range(rows)):
             line = Text()
             pairs = zip(characters[:, row].tolist(), styles[:, row].tolist(), strict=True)
             for style, run in groupby(pairs, lambda pair: pair[1]):
                 line.append("".join(character for character, _ in run), style if colour else "")
             yield line
+
+    def _write_names(self, characters: np.ndarray, styles: np.ndarray, cells: Ints) -> None:
+        """Each beside its point, on the side where it hides the fewest nodes, and never a mark."""
+        if len(self.picture.structure.labels) == 1:
+            return
+        (columns, rows), hidden = characters.shape, np.zeros(characters.shape)
+        hidden[*cells.T], hidden[styles == _MARK_STYLE] = 1, np.inf
+        names = list(self.picture.names.items())[: characters.size // _CELLS_PER_NAME]
+        for point, _ in names:
+            hidden[*cells[point]] = np.inf
+        for point, label in names:
+            # Only a letter that fills one cell can be written cell by cell.
+            name = plain_label(label, ascii_only=self.ascii_only or cell_len(label) != len(label))
+            (x, y), size = cells[point], len(name)
+            sides = (x + 1, y), (x - size, y), (x - size // 2, y + 1), (x - size // 2, y - 1)
+            places = [
+                np.s_[left : left + size, row]
+                for left, row in sides
+                if 0 <= left <= columns - size and 0 <= row < rows
+            ]
+            place = min(places, key=lambda each: hidden[each].sum(), default=None)
+            if place and hidden[place].sum() < np.inf:
+                characters[place], styles[place] = list(name), _NAME_STYLE
+                hidden[max(place[0].start - 1, 0) : place[0].stop + 1, place[1]] = np.inf
 
 
 def _level(shares: Floats) -> Ints:

@@ -21,22 +21,40 @@ _MOST_CURVES, _MOST_MARKS = 4, 60
 _CYCLES_SHOWN = 2
 
 
+def timeline_words(model: Model) -> str:
+    """What varies in time, such as "seasons, 4 pulses"."""
+    timeline, rates = model.timeline, model.varying_rates
+    if timeline is None:
+        return "constant rates"
+    pulses = np.unique(timeline.starts[timeline.is_pulse])
+    repeated = timeline.is_pulse[timeline.repeats_from :].any()
+    varying = "seasons" if rates and rates.period else "rates that vary"
+    parts = [
+        varying * bool(rates and rates.profiles.parts),
+        "pulses that repeat" if repeated else counted(len(pulses), "pulse") * bool(len(pulses)),
+        "imported cases" * timeline.has_imports,
+        "timed contacts" * bool(timeline.spells),
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def timeline_summary(model: Model) -> str:
+    """What varies, and what comes of it in the long run."""
+    later = _long_run(model.timeline, model.unit) if model.timeline else ""
+    return "; ".join(filter(None, [timeline_words(model), later]))
+
+
+def _long_run(timeline: Timeline, unit: str | None) -> str:
+    onset, period = (given_time(each, unit) for each in (timeline.onset, timeline.period))
+    since = (f" after {onset}" if unit else f" from the time {onset}") * bool(timeline.onset)
+    return (f"repeats every {period}" if timeline.periodic else "constant") + since
+
+
 def timeline_facts(model: Model) -> list[Fact]:
     timeline = model.timeline
     if timeline is None:
         return []
-    pulses = np.unique(timeline.starts[timeline.is_pulse])
-    repeated = timeline.is_pulse[timeline.repeats_from :].any()
-    parts = [
-        "rates that vary" * bool(model.varying_rates and model.varying_rates.profiles.parts),
-        "pulses that repeat" if repeated else counted(len(pulses), "pulse") * bool(len(pulses)),
-        "imported cases" * bool(timeline.epidemic.rates[timeline.bring_cases].any()),
-        "timed contacts" * bool(timeline.spells),
-    ]
-    onset, period = (given_time(each, model.unit) for each in (timeline.onset, timeline.period))
-    since = (f" after {onset}" if model.unit else f" from the time {onset}") * bool(timeline.onset)
-    later = f"repeats every {period}" if timeline.periodic else "constant"
-    facts = [Fact("Timeline", ", ".join(filter(None, parts)), later + since)]
+    facts = [Fact("Timeline", timeline_words(model), _long_run(timeline, model.unit))]
     if model.r0_cycle is None:
         return [*facts, Fact("R0 of the cycle", "-", "it would take too long to find")]
     if timeline.periodic:
@@ -85,17 +103,31 @@ def with_pulses(plot: Plot, model: Model) -> Plot:
     return replace(plot, series=(*plot.series, *marks))
 
 
+def shown_span(timeline: Timeline) -> float:
+    """The time up to which to draw a timeline, so that all that happens in it is seen."""
+    if timeline.periodic:
+        return timeline.onset + _CYCLES_SHOWN * timeline.period
+    return 1.25 * timeline.onset or timeline.period
+
+
+def pulse_times(timeline: Timeline, end: float, *, most: int) -> Floats | None:
+    """Those up to `end`, and perhaps some later. None if more than `most` repeat by then."""
+    times = np.unique(timeline.starts[timeline.is_pulse])
+    repeated = times[times > timeline.onset]
+    cycles = (end - timeline.onset) / timeline.period
+    if len(repeated) * cycles > most:
+        return None
+    later = np.arange(1, cycles) if len(repeated) else np.zeros(0)
+    return np.append(times, np.add.outer(timeline.period * later, repeated))
+
+
 def _marks(timeline: Timeline, curve: Series, *, in_logs: bool = False) -> list[Series]:
     if len(curve.x) < 2 or (in_logs and curve.x[-1] > 300):
         return []
     first, last = 10 ** curve.x[[0, -1]] if in_logs else curve.x[[0, -1]]
-    times = np.unique(timeline.starts[timeline.is_pulse])
-    repeated = times[times > timeline.onset]
-    if len(repeated) * (last - timeline.onset) / timeline.period > _MOST_MARKS:
+    times = pulse_times(timeline, last, most=_MOST_MARKS)
+    if times is None:
         return []
-    if len(repeated):
-        cycles = np.arange(1, (last - timeline.onset) / timeline.period)
-        times = np.append(times, np.add.outer(timeline.period * cycles, repeated))
     times = times[(times >= first * in_logs) & (times <= last) & ((times > 0) | (not in_logs))]
     times = times[times >= first - (last - first) / 10]
     x = np.log10(times) if in_logs else times
@@ -130,13 +162,8 @@ def _path_plot(timeline: Timeline, path: PeriodicPath) -> Plot:
 
 
 def _rate_plot(model: Model, timeline: Timeline) -> Plot | None:
-    end = (
-        timeline.onset + _CYCLES_SHOWN * timeline.period
-        if timeline.periodic
-        else 1.25 * timeline.onset
-    )
-    times = np.linspace(0, end or timeline.period, _POINTS)
-    curves = list(_rate_curves(model, timeline, times))[:_MOST_CURVES]
+    times = np.linspace(0, shown_span(timeline), _POINTS)
+    curves = list(rate_curves(model, timeline, times))[:_MOST_CURVES]
     steady = Series("all rates", times, np.ones(_POINTS))
     marks = _marks(timeline, curves[0] if curves else steady)
     if not curves and not marks:
@@ -145,7 +172,7 @@ def _rate_plot(model: Model, timeline: Timeline) -> Plot | None:
     return Plot(title="The timeline", x_label="time", y_label="rate over its mean", series=series)
 
 
-def _rate_curves(model: Model, timeline: Timeline, times: Floats) -> Iterator[Series]:
+def rate_curves(model: Model, timeline: Timeline, times: Floats) -> Iterator[Series]:
     """Those that vary, each averaged over the population."""
     profiles = timeline.profiles_at(timeline.wrapped(times)[0])
     arrows = zip(model.dynamics.arrows, timeline.epidemic.rates, timeline.profile_of, strict=False)

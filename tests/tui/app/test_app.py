@@ -52,6 +52,8 @@ async def test_every_tab_shows_what_its_batch_command_gives():
         for key, expected in shown.items():
             await pilot.press(key)
             text, in_app = await finished(pilot), pilot.app.tab.shown.result.summary()
+            await pilot.press("V")  # wide tables are on the last view
+            text += screen_text(pilot)
             result = await batch_result(pilot)
             assert expected(result) in text, key
             assert all(result[k] == v for k, v in in_app.items() if isinstance(v, float)), key
@@ -137,6 +139,7 @@ async def test_a_bad_file_is_explained_and_its_columns_can_be_corrected(tmp_path
         await sees(pilot, "line 1")
         await type_into(pilot, "Input.columns", "source,target,skip")
         await sees(pilot, "[b]a -- b")
+        assert screen_text(pilot).count(" -- ") == 3  # each edge once
         assert await pilot.click("FileBrowser Button")
         await sees(pilot, number(well_mixed_action(3, 3)))
         await finished(pilot)
@@ -144,11 +147,13 @@ async def test_a_bad_file_is_explained_and_its_columns_can_be_corrected(tmp_path
 
 
 @in_loop
-async def test_presets_and_the_form_with_its_validation():
+async def test_the_papers_networks_and_the_form_with_its_validation():
     async with opened("mixed:n=200", WIDE, r0=2) as pilot:
-        await pilot.press("n", "down", "down", "enter")
+        await pilot.press("e", "p", "down", "down", "enter")
         await sees(pilot, "20.7381")
-        await pilot.press("n", "g")
+        await pilot.press("n")
+        await sees(pilot, "kmax 300")
+        await choose(pilot, "SpecForm Select", "bimodal")
         await sees(pilot, "the low degree")
         await pilot.press("tab", "end", "ctrl+u", *"1.5")
         await sees(pilot, "! n must be a whole number")
@@ -215,9 +220,9 @@ async def test_a_deadline_and_the_other_options_reach_the_job(tmp_path):
     async with opened(str(tmp_path / "n.txt"), r0=3) as pilot:
         await pilot.press("8")
         await finished(pilot)
-        await type_into(pilot, "#exact Input.by", "5")
+        await type_into(pilot, "Input.by", "5")
         await finished(pilot)
-        await pilot.press("o", "tab", *"a, d", "enter")
+        await pilot.press("m", "tab", "tab", *"a, d", "enter")
         await finished(pilot)
         in_app, result = pilot.app.tab.shown.result.summary(), await batch_result(pilot)
         assert (result["inputs"]["by"], result["inputs"]["infected"]) == (5, ["a", "d"])
@@ -229,13 +234,13 @@ async def test_every_flag_of_every_job_has_an_input():
     async with opened("mixed:n=20", r0=2) as pilot:
         await finished(pilot)
         inputs = {"network", "r0", "beta", "prevalence", "dynamics", "directed", "undirected"}
-        for key in "nd":
+        for key in "ndm":
             await pilot.press(key)
             rows = [pilot.app.bar.fields, *pilot.app.screen.query(Fields)]
             inputs |= {field.name for row in rows for field in row.fields}
             await pilot.press("escape")
         for tab in pilot.app.tabs.values():
-            own = {f.name for f in (*tab.FIELDS, *(field for field, _ in tab.more_fields()))}
+            own = {f.name for f in tab.FIELDS} | set(tab.more_flags())
             flags = {flag.name for flag in fields(tab.flags_holder() or Source)}
             assert flags <= inputs | own | set(tab.SET_ELSEWHERE), tab.NAME
 
@@ -244,7 +249,8 @@ async def test_every_flag_of_every_job_has_an_input():
 async def test_a_sweep_takes_the_options_of_its_jobs_tab():
     async with opened("mixed:n=50", WIDE, r0=2) as pilot:
         await finished(pilot)
-        await type_into(pilot, "#path Input.by", "100")
+        await type_into(pilot, "Input.by", "100")
+        pilot.app.tabs["sweep"].fields.fill(vary="r0=1.5,2")
         await pilot.press("7")
         text, result = await finished(pilot), await batch_result(pilot)
         assert result["rows"][0]["by"] == 100
@@ -312,7 +318,7 @@ async def test_the_file_dialog_takes_the_sizes_of_a_contact_matrix(tmp_path, mon
         await pilot.press("n", "f")
         await pilot.pause()
         await pilot.press(*"m.csv", "enter")
-        await sees(pilot, "--populations")
+        await sees(pilot, "'populations'")
         await type_into(pilot, "Input.populations", "p.csv")
         await sees(pilot, "140 nodes in 2 groups")
         assert await pilot.click("FileBrowser Button")
@@ -339,9 +345,9 @@ async def test_doses_cuts_and_a_target_time_are_marked_on_the_network():
         await pilot.press("5")
         await finished(pilot)
         for goal, amount, key, legend in [
-            ("doses", "2", "vaccinated", "+ vaccinated"),
+            ("give", "2", "vaccinated", "+ vaccinated"),
             ("cut", "3", "cut", "x cut contact"),
-            ("target", "30", "budget", "+ treated"),
+            ("meet", "30", "budget", "+ treated"),
         ]:
             await choose(pilot, "Select.goal", goal)
             await pilot.press("escape")
@@ -351,7 +357,7 @@ async def test_doses_cuts_and_a_target_time_are_marked_on_the_network():
             assert json.loads(json.dumps(in_app[key])) == result[key]
             assert legend in text
             assert "_" not in text
-            if goal == "doses":
+            if goal == "give":
                 labels = pilot.app.tab.shown.result.model.structure.labels
                 marked = pilot.app.tab.shown.report.picture().marked
                 assert {labels[point] for point in marked} == set(result[key])

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.tui.app.driving import (
+    SMALL,
     WIDE,
     batch_result,
     choose,
@@ -53,9 +54,12 @@ async def test_mistakes_are_marked_as_they_are_typed():
         assert "R0 = 3 at beta = 6" in screen_text(pilot)
         assert editor.wrong_line is None
         await pilot.press("ctrl+s")
-        await sees(pilot, "own arrows, cure 2")
+        await sees(pilot, "Disease the typed disease")
         await finished(pilot)
         assert (await batch_result(pilot))["r0"] == pytest.approx(3)
+        assert pilot.app.tab.shown.result.model.dynamics.name == "the typed disease"
+        await pilot.press("d")
+        await sees(pilot, "disease the typed disease")
 
 
 @pytest.mark.slow
@@ -117,8 +121,29 @@ async def test_a_real_disease_brings_its_unit_and_times_take_a_suffix():
         await choose(pilot, "Select.kind", "ward")
         await sees(pilot, "R0 = 2 at beta = 0.198")
         await pilot.press("ctrl+s")
-        await sees(pilot, "ward in days")
-        await type_into(pilot, "#exact Input.by", "3y")
+        await sees(pilot, "Unit days")
+        await type_into(pilot, "Input.by", "3y")
         await sees(pilot, "Chance gone within 3 years")
         assert "time (years)" in await finished(pilot)
         assert (await batch_result(pilot))["by"] == 3 * 365.25
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [SMALL, WIDE])
+@in_loop
+async def test_the_timeline_is_drawn_as_pulses_and_seasons_are_set(size):
+    async with opened("mixed:n=20", size, r0=2, dynamics="yaws", by="2y") as pilot:
+        await pilot.press("d")
+        await sees(pilot, "Timeline: constant rates")
+        await type_into(pilot, "Input.set", "rounds=3")
+        await sees(pilot, "Timeline: 3 pulses")
+        rows = {row.split()[0]: row for row in screen_text(pilot).splitlines() if row.strip()}
+        assert rows["pulses"].count("▼") == 3
+        assert rows["◆"].rstrip(" ▁▂▃▄▅▆▇█").endswith("◆")
+        assert "[Latent]" in screen_text(pilot).replace("[ ", "[").replace(" ]", "]")
+        await choose(pilot, "Select.kind", "measles")
+        await type_into(pilot, "Input.set", "seasons=0.2")
+        await sees(pilot, "0.8 to 1.2 x mean")
+        await pilot.press("ctrl+s")
+        await sees(pilot, "Timeline seasons")
+        assert pilot.app.bar.settings().by == 2 * 365.25

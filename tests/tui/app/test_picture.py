@@ -13,8 +13,9 @@ pytestmark = pytest.mark.slow
 
 def moment(pilot):
     """The time and the infected share that the screen shows."""
-    time, share = re.search(r"Time (\S+), (\S+)% infected", screen_text(pilot)).groups()
-    return float(time), float(share) / 100
+    pattern = r"(\S+)% infected, (\S+) time units (before|after) halfway"
+    share, time, side = re.search(pattern, screen_text(pilot)).groups()
+    return float(time) * (-1 if side == "before" else 1), float(share) / 100
 
 
 @in_loop
@@ -25,7 +26,7 @@ async def test_the_arrow_keys_and_the_space_bar_move_along_the_batch_path(fadeou
     times, prevalence = ([float(row[key]) for row in rows] for key in ("time", "prevalence"))
     async with opened("karate", r0=3) as pilot:
         first = await finished(pilot)
-        assert "most infected: 33, 0, 32" in first  # the three nodes of highest degree
+        assert "●33" in first or "33●" in first  # the node of highest degree
         start = moment(pilot)
         await pilot.press(*["right"] * 19, "left")
         time, share = moment(pilot)
@@ -37,12 +38,12 @@ async def test_the_arrow_keys_and_the_space_bar_move_along_the_batch_path(fadeou
         await sees(pilot, "● extinct")
         assert moment(pilot)[1] < 0.01 * start[1]
         await pilot.press("a")
-        assert all(row.isascii() for row in screen_text(pilot).splitlines()[4:23])
+        assert all(row.isascii() for row in screen_text(pilot).splitlines()[5:23])
 
 
 @in_loop
 async def test_the_picture_has_most_of_a_small_screen():
     async with opened("bimodal:n=300,low=5,high=50,fraction=0.1", r0=2) as pilot:
-        assert "most infected: degree 50" in await finished(pilot)
+        assert "degree 50" in await finished(pilot)
         size = pilot.app.tab.query_one("PictureView").outer_size
         assert size.width * size.height > 0.6 * 80 * 24

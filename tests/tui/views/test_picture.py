@@ -28,11 +28,23 @@ def test_the_chances_are_those_of_the_path_and_other_components_have_none():
     time, chances = picture.snapshots.times[20], picture.snapshots.chances[20]
     assert chances[:34] == pytest.approx([np.interp(time, path.times, x) for x in path.x.T])
     assert np.isnan(chances[34:]).all()
-    first, last = ("".join(drawn(picture, n, ascii_only=True)[1:-2]) for n in (0, -1))
+    first, last = ("".join(drawn(picture, n, ascii_only=True)[1:-2]) for n in (0, 40))
     assert "@" in first
-    assert set(last) <= set(" .:")
+    assert set(last) <= set(" .:0123456789")
     for width, height in (80, 24), (20, 5), (3, 3):
         assert max(map(len, drawn(picture, 7, width, height))) <= width
+
+
+def test_the_most_infected_are_named_beside_their_nodes():
+    model = model_of("florentine", r0=4)
+    picture = path_picture(model, predict(model, theory="node").route)
+    canvas = drawn(picture, ascii_only=True)[1:-2]
+    (row,) = (line for line in canvas if "Medici" in line)  # the family with the most marriages
+    assert "@Medici" in row or "Medici@" in row
+    assert sum(label in "".join(canvas) for label in model.structure.labels) >= 10
+    model = model_of("bimodal:n=300,low=5,high=50,fraction=0.1", r0=2)
+    canvas = drawn(path_picture(model, predict(model, theory="node").route))[1:-2]
+    assert "".join(canvas).count("degree 5") == 2
 
 
 def test_a_node_at_the_edge_stays_on_its_side_at_every_size():

@@ -17,26 +17,25 @@ from tui.app.widgets.fields import Field, Fields
 from tui.views.plot_labels import plain_label
 
 _KEYS = {
-    "n  d": "Pick a network; choose a disease, or edit its arrows",
-    "+  -  p": "Step R0 (or beta) up and down; step another rate instead",
-    "1 to 9": "Go to a tab; the mouse works too",
-    "Tab, Enter": "Move between the inputs; accept one",
-    "o": "The other options of this tab's command",
-    "Left, Right": "Move along the path, on the picture of the network",
-    "Space": "Play the path, or stop",
+    "e  n  d  m": "Examples; the population; the disease; more of the scenario",
+    "Tab  Enter": "Move between the inputs; accept one",
+    "u  U": "Use Control's plan in every tab; drop it",
+    "+  -  p": "Step R0 up and down; step another parameter instead",
+    "1 to 9  o": "Go to a tab; its other options",
     "v  V": "Next and previous view; Up and Down scroll its text",
+    "Left  Right": "Move along the path in the picture; Space plays it",
     "k  x": "Keep this result on the plots; clear what was kept",
     "r  Esc": "Run again; cancel",
-    "s": "Save as JSON, CSV, a figure or an animation",
-    "c": "Show the batch command that repeats this result",
+    "s  c": "Save; show the batch command that repeats this result",
     "/  y": "On Formulas: search; copy as LaTeX",
     "t  a": "Light or dark; plots in pure ASCII",
     "Ctrl+P  q": "Command palette; quit",
 }
 _ABOUT = (
-    "An infection with R0 above 1 settles into an endemic state, but chance ends it at last, "
-    "after a time of about exp(S). Path gives that time and the likeliest route; "
-    "Simulate measures it; Control finds whom to treat."
+    "Every tab answers the scenario at the top. Path says how long the infection lasts, and by "
+    "which route it ends. Simulate and Exact measure that time, and Control finds a plan.\n"
+    "R0 may be a range, as in 1.5..2.5, and a deadline 10y or 8w. The start is all, one, endemic, "
+    "numbers such as I=20 or I=5%, or a file."
 )
 
 

@@ -11,27 +11,32 @@ from rich.text import Text
 from textual import on, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import ScrollableContainer
+from textual.containers import ScrollableContainer, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Footer, Static, TextArea
 
 from numeric.io.dynamics_file import built_in_name, is_dynamics_file, load_dynamics, unit_for
-from numeric.jobs.requests import ModelRequest
-from numeric.jobs.sources import Context
+from numeric.jobs.requests import QuestionRequest
 from numeric.runtime.errors import InputError
 from numeric.runtime.units import canonical_unit
 from symbolic.dynamics.built_in import BUILT_IN
-from symbolic.dynamics.dynamics import Dynamics
+from symbolic.dynamics.dynamics import TYPED, Dynamics
 from symbolic.dynamics.text import MOST_CHARACTERS
 from tui.app.background import explained, in_background
+from tui.app.scenario import Scenario
+from tui.app.screens.disease_findings import findings
 from tui.app.widgets.fields import Field, Fields
-from tui.views.numbers import number
+from tui.app.wording import without_flags
 from tui.views.plot_labels import plain_label
 from tui.views.state_diagram import INFECTED_STYLE, state_diagram
 
 _TYPING_SECONDS = 0.25  # the pause after which R0 is worked out
 _MOST_WARNINGS = 2  # more would crowd out the editor; every report has them all
-_HOW_TO_WRITE = "One a line:  A -> B: rate   A -> B by C: rate   name = value   infected: B, C"
+_HOW_TO_WRITE = (
+    "One a line:  A -> B: rate   A -> B by C: rate   name = value   infected: B, C\n"
+    "A pulse:  A -> B at 0 every 6 times 4: chance   Seasons: a rate may use t"
+)
+_TALL = 36  # rows from which the timeline's bands are several lines high
 
 
 class ArrowsEditor(TextArea):
@@ -51,36 +56,41 @@ class ArrowsEditor(TextArea):
         return line
 
 
-class DiseaseScreen(ModalScreen[ModelRequest | None]):
-    """Is given the settings, and returns them with the disease changed."""
+class DiseaseScreen(ModalScreen[QuestionRequest | None]):
+    """Returns the scenario's settings with the disease changed."""
 
     AUTO_FOCUS = "Select"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("ctrl+s,f2", "use", "Use this disease", priority=True),
         Binding("escape", "dismiss", "Close"),
         Binding("tab", "app.focus_next", "Next input"),
+        Binding("pagedown", "scroll(1)", "More below", key_display="PgDn", priority=True),
+        Binding("pageup", "scroll(-1)", show=False, priority=True),
     ]
 
-    def __init__(self, settings: ModelRequest, ascii_only: bool) -> None:
+    def __init__(self, scenario: Scenario, ascii_only: bool) -> None:
         super().__init__()
+        settings, self.plan = scenario.settings, scenario.plan
         self.settings, self.ascii_only, self.loaded_text = settings, ascii_only, ""
         name, is_file = settings.dynamics, is_dynamics_file(settings.dynamics)
-        kind = "file" if is_file else built_in_name(name) or "typed"
+        kind = "file" if is_file else built_in_name(name) or TYPED
         self.source = Fields(
-            Field("kind", "disease", str, kind, choices=(*BUILT_IN, "file", "typed")),
+            Field("kind", "disease", str, kind, choices=(*BUILT_IN, "file", TYPED)),
             Field("stages", "stages", int, settings.stages, width=3),
-            Field("file", "file", str, name if is_file else None, hint="of arrows", width=20),
+            Field("file", "file", str, name if is_file else None, hint="of arrows", width=None),
             Field("unit", "unit", str, settings.unit or unit_for(name), hint="of time", width=8),
             keeps_focus=True,
         )
         self.values = Fields(
-            Field("set", "set", tuple, settings.set, hint="waning=0.1, onset=2", width=22),
-            Field("node_values", "node values", str, settings.node_values, hint="CSV", width=12),
-            Field("schedule", "schedule", str, settings.schedule, hint="CSV", width=12),
+            Field("set", "set", tuple, settings.set, hint="name=0.1, other=1..2", width=None),
+            Field("node_values", "node values", str, settings.node_values, hint="CSV", width=10),
+            Field("schedule", "schedule", str, settings.schedule, hint="CSV", width=10),
             keeps_focus=True,
         )
         self.editor = ArrowsEditor(show_line_numbers=True, compact=True, soft_wrap=False)
         self.verdict, self.r0 = (Static(classes=name, markup=False) for name in ("verdict", "r0"))
+        self.timeline = Static(classes="timeline")
+        self.first_kind = kind
         self.chosen = kind, self.source.accepted["file"], self.source.accepted["stages"]
 
     def compose(self) -> ComposeResult:
@@ -89,9 +99,11 @@ class DiseaseScreen(ModalScreen[ModelRequest | None]):
         yield Static(_HOW_TO_WRITE, classes="hint", markup=False)
         yield self.editor
         yield self.verdict
-        with ScrollableContainer(classes="diagram"):
-            yield Static()
-        yield self.r0
+        with VerticalScroll(classes="findings", can_focus=False):
+            yield self.timeline
+            with ScrollableContainer(classes="diagram"):
+                yield Static()
+            yield self.r0
         yield Footer(show_command_palette=False)
 
     def on_mount(self) -> None:
@@ -110,7 +122,7 @@ class DiseaseScreen(ModalScreen[ModelRequest | None]):
         if self.chosen == before:
             self._check()
             return
-        if self.chosen[:2] != before[:2] and accepted["kind"] != "typed":
+        if self.chosen[:2] != before[:2] and accepted["kind"] != TYPED:
             self.values.fill(set=())  # they were another disease's parameters
             if own := unit_for(accepted["kind"]):
                 self.source.fill(unit=own, stages=1)
@@ -136,11 +148,11 @@ class DiseaseScreen(ModalScreen[ModelRequest | None]):
     def _typed(self) -> None:
         if self.editor.text != self.loaded_text:
             self.loaded_text = self.editor.text
-            self.source.fill(kind="typed", stages=1)
-            self.chosen = "typed", self.source.accepted["file"], "1"
+            self.source.fill(kind=TYPED, stages=1)
+            self.chosen = TYPED, self.source.accepted["file"], "1"
             self._check()
 
-    def _request(self) -> tuple[ModelRequest, Dynamics]:
+    def _request(self) -> tuple[QuestionRequest, Dynamics]:
         """The settings with this disease, whose text has the editor's line numbers."""
         source, values = self.source.values(), self.values.values()
         if source["kind"] in BUILT_IN:
@@ -152,14 +164,16 @@ class DiseaseScreen(ModalScreen[ModelRequest | None]):
         request = replace(
             self.settings, dynamics=dynamics.text, stages=1, unit=source["unit"], **values
         )
+        if request.rates_unit != self.settings.rates_unit:
+            request = replace(request, by=None)  # that number was in the other unit
         with suppress(ArithmeticError):  # only the names are checked here
             dynamics.resolve({"beta": 1.0, "alpha": 1.0} | request.parameters())
         if "alpha" not in dynamics.in_effect(request.parameters()):
-            request = replace(request, alpha=ModelRequest.alpha)  # it was another disease's
+            request = replace(request, alpha=QuestionRequest.alpha)  # it was another disease's
         return request, dynamics
 
     def _check(self) -> bool:
-        """What the text alone shows is marked at once. R0 follows when typing pauses."""
+        """What the text alone shows is marked at once. The rest follows when typing pauses."""
         self.workers.cancel_node(self)
         try:
             request, dynamics = self._request()
@@ -173,35 +187,44 @@ class DiseaseScreen(ModalScreen[ModelRequest | None]):
         for warning in dynamics.warnings[:_MOST_WARNINGS]:
             verdict.append("\n" + self._as_warning(warning), "bold")
         self.verdict.update(verdict)
-        diagram = state_diagram(dynamics, ascii_only=self.ascii_only)
+        diagram = state_diagram(dynamics, width=self.app.size.width - 3, ascii_only=self.ascii_only)
         self.query_one(".diagram Static", Static).update(diagram)
         self._find_r0(request)
         return True
 
     def _as_warning(self, warning: str) -> str:
-        words = "Warning: " + warning.removeprefix("the dynamics, ")
+        words = "Warning: " + without_flags(warning).removeprefix(f"{TYPED}, ")
         return plain_label(words, ascii_only=self.ascii_only)
 
     def _refuse(self, error: BaseException) -> None:
-        message = explained(error).removeprefix("Bad input: ").removeprefix("the dynamics, ")
+        message = explained(error).removeprefix("Bad input: ").removeprefix(f"{TYPED}, ")
         line = re.match(r"line (\d+):", message)
         self.editor.mark(int(line[1]) if line else None)
         self.add_class("wrong")
         self.verdict.update("! " + plain_label(message))
         self.r0.update("")
+        self.timeline.update("")
 
     @work(exclusive=True)
-    async def _find_r0(self, request: ModelRequest) -> None:
+    async def _find_r0(self, request: QuestionRequest) -> None:
         self.r0.update("Working out R0…")
         await asyncio.sleep(_TYPING_SECONDS)
-        found = await in_background(lambda: _r0_in_words(request))
+        is_same = self.source.accepted["kind"] == self.first_kind != TYPED
+        planned = self.plan.values if is_same else {}
+        rows, ascii_only = 4 if self.size.height >= _TALL else 2, self.ascii_only
+        found = await in_background(lambda: findings(request, planned, rows, ascii_only))
         if self not in self.app.screen_stack:  # it was closed meanwhile
             return
         if isinstance(found, BaseException):
             self._refuse(found)
         else:
-            words, warnings = found
-            self.r0.update("\n".join([words, *map(self._as_warning, warnings[:_MOST_WARNINGS])]))
+            warnings = map(self._as_warning, found.warnings[:_MOST_WARNINGS])
+            self.r0.update("\n".join([found.r0, *warnings]))
+            self.timeline.update(found.timeline)
+
+    def action_scroll(self, pages: int) -> None:
+        panel = self.query_one(".findings")
+        panel.scroll_relative(y=pages * max(panel.size.height - 1, 1), animate=False)
 
     def action_use(self) -> None:
         self.source.accept_typing()
@@ -213,7 +236,7 @@ class DiseaseScreen(ModalScreen[ModelRequest | None]):
             self.app.bell()
             return
         (request, dynamics), source = self._request(), self.source.values()
-        name = {"file": source["file"], "typed": str(dynamics)}.get(source["kind"], source["kind"])
+        name = {"file": source["file"], TYPED: str(dynamics)}.get(source["kind"], source["kind"])
         self.dismiss(replace(request, dynamics=name, stages=source["stages"] or 1))
 
 
@@ -229,19 +252,3 @@ def _text_of(name: str | None) -> str:
         if ", line " not in str(error):
             raise
         return read_text(Path(name).expanduser())[:MOST_CHARACTERS]
-
-
-def _r0_in_words(request: ModelRequest) -> tuple[str, list[str]]:
-    """R0, and the warnings on the disease that its text alone does not give."""
-    from symbolic.derivations.compartments import r0_formula
-    from symbolic.printing import one_line
-
-    model = request.build(Context())
-    words = f"On this network, R0 = {number(model.r0)} at beta = {number(model.beta)}."
-    shown = (*model.dynamics.warnings, *model.structure.all_warnings)
-    warnings = [each for each in model.warnings if each not in shown]
-    formula = None if model.site_values else r0_formula(model.dynamics)
-    if formula is None:
-        return words, warnings
-    eigenvalue = number(model.structure.spectrum.first)
-    return f"R0 = {one_line(formula)}\n{words} Its eigenvalue lambda is {eigenvalue}.", warnings

@@ -15,6 +15,7 @@ from numeric.runtime.errors import InputError
 from tui.app.background import explained, in_background
 from tui.app.screens.chosen import Chosen
 from tui.app.widgets.fields import Field, Fields
+from tui.app.wording import without_flags
 from tui.views.plot_labels import plain_label
 
 # Those of numeric.io.readers.options, which takes too long to import here.
@@ -40,6 +41,21 @@ class _Tree(DirectoryTree):
 
 class FileBrowser(Vertical):
     source: Source | None = None
+
+    def __init__(self, current: Source) -> None:
+        super().__init__()
+        self.current = current
+
+    def on_mount(self) -> None:
+        """If the current population is a file, begin with it and the way in which it is read."""
+        current = self.current
+        if not os.path.isfile(os.path.expanduser(current.network)):  # noqa: PTH111, PTH113 (odd names)
+            return
+        way = next((way for way in ("directed", "undirected") if getattr(current, way)), None)
+        values = vars(current) | {"direction": way, "unit": current.unit if current.timed else None}
+        self.query_one("#file", Input).value = current.network
+        for row in self.query(Fields):
+            row.fill(**values)
 
     def compose(self) -> ComposeResult:
         yield Input(
@@ -77,12 +93,12 @@ class FileBrowser(Vertical):
         )
         yield Fields(
             Field("timed", "timed", bool),
-            Field("loop", "loop", hint="span", width=6),
-            Field("record_length", "record", hint="auto", width=6),
+            Field("loop", "loop", hint="span", width=5),
+            Field("record_length", "record length", hint="auto", width=5),
             Field("file_unit", "file unit", str, width=8),
-            Field("unit", "unit", str, width=8),
+            Field("unit", "unit", str, width=None),
         )
-        yield Button("Use this network", variant="primary", compact=True, disabled=True)
+        yield Button("Use this population", variant="primary", compact=True, disabled=True)
 
     @on(DirectoryTree.FileSelected)
     def _selected(self, event: DirectoryTree.FileSelected) -> None:
@@ -111,7 +127,7 @@ class FileBrowser(Vertical):
             direction, content = options.pop("direction"), options.pop("read_as")
             options |= {way: direction == way for way in ("directed", "undirected")}
             source = Source(network=name, read_as=None if content == "auto" else content, **options)
-            return source, reading_preview(source.population())
+            return source, reading_preview(source.population(), without_flags)
 
         outcome.update("Reading…")
         found = await in_background(read)

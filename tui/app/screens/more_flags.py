@@ -1,6 +1,8 @@
-"""The flags of a tab's command for which its own row has no room."""
+"""Inputs for the flags that have no room on the main screen."""
 
-from typing import Any, ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any, ClassVar, get_args, get_origin, get_type_hints
 
 from textual import on
 from textual.app import ComposeResult
@@ -11,11 +13,17 @@ from textual.widgets import Footer, Static
 
 from numeric.runtime.errors import InputError
 from tui.app.widgets.fields import Field, Fields
+from tui.app.wording import label_of, without_flags
+from tui.cli.completion import CHOICES
+from tui.cli.flag_help import help_of
 from tui.views.plot_labels import plain_label
+
+AUTO = "auto"
+_CHOICES = CHOICES | {"model": (AUTO, "nodes", "degree", "centrality", "groups", "pair")}
 
 
 class MoreFlagsScreen(ModalScreen[dict[str, Any] | None]):
-    """Each field comes with its help. Returns their values."""
+    """The flags `names` of the dataclass `holder`, each with its help. Returns their values."""
 
     AUTO_FOCUS = "Fields > .entry"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -24,9 +32,17 @@ class MoreFlagsScreen(ModalScreen[dict[str, Any] | None]):
         Binding("tab", "app.focus_next", "Next input"),
     ]
 
-    def __init__(self, fields: list[tuple[Field, str]]) -> None:
+    def __init__(self, holder: type, names: Sequence[str], values: Mapping[str, Any]) -> None:
         super().__init__()
-        self.rows = [(Fields(field, keeps_focus=True), words) for field, words in fields]
+        command, types = getattr(holder, "command", ""), get_type_hints(holder)
+        values = {flag.name: flag.default for flag in fields(holder)} | {**values}
+        self.rows = [
+            (
+                Fields(_field(name, types[name], values[name]), keeps_focus=True),
+                without_flags(help_of(command, name)[1]),
+            )
+            for name in names
+        ]
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog", can_focus=False):
@@ -51,3 +67,8 @@ class MoreFlagsScreen(ModalScreen[dict[str, Any] | None]):
             self.query_one(".outcome", Static).update("! " + plain_label(str(error)))
         else:
             self.dismiss(values)
+
+
+def _field(flag: str, annotation: Any, value: Any) -> Field:
+    kind = tuple if get_origin(annotation) is tuple else (*get_args(annotation), annotation)[0]
+    return Field(flag, label_of(flag), kind, value, _CHOICES.get(flag, ()), width=None)

@@ -1,58 +1,46 @@
-"""Pick a network: a preset, a generator or a file."""
+"""Pick the population: a generator or a file."""
 
 from typing import ClassVar
 
-from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen
-from textual.widgets import Footer, OptionList, TabbedContent, TabPane
+from textual.widgets import Footer, TabbedContent, TabPane
 
 from numeric.jobs.sources import Source
-from tui.app.presets import PRESETS
 from tui.app.screens.chosen import Chosen
 from tui.app.screens.file_browser import FileBrowser
 from tui.app.screens.spec_form import SpecForm
 
-_FIRST_INPUT = {"presets": "OptionList", "generate": "Select", "open": "#file"}
+_FIRST_INPUT = {"generate": "Select", "open": "#file"}
 
 
 class NetworkPicker(ModalScreen[Source | None]):
-    AUTO_FOCUS = "#presets OptionList"
+    """It opens on the `current` population, so that one of its numbers is quickly changed."""
+
+    AUTO_FOCUS = "#generate Select"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("escape", "dismiss", "Close"),
-        Binding("p", "show('presets')", "Presets"),
         Binding("g", "show('generate')", "Generate"),
         Binding("f", "show('open')", "File"),
+        Binding("tab", "app.focus_next", "Next input"),
+        Binding("escape", "dismiss", "Close"),
     ]
 
+    def __init__(self, current: Source) -> None:
+        super().__init__()
+        self.current = current
+
     def compose(self) -> ComposeResult:
-        rows = (
-            Text.assemble(
-                f"{each.title:<32}",
-                (each.settings.network, "dim"),
-                no_wrap=True,
-                overflow="ellipsis",
-            )
-            for each in PRESETS
-        )
         with TabbedContent():
-            yield TabPane(
-                "Presets", OptionList(*rows, compact=True, id="preset-list"), id="presets"
-            )
-            yield TabPane("Generate", SpecForm(), id="generate")
-            yield TabPane("File", FileBrowser(), id="open")
+            yield TabPane("Generate", SpecForm(self.current.network), id="generate")
+            yield TabPane("File", FileBrowser(self.current), id="open")
         yield Footer(show_command_palette=False)
 
     def action_show(self, pane: str) -> None:
         self.set_focus(None)
         self.query_one(TabbedContent).active = pane
         self.call_after_refresh(self.query(f"#{pane} {_FIRST_INPUT[pane]}").first().focus)
-
-    @on(OptionList.OptionSelected, "#preset-list")
-    def _preset_chosen(self, event: OptionList.OptionSelected) -> None:
-        self.dismiss(PRESETS[event.option_index].settings)
 
     @on(Chosen)
     def _chosen(self, event: Chosen) -> None:

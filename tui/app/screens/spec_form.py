@@ -25,10 +25,15 @@ class SpecForm(VerticalScroll, can_focus=False):
     kinds: Mapping[str, SpecKind]
     kind: SpecKind | None = None
 
+    def __init__(self, current: str) -> None:
+        super().__init__()
+        self.current = current
+        self.values: Mapping[str, float] = {}
+
     def compose(self) -> ComposeResult:
         yield Select[str]([], prompt="Choose a generator", compact=True)
         yield Vertical(classes="parameters")
-        yield Button("Use this network", variant="primary", compact=True)
+        yield Button("Use this population", variant="primary", compact=True)
         yield Static(classes="outcome", markup=False)
 
     @work
@@ -36,19 +41,25 @@ class SpecForm(VerticalScroll, can_focus=False):
         specs = await in_background(lambda: import_module("numeric.networks.specs"))
         if isinstance(specs, BaseException):
             raise specs
-        self.kinds = {name: kind for name, kind in specs.SPECS.items() if kind.parameters}
+        self.kinds = specs.SPECS
         menu = self.query_one(Select)
         menu.set_options((f"{name}: {kind.description}", name) for name, kind in self.kinds.items())
-        menu.value = "bimodal"
+        try:
+            spec = specs.parse_spec(self.current)
+        except InputError:  # it is a file
+            menu.value = "mixed"
+        else:
+            self.values, menu.value = spec.values, spec.kind.name
 
     @on(Select.Changed)
     async def _lay_out(self, event: Select.Changed) -> None:
         self.kind, rows = self.kinds.get(str(event.value)), self.query_one(".parameters")
+        values, self.values = self.values, {}  # only the first form shows the current ones
         await rows.remove_children()
         await rows.mount_all(
             Horizontal(
                 Label(each.name),
-                Input(f"{each.default:g}", name=each.name, compact=True),
+                Input(f"{values.get(each.name, each.default):.15g}", name=each.name, compact=True),
                 Static(each.help, markup=False),
             )
             for each in (self.kind.parameters if self.kind else ())

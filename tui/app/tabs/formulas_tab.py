@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from rich.text import Text
 from textual import on
@@ -12,8 +13,11 @@ from textual.containers import Container, Vertical, VerticalScroll
 from textual.widget import Widget
 from textual.widgets import Input, Static, Tree
 
+from numeric.jobs.requests import ModelRequest
+from tui.app.scenario import FLAGS, Scenario
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
+from tui.app.tabs.usage import Usage
 from tui.app.widgets.fields import Field
 from tui.app.widgets.result_view import WIDE
 from tui.saving import command_line
@@ -72,12 +76,18 @@ class FormulasTab(JobTab):
             classes="formulas",
         )
 
+    def usage(self, scenario: Scenario, options: Mapping[str, Any]) -> Usage:
+        flags = FLAGS - {"start", "infected", "by", "treatment", "schedule"}
+        reason = "'with treatment' puts in any plan as a symbol." * bool(scenario.plan.file)
+        return Usage(flags, takes_ranges=False, reason=reason)
+
     def run_job(self, job: Job) -> Shown:
         from numeric.jobs.formula_numbers import natural_model
         from numeric.jobs.formulas import choose_formulas
         from tui.views.formulas import formulas_report
 
-        request, name, treated = job.settings, job.options["formulas_of"], job.options["treated"]
+        request = job.request(ModelRequest)
+        name, treated = job.options["formulas_of"], job.options["treated"]
         if name == "auto":
             name = natural_model(request.population(job.context), request.model)
         job.context.progress("Deriving", None)

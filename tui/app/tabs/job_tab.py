@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from textual import on, work
 from textual.containers import Horizontal
@@ -15,15 +15,16 @@ from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Static, TabPane
 
-from numeric.jobs.requests import ModelRequest, Request
+from numeric.jobs.requests import QuestionRequest, Request
 from numeric.jobs.sources import Context
 from numeric.runtime.errors import InputError
 from tui.app.background import explained, in_background
+from tui.app.scenario import FLAGS, Scenario
 from tui.app.shown import Shown
+from tui.app.tabs.usage import Usage
 from tui.app.widgets.fields import Field, Fields
 from tui.app.widgets.result_view import ResultView
-from tui.cli.completion import CHOICES
-from tui.cli.flag_help import help_of
+from tui.app.wording import keys_for
 from tui.views.plot_labels import plain_label
 
 if TYPE_CHECKING:
@@ -36,9 +37,12 @@ _REPORT_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Job:
-    """`options` are the tab's own fields. `preview(report, warnings=())` shows a result so far."""
+    """`settings` are those of the scenario that the tab uses, and `options` its own inputs.
 
-    settings: ModelRequest
+    `preview(report, warnings=())` shows a result so far.
+    """
+
+    settings: QuestionRequest
     options: dict[str, Any]
     context: Context
     preview: Callable[..., None]
@@ -51,7 +55,7 @@ class Job:
 
 
 class JobTab(TabPane):
-    """A row of `FIELDS`, and the result of the `REQUEST` that they and the settings make.
+    """A row of `FIELDS`, and the result of the `REQUEST` that they and the scenario make.
 
     The request's other flags are in `more`. Each run has its own `stop_event`, which is set to end
     it; messages from any run but the latest are ignored.
@@ -61,6 +65,7 @@ class JobTab(TabPane):
     REQUEST: ClassVar[type[Request] | None] = None
     FIELDS: ClassVar[tuple[Field, ...]] = ()
     SET_ELSEWHERE: ClassVar[tuple[str, ...]] = ()
+    NEXT_STEP: ClassVar[str] = ""
 
     class OptionsChanged(Message):
         pass
@@ -76,14 +81,14 @@ class JobTab(TabPane):
         report: Report
         warnings: Sequence[str]
 
-    def __init__(self, settings: Callable[[], ModelRequest], context: Context) -> None:
+    def __init__(self, scenario: Callable[[], Scenario], context: Context) -> None:
         super().__init__(self.NAME, id=self.NAME.lower())
-        self.settings, self.context = settings, context
+        self.scenario, self.context = scenario, context
         self.more: dict[str, Any] = {}
         self.fields = Fields(*self.FIELDS)
         self.stop_event = threading.Event()
         self.shown: Shown | None = None
-        self.stale, self.busy = True, False
+        self.stale, self.busy, self.asked = True, False, ""
         self.in_view: JobTab = self
 
     def run_job(self, job: Job) -> Shown:
@@ -99,20 +104,29 @@ class JobTab(TabPane):
         """The dataclass whose fields are the command's flags."""
         return self.REQUEST
 
-    def more_fields(self) -> list[tuple[Field, str]]:
-        """An input, and its help, for each flag that has none on the main screen."""
-        holder = self.flags_holder()
-        if holder is None:
-            return []
-        placed = {f.name for f in fields(ModelRequest)} | {f.name for f in self.FIELDS}
-        types, found = get_type_hints(holder), []
-        for flag in (f for f in fields(holder) if f.name not in {*placed, *self.SET_ELSEWHERE}):
-            kind = get_origin(types[flag.name]) is tuple and tuple
-            kind = kind or (*get_args(types[flag.name]), types[flag.name])[0]
-            label, value = flag.name.replace("_", " "), self.more.get(flag.name, flag.default)
-            field = Field(flag.name, label, kind, value, CHOICES.get(flag.name, ()), width=40)
-            found.append((field, help_of(getattr(holder, "command", ""), flag.name)[1]))
-        return found
+    def more_flags(self) -> list[str]:
+        """Those that have no input on the main screen."""
+        holder, placed = self.flags_holder(), {*FLAGS, *self.fields.accepted, *self.SET_ELSEWHERE}
+        return [f.name for f in fields(holder) if f.name not in placed] if holder else []
+
+    def usage(self, scenario: Scenario, options: Mapping[str, Any]) -> Usage:
+        """By default, all of the scenario that the request has flags for."""
+        assert self.REQUEST
+        return Usage(FLAGS & {flag.name for flag in fields(self.REQUEST)})
+
+    def reset(self, scenario: Scenario, inputs: Mapping[str, Any]) -> None:
+        """For a new scenario, put every input at its default, or at its value in `inputs`."""
+        self.more = {}
+        self.fields.fill(**{field.name: field.default for field in self.FIELDS} | {**inputs})
+        self.suit_disease(scenario)
+        for view in self.query(ResultView):
+            view.clear()
+
+    def suit_disease(self, scenario: Scenario) -> None:
+        """Called when the disease has changed."""
+
+    def edited(self, name: str) -> None:
+        """Called when one of the tab's inputs has changed."""
 
     def use_more(self, values: dict[str, Any] | None) -> None:
         if values is not None:
@@ -125,9 +139,11 @@ class JobTab(TabPane):
     async def open(self) -> None:
         """Make the widgets when they are first needed, so that the app starts sooner."""
         if not self.children:
-            error, status = (Static(classes=name, markup=False) for name in ("error", "status"))
+            names = "notice", "error", "status"
+            notice, error, status = (Static(classes=name, markup=False) for name in names)
             bottom = Horizontal(status, Static(classes="pager"), classes="bottom")
-            await self.mount(self.fields, error, self.body(), bottom)
+            self.fields.display = bool(self.FIELDS)
+            await self.mount(self.fields, notice, error, self.body(), bottom)
 
     def body(self) -> Widget:
         return ResultView()
@@ -136,14 +152,37 @@ class JobTab(TabPane):
         self.query_one(ResultView).show(shown.report, shown.result.notes, shown.result.warnings)
 
     def outdate(self) -> None:
-        """Stop and disown any run. What is on the screen no longer fits the settings."""
+        """Stop and disown any run. What is on the screen no longer fits the scenario."""
         self.stop_event.set()
         self.stop_event, self.stale, self.busy, self.shown = threading.Event(), True, False, None
+        self.asked = ""
         self.add_class("outdated")
+
+    def follow(self) -> None:
+        """After a change of the scenario, keep the result only if all that it uses is the same."""
+        try:
+            is_same = self._ask()[0] == self.asked
+        except InputError:
+            is_same = False
+        if not is_same:
+            self.outdate()
+
+    def _ask(self) -> tuple[str, Scenario, Usage, dict[str, Any]]:
+        """Say what is left out. Returns a text of all that the result depends on, and its parts."""
+        scenario, options = self.scenario(), self.options()
+        usage = self.usage(scenario, options)
+        self._notify(usage.notice(self.NAME, scenario))
+        return repr((usage.part_of(scenario), options)), scenario, usage, options
+
+    def _notify(self, words: str) -> None:
+        for line in self.query(".notice").results(Static):
+            line.display = bool(words)
+            line.update(plain_label(words))
 
     @on(Fields.Edited)
     def _edited(self, event: Fields.Edited) -> None:
         event.stop()
+        self.edited(event.name)
         self.post_message(self.OptionsChanged())
 
     @on(ResultView.Turned)
@@ -159,13 +198,14 @@ class JobTab(TabPane):
         self.stale = False
         self.remove_class("failed")
         try:
-            settings, options = self.settings(), self.options()
+            self.asked, scenario, usage, options = self._ask()
         except InputError as error:
+            self._notify("")
             self._fail(error)
             return
         self.busy = True
         self.say("Starting… Esc cancels")
-        self._run(self.stop_event, settings, options)
+        self._run(self.stop_event, scenario, usage, options)
 
     def cancel(self) -> None:
         if self.busy:
@@ -179,7 +219,7 @@ class JobTab(TabPane):
 
     @work(exclusive=True)
     async def _run(
-        self, stop_event: threading.Event, settings: ModelRequest, options: dict[str, Any]
+        self, stop_event: threading.Event, scenario: Scenario, usage: Usage, options: dict[str, Any]
     ) -> None:
         started, last = time.monotonic(), ("", 0.0)
 
@@ -198,10 +238,9 @@ class JobTab(TabPane):
         def preview(report: Report, warnings: Sequence[str] = ()) -> None:
             self.post_message(self.Previewed(stop_event, _with_picture_ready(report), warnings))
 
-        job = Job(settings, options, replace(self.context, progress=progress), preview)
-
         def run() -> Shown:
-            shown = self.run_job(job)
+            context = replace(self.context, progress=progress)
+            shown = self.run_job(Job(usage.request(scenario, context), options, context, preview))
             _with_picture_ready(shown.report)
             return shown
 
@@ -219,14 +258,16 @@ class JobTab(TabPane):
             if getattr(outcome.result, "partial", False):
                 self.say("Cancelled: this result is partial. Press r to run again.")
             else:
-                self.say(f"Done in {time.monotonic() - started:.1f} s")
+                self.say(f"Done in {time.monotonic() - started:.1f} s. {self.NEXT_STEP}")
         finally:
             stop_event.set()  # also when the app quits
 
     def _fail(self, error: BaseException) -> None:
         self.add_class("failed")
-        self.query_one(".error", Static).update(plain_label(explained(error)))
-        self.say("Change a setting above; n picks another network, and d another disease.")
+        reason = explained(error).replace(InputError.title, f"{self.NAME} cannot answer", 1)
+        words = reason, keys_for(str(error), self.more_flags())
+        self.query_one(".error", Static).update("\n\n".join(map(plain_label, words)))
+        self.say("Change an input above, or press e for an example.")
 
     @on(Progressed)
     def _progressed(self, event: Progressed) -> None:

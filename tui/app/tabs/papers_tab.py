@@ -1,11 +1,15 @@
 """The papers' figures."""
 
 import shlex
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from numeric.studies.figures.catalogue import FIGURES, compute_figure
+from tui.app.scenario import Scenario
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
+from tui.app.tabs.usage import Usage
 from tui.app.widgets.fields import Field
 
 
@@ -16,6 +20,9 @@ class PapersTab(JobTab):
         Field("full", "full size", bool),
         Field("school", "school", str, hint="its contact file", width=28),
     )
+
+    def usage(self, scenario: Scenario, options: Mapping[str, Any]) -> Usage:
+        return Usage(frozenset({"seed"}), reason="Each figure has its paper's network and rates.")
 
     def run_job(self, job: Job) -> Shown:
         from tui.views.figure import figure_report

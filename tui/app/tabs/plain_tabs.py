@@ -2,35 +2,28 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from numeric.jobs.control import ControlRequest
 from numeric.jobs.exact import ExactRequest
 from numeric.jobs.network import NetworkRequest
 from numeric.jobs.outbreak import OutbreakRequest
-from numeric.jobs.predict import PredictRequest
-from numeric.runtime.errors import InputError
+from tui.app.scenario import Scenario
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
-from tui.app.widgets.fields import Field, parsed_number, parsed_time
+from tui.app.tabs.usage import Usage
+from tui.app.widgets.fields import Field
 from tui.cli.completion import CHOICES
 
 if TYPE_CHECKING:
-    from numeric.prediction.prediction import Prediction
+    from numeric.model.structure import Structure
+    from tui.views.picture import Picture
 
-DEADLINE = Field("by", "deadline", hint="none", width=7)
-START = Field("start", "start", str, hint="default", width=11)
-_THEORY = Field("theory", "theory", str, choices=CHOICES["theory"])
-_FIRST_SHARE = 0.05  # of the nodes to vaccinate, or of the contacts to cut
-_GOALS = {
-    "budget": "budget",
-    "target time": "target_time",
-    "doses": "doses",
-    "cut": "cut",
-    "chance": "chance",
-}
+THEORY = Field("theory", "theory", str, choices=CHOICES["theory"])
+_TIMING = frozenset(("timed", "loop", "record_length", "file_unit", "unit"))
 
 
 class NetworkTab(JobTab):
@@ -38,75 +31,32 @@ class NetworkTab(JobTab):
     FIELDS = (Field("distances", "measure distances", bool),)
     SET_ELSEWHERE = ("save",)  # by the key s
 
-
-class PathTab(JobTab):
-    NAME, REQUEST = "Path", PredictRequest
-    FIELDS = _THEORY, START, DEADLINE, Field("modes", "linear modes", bool)
-
-    def run_job(self, job: Job) -> Shown:
-        from tui.views.reports import report_of
-
-        def show_theory(prediction: Prediction) -> None:
-            job.preview(report_of("predict", prediction), prediction.warnings)
-
-        request = job.request(PredictRequest)
-        return Shown.of(request, request.run(replace(job.context, on_update=show_theory)))
-
-
-class ControlTab(JobTab):
-    NAME, REQUEST = "Control", ControlRequest
-    FIELDS = (
-        Field("goal", "", str, choices=tuple(_GOALS)),
-        Field("amount", "", str, hint="auto", width=8),
-        _THEORY,
-        Field("verify", "verify by simulation", bool),
-    )
-    SET_ELSEWHERE = tuple(_GOALS.values())
-
-    def options(self) -> dict[str, Any]:
-        options = super().options()
-        goal, amount = _GOALS[options["goal"]], options["amount"]
-        if amount is not None:
-            read = parsed_time if goal == "target_time" else parsed_number
-            amount = read(options["goal"], amount)
-        if goal == "doses" and amount is not None:
-            if not amount.is_integer():
-                raise InputError(f"the doses must be a whole number, not {amount:g}")
-            amount = int(amount)
-        if goal != "chance":
-            options |= {"by": None, "least": None, "samples": None}
-        if goal in ("doses", "cut"):
-            options.pop("cost", None)  # only treatment has one
-        return options | {goal: amount}
+    def usage(self, scenario: Scenario, options: Mapping[str, Any]) -> Usage:
+        flags = super().usage(scenario, options).flags | {"treatment"}
+        remark = "The picture marks the plan; the figures are from before it."
+        return Usage(flags, remark=remark * bool(scenario.plan.file))
 
     def run_job(self, job: Job) -> Shown:
-        request = job.request(ControlRequest)
-        if job.options["amount"] is None:
-            request = _with_first_amount(request, job)
-        return Shown.of(request, request.run(job.context))
+        shown = super().run_job(job)
+        job.preview(shown.report, shown.result.warnings)
+        job.context.progress("Drawing the network", None)
+        structure = job.request(NetworkRequest).structure(job.context)
+        picture = cache(lambda: _picture(structure, job.settings.treatment))
+        return replace(shown, report=replace(shown.report, picture=picture))
 
 
-def _with_first_amount(request: ControlRequest, job: Job) -> ControlRequest:
-    """The request with a round amount to begin with, where none was typed."""
-    from numeric.control.allocation import modest_budget
+def _picture(structure: Structure, plan_file: str | None) -> Picture:
+    from numeric.io.plan_file import read_plan
+    from tui.views.picture import network_picture, with_marks
 
-    goal = _GOALS[job.options["goal"]]
-    if goal == "target_time":
-        raise InputError("type the mean time to reach, beside 'target time'")
-    if goal == "chance":
-        raise InputError("type the wanted chance, such as 0.9, and its deadline among the options")
-    model = request.build(job.context)
-    if goal == "budget":
-        return replace(request, budget=modest_budget(model, request.cost))
-    if goal == "doses":
-        return replace(request, doses=math.ceil(_FIRST_SHARE * model.nodes))
-    weight = model.sizes @ (model.structure.contacts @ model.sizes**0) / 2
-    return replace(request, cut=float(f"{max(_FIRST_SHARE * weight, 1):.1g}"))
+    picture = network_picture(structure)
+    if plan_file is None:
+        return picture
+    return with_marks(picture, read_plan(Path(plan_file), structure.site_of, len(structure.labels)))
 
 
 class ExactTab(JobTab):
     NAME, REQUEST = "Exact", ExactRequest
-    FIELDS = START, DEADLINE
 
 
 class OutbreakTab(JobTab):
@@ -117,9 +67,11 @@ class OutbreakTab(JobTab):
         Field("peak", "find the peak", bool),
     )
 
+    def usage(self, scenario: Scenario, options: Mapping[str, Any]) -> Usage:
+        reason = "It runs its own SIR in steps, from one case."
+        return Usage(super().usage(scenario, options).flags - _TIMING, reason=reason)
+
     def run_job(self, job: Job) -> Shown:
         if not job.options.get("ensemble"):  # only an ensemble can use a cluster
             job = replace(job, context=replace(job.context, scheduler=None))
-        if not job.settings.timed:  # the unit is the disease's, which this tab does not use
-            job = replace(job, settings=replace(job.settings, unit=None))
         return super().run_job(job)

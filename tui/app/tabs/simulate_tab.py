@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from numeric.jobs.simulate import SimulateRequest
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
-from tui.app.tabs.plain_tabs import DEADLINE, START
 from tui.app.widgets.fields import Field
 from tui.cli.completion import CHOICES
 
@@ -25,9 +24,7 @@ class SimulateTab(JobTab):
     NAME, REQUEST = "Simulate", SimulateRequest
     FIELDS = (
         Field("method", "method", str, choices=CHOICES["method"]),
-        START,
-        Field("precision", "error", hint="auto", width=6),
-        DEADLINE,
+        Field("precision", "precision", hint="auto", width=6),
     )
 
     def run_job(self, job: Job) -> Shown:

@@ -1,13 +1,18 @@
 """A job over a grid, with the options of that job's own tab."""
 
 import shlex
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from numeric.jobs.catalogue import SWEEPABLE
+from tui.app.scenario import Scenario
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
+from tui.app.tabs.usage import Usage
 from tui.app.widgets.fields import Field
+from tui.app.wording import label_of, listed
 from tui.cli.sweep import Grid
 from tui.saving import command_line
 
@@ -25,12 +30,23 @@ class SweepTab(JobTab):
     def flags_holder(self) -> type:
         return Grid
 
+    def _tab_of(self, job: str) -> JobTab:
+        (tab,) = (t for t in self.app.screen_stack[0].query(JobTab) if t.REQUEST is _JOBS[job])
+        return tab
+
     def options(self) -> dict[str, Any]:
         own = super().options()
-        (tab,) = (
-            t for t in self.app.screen_stack[0].query(JobTab) if t.REQUEST is _JOBS[own["job"]]
-        )
-        return tab.options() | own
+        return self._tab_of(own["job"]).options() | own
+
+    def usage(self, scenario: Scenario, options: Mapping[str, Any]) -> Usage:
+        usage = self._tab_of(options["job"]).usage(scenario, options)
+        varied = [label_of(axis.partition("=")[0]) for axis in (options["vary"] or "").split()]
+        if not varied:
+            return usage
+        remark = f"Sweep varies {listed(varied)}, whatever the scenario says."
+        if usage.part_of(scenario).holds_beta and "R0" in varied:
+            remark += " That R0 is with the plan."
+        return replace(usage, remark=remark)
 
     def run_job(self, job: Job) -> Shown:
         from numeric.studies.sweep import sweep

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from rich.console import Group, RenderableType
-from rich.padding import Padding
-from rich.text import Text
+from rich.console import Group
 from textual.app import ComposeResult
 from textual.containers import Grid, Horizontal, Vertical, VerticalScroll
 from textual.message import Message
@@ -19,13 +17,13 @@ from tui.app.widgets.plot_view import PlotView
 from tui.views.plot_labels import plain_label
 
 if TYPE_CHECKING:
+    from tui.app.widgets.report_text import ReportText
     from tui.views.picture import Picture
     from tui.views.plot import Plot
     from tui.views.report import Report
 
 WIDE = 130  # columns from which the facts are at the side, and two plots fit across
 _TALL = 32  # rows from which two plots fit down
-_HEADLINE_FACTS = 3
 
 
 @dataclass(frozen=True)
@@ -41,11 +39,11 @@ class _Page:
     @property
     def title(self) -> str:
         first = self.picture or (self.plots[0] if self.plots else None)
-        return first.title if first else "Numbers and notes"
+        return first.title if first else "Tables and notes"
 
 
-class ResultView(Horizontal):
-    """A narrow screen shows only the first facts, above the plot; the rest have their own page."""
+class ResultView(Vertical):
+    """The answer is on top. A narrow screen has no room for the facts, which then have a page."""
 
     @dataclass
     class Turned(Message):
@@ -63,18 +61,25 @@ class ResultView(Horizontal):
         self.picture_view = PictureView()
 
     def compose(self) -> ComposeResult:
-        with VerticalScroll(classes="side", can_focus=False):
-            yield Static(classes="facts")
-        with Vertical(classes="main"):
-            yield Static(classes="headline")
-            yield self.picture_view
-            yield Grid(*(PlotView() for _ in range(4)))
-            with VerticalScroll(classes="details", can_focus=False):
-                yield Static()
+        yield Static(classes="headline")
+        with Horizontal():
+            with VerticalScroll(classes="side", can_focus=False):
+                yield Static(classes="facts")
+            with Vertical(classes="main"):
+                yield self.picture_view
+                yield Grid(*(PlotView() for _ in range(4)))
+                with VerticalScroll(classes="details", can_focus=False):
+                    yield Static()
+
+    def clear(self) -> None:
+        self.report, self.kept, self.page, self.picture_view.cursor = None, [], 0, 0
+        self.query_one(".details").display = False
+        self.redraw()
+        self.post_message(self.Turned(""))
 
     def show(self, report: Report, notes: Sequence[str] = (), warnings: Sequence[str] = ()) -> None:
         self.report, self.notes, self.warnings = report, notes, warnings
-        if self.query_one(".details").display and not self.picture_view.display and self.page:
+        if not self.query_one(Grid).display and not self.picture_view.display and self.page:
             self.page = -1  # the page of numbers stays in view, however many plots there now are
         self.redraw()
 
@@ -94,21 +99,27 @@ class ResultView(Horizontal):
         self.visible = report is not None
         if report is None:
             return
+        from tui.app.widgets.report_text import ReportText
+
+        text = ReportText(report, self.notes, self.warnings, self.ascii_only)
         columns, rows = 1 + wide, 1 + (self.size.height >= _TALL)
         pages = self._pages(report, columns, rows)
-        if not wide or not pages or report.tables:
+        # Tables that are too wide for the side go under a lone plot, or else on a page of theirs.
+        needs_room = not text.tables_fit_at_the_side
+        is_under = wide and needs_room and len(report.plots) == 1 and not report.picture
+        if not wide or not pages or (needs_room and not is_under):
             pages.append(_Page())
         self.page %= len(pages)
         page, grid = pages[self.page], self.query_one(Grid)
 
         self.picture_view.show(page.picture, ascii_only=self.ascii_only)
-        grid.display, self.query_one(".details").display = bool(page.plots), not page
+        grid.display, self.query_one(".details").display = bool(page.plots), is_under or not page
         is_across = len(page.plots) > (1 if page.picture else rows)
         grid.styles.grid_size_columns = columns if is_across else 1
         for number, view in enumerate(self.query(PlotView)):
             plot = page.plots[number] if number < len(page.plots) else None
             view.show(plot, ascii_only=self.ascii_only)
-        self._write_text(report, wide, bool(page))
+        self._write(text, wide, bool(page) and not is_under)
 
         following = plain_label(
             pages[(self.page + 1) % len(pages)].title, ascii_only=self.ascii_only
@@ -124,61 +135,17 @@ class ResultView(Horizontal):
             pages, plots = [_Page(plots[:under], report.picture())], plots[under:]
         return pages + [_Page(plots[n : n + each]) for n in range(0, len(plots), each)]
 
-    def _write_text(self, report: Report, wide: bool, has_drawing: bool) -> None:
-        from tui.views.report import facts_grid, table_grid
-
-        warnings = [self._text(f"Warning: {each}", "bold") for each in self.warnings]
-        tables = [table_grid(table, ascii_only=self.ascii_only) for table in report.tables]
-        details = _spaced([*tables, *(self._text(note, "dim") for note in self.notes)])
+    def _write(self, text: ReportText, wide: bool, has_drawing: bool) -> None:
         headline = self.query_one(".headline", Static)
-        self.query_one(".side").display, headline.display = wide, has_drawing and not wide
-        answer = [self._text(report.answer, "bold"), Text()] * bool(report.answer)
+        self.query_one(".side").display = wide
+        headline.display = bool(text.answer()) if wide else has_drawing
+        headline.set_class(wide, "wide")
         if wide:
-            side = [
-                *answer,
-                *self._facts(report),
-                *_spaced(warnings),
-                *(details if has_drawing else ()),
-            ]
-            self.query_one(".facts", Static).update(Group(*side))
+            headline.update(Group(*text.answer()))
+            self.query_one(".facts", Static).update(text.side(with_details=has_drawing))
         else:
-            headline.update(self._headline(report))
-            details = [
-                *answer,
-                facts_grid(report.facts, ascii_only=self.ascii_only),
-                *_spaced(warnings),
-                *details,
-            ]
-        self.query_one(".details Static", Static).update(Group(*details))
-
-    def _text(self, text: str, style: str = "") -> Text:
-        return Text(plain_label(text, ascii_only=self.ascii_only), style=style)
-
-    def _headline(self, report: Report) -> Group:
-        """The answer, or else the first facts; then the start of the first warning."""
-        lines: list[Text] = []
-        for fact in () if report.answer else report.facts[:_HEADLINE_FACTS]:
-            entry = Text.assemble(self._text(fact.name), " ", self._text(fact.value, "bold"))
-            if lines and len(lines[-1]) + len(entry) + 5 <= self.app.size.width:
-                lines[-1] += Text.assemble("   ", entry)
-            else:
-                lines.append(entry)
-        if self.warnings:
-            count = f"{len(self.warnings)} warnings" if len(self.warnings) > 1 else "Warning"
-            lines.append(self._text(f"{count} (V shows all): {self.warnings[0]}", "bold"))
-        for line in lines:
-            line.no_wrap, line.overflow = True, "crop" if self.ascii_only else "ellipsis"
-        return Group(*[self._text(report.answer, "bold")] * bool(report.answer), *lines)
-
-    def _facts(self, report: Report) -> list[RenderableType]:
-        lines: list[RenderableType] = []
-        for fact in report.facts:
-            name, value = self._text(fact.name), self._text(fact.value, "bold")
-            fits = len(name) + len(value) < 52
-            lines += [Text.assemble(name, " ", value)] if fits else [name, _indented(value)]
-            if fact.remark:
-                lines.append(_indented(self._text(fact.remark, "dim")))
-        return lines
+            headline.update(text.headline(self.app.console, self.app.size.width - 2))
+        self.query_one(".details Static", Static).update(text.details() if wide else text.whole())
 
     def _with_kept(self, number: int, plot: Plot) -> Plot:
         """The plot, with the curves of the same plot in each kept result."""
@@ -194,11 +161,3 @@ class ResultView(Horizontal):
                     replace(each, label=f"{each.label} ({tag})") for each in lines or kept.series
                 ]
         return replace(plot, series=(*plot.series, *earlier))
-
-
-def _indented(text: Text) -> Padding:
-    return Padding(text, (0, 0, 0, 2))
-
-
-def _spaced(parts: Sequence[RenderableType]) -> list[RenderableType]:
-    return [each for part in parts for each in ("", part)]
