@@ -18,6 +18,7 @@ _Result = TypeVar("_Result")
 
 _SITE_WORK = 20  # a site costs about as much as this many edges
 _BLOCK_WORK = 400_000  # enough that Python's share is small, and few enough for the cache
+_WORK_FOR_TWO = 100_000  # from here on, a second core repays the handing over
 _STAGES = 8
 _LARGE_ENTRIES = 2e6
 _LOWEST = -0.02  # clipping at 0 would make the sweep non-smooth all along the tail
@@ -54,7 +55,8 @@ class Forces:
         self.couplings = [coupling] if coupling.symmetric else [coupling, coupling.adjoint]
         self.dtype, self.over_rows = dtype, over_rows
         work = coupling.matrix.indptr + _SITE_WORK * np.arange(coupling.sites + 1)
-        levels = np.linspace(0, work[-1], work[-1] // _BLOCK_WORK + 2)
+        count = max(work[-1] // _BLOCK_WORK + 1, 2 if work[-1] > _WORK_FOR_TWO else 1)
+        levels = np.linspace(0, work[-1], count + 1)
         bounds = np.unique(np.searchsorted(work, levels)).tolist()
         self.blocks = [slice(*span) for span in pairwise(bounds)]
         self._rows = [[_rows(c.matrix, b, dtype) for c in self.couplings] for b in self.blocks]

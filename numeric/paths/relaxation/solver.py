@@ -30,7 +30,7 @@ _MOST_POINTS = 3000
 _MOST_CELLS = 4e8  # sides times sites times points
 _MOST_MESHES = 60
 _SINGLE_CELLS = 2e6  # from here on, single precision is used if it will do
-_LOOSEST_TOLERANCE = 1e-5  # to which the sweeps converge, even if the mesh is not refined
+_LOOSEST_TOLERANCE = 1e-4  # to which the sweeps converge, even if the mesh is not refined
 _SLOW_SHARE = 0.05  # an independent sweep gains about this share; below it, coupled sweeps win
 
 
