@@ -51,7 +51,7 @@ def first_zero(times, cases):
     return times[np.argmax(np.append(cases[:-1] == 0, True))]
 
 
-def by_rebop(beta):
+def by_rebop(beta, sparse):
     """It cannot stop at extinction, so each run goes on 1,000 days at a time."""
     import rebop
 
@@ -61,7 +61,7 @@ def by_rebop(beta):
     for _ in range(RUNS):
         state, past = START, 0
         while state["E"] + state["I"]:
-            run = system.run(state, 1000, 100, rng=rng)
+            run = system.run(state, 1000, 100, rng=rng, sparse=sparse)
             columns = {name: run[name].to_numpy() for name in START}
             state = {name: int(column[-1]) for name, column in columns.items()}
             past += first_zero(run["time"].to_numpy(), columns["E"] + columns["I"])
@@ -94,7 +94,11 @@ def peers():
     options = {"start": START, "method": "direct", "runs": RUNS, "jobs": 1, "theory": False}
     ours, found = best_time(lambda: simulate(model, **options))
     print(f"fadeout: {ours:.2f} s, ln T = {found.log_time:.2f}")
-    runners = {"rebop": lambda: by_rebop(model.beta), "GillesPy2": gillespy_runner(model.beta)}
+    runners = {
+        "rebop": lambda: by_rebop(model.beta, sparse=False),
+        "rebop with sparse=True": lambda: by_rebop(model.beta, sparse=True),
+        "GillesPy2": gillespy_runner(model.beta),
+    }
     for name, run in runners.items():
         start = time.perf_counter()
         ends = np.array(run())

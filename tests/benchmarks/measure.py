@@ -76,6 +76,16 @@ def release_source(commit=LAST_RELEASE):
     return folder
 
 
+@cache
+def this_tree_and(commit):
+    """The folders of this code and of a release, byte-compiled as after an install."""
+    folders = ROOT, release_source(commit)
+    for folder in folders:
+        for package in _PACKAGES:
+            compileall.compile_dir(folder / package, quiet=1)
+    return folders
+
+
 def _install(source, target):
     """Copy the packages without their caches, and byte-compile them as pip does."""
     for package in _PACKAGES:
