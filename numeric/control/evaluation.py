@@ -96,8 +96,7 @@ class Evaluator:
     ) -> Outcome:
         """By node-level theory; and if `timed`, with the best estimate of its time.
 
-        That estimate stops early if it cannot beat the range `to_beat`, as in `Options`. If
-        theory shows that, its time is left out: it is too long, and would flatter the winner.
+        That estimate stops early if it cannot beat the range `to_beat`, as in `Options`.
         """
         self.progress(stage, None)
         model, action, lifetime, work = with_plan(self.model, plan), 0.0, None, 0.0
@@ -116,9 +115,6 @@ class Evaluator:
             lifetime = replace(
                 lifetime, node=node, edge=lifetime.edge and replace(lifetime.edge, route=None)
             )
-            is_beaten = workspace.options.is_beaten(lifetime.log_time, lifetime.log_time_low)
-            if is_beaten and lifetime.basis != "measured":
-                lifetime = None
         elif prevalence:
             try:
                 routes = self.paths.routes(model.epidemic, progress=self.stage(stage))

@@ -33,9 +33,9 @@ _QUICK_WORK = 1e8  # of the runs that time one plan: about a second
 # Two plans tie if they differ in this share of the budget, and in action by the error of runs.
 _TIED_SHARE, _TIED_GAP = 0.1, 0.15
 _REMEMBERED_NUMBERS = 2e7
-_NOT_TIMED = (
-    "A rule without a time was not simulated: even the shortest time that theory allows for it "
-    "does not beat the plan."
+_NOT_SIMULATED = (
+    "A rule whose time is from theory was not simulated: even the low end of its range does not "
+    "beat the plan. On a graph, theory's times are mostly too long."
 )
 _BURNS_OUT = (
     "The outbreak burns out by itself, in a time that hardly depends on the contacts, so the plan "
@@ -89,8 +89,8 @@ def best_removal(
     said = remarks(model, untreated, best)
     baselines = {name: outcomes[taken.tobytes()] for name, taken in by_rule.items()}
     is_measured = _is_measured(outcomes[proposals[0].tobytes()])
-    if is_measured and not all(each.lifetime for each in baselines.values()):
-        said["notes"] += (_NOT_TIMED,)
+    if is_measured and not all(map(_is_measured, baselines.values())):
+        said["notes"] += (_NOT_SIMULATED,)
     if untreated.burns_out:
         said["warnings"] += (_BURNS_OUT,)
     elif not use_path:

@@ -112,8 +112,13 @@ def is_good(estimate: Estimate) -> bool:
 
 
 def _is_beaten(estimate: Estimate, options: Options) -> bool:
-    is_firm = estimate.basis != "measured" or is_good(estimate)
-    return is_firm and options.is_beaten(estimate.value, estimate.low)
+    """Whether its range shows that it cannot be shorter than the time `options.to_beat`."""
+    if options.to_beat is None or estimate.value is None or estimate.low is None:
+        return False
+    low, high = options.to_beat
+    if estimate.basis != "measured":
+        return estimate.low > high
+    return is_good(estimate) and estimate.low >= low and estimate.value > high
 
 
 def _is_affordable(estimator: Estimator, question: Question) -> bool:

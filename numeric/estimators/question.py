@@ -97,12 +97,6 @@ class Options:
         if not 0 <= self.effort < math.inf:
             raise InputError(f"effort must be finite and not negative, but it is {self.effort:g}")
 
-    def is_beaten(self, value: float | None, low: float | None) -> bool:
-        """Whether a time is longer than the one `to_beat`, and its range reaches no lower."""
-        if self.to_beat is None or value is None or low is None:
-            return False
-        return low >= self.to_beat[0] and value > self.to_beat[1]
-
     def allowed(self, work: float) -> float:
         """The limit that stands for one of `work` at the usual effort."""
         return math.inf if self.unlimited or work == math.inf else self.effort * work

@@ -3,32 +3,20 @@
 Name `sirs`, `school` or `scaling` to run only that part.
 """
 
-import compileall
 import json
-from functools import cache, partial
+from functools import partial
 
 from numeric import best_treatment, best_vaccination, build_model, load_network, predict
 from tests.benchmarks.measure import (
-    ROOT,
     SCHOOL,
     best_time,
     process,
-    release_source,
     report,
     run_parts,
+    this_tree_and,
 )
 
 RELEASE = "6dcfa9a"
-
-
-@cache
-def sources():
-    """This tree and the release, byte-compiled as after an install."""
-    folders = ROOT, release_source(RELEASE)
-    for folder in folders:
-        for package in "numeric", "symbolic", "tui":
-            compileall.compile_dir(folder / package, quiet=1)
-    return folders
 
 
 def against_release(name, line, *, warm_up=None, repeats=1):
@@ -41,7 +29,7 @@ def against_release(name, line, *, warm_up=None, repeats=1):
         return seconds, json.loads(output)
 
     timings = []
-    for source in sources():
+    for source in this_tree_and(RELEASE):
         run(warm_up or line, source)
         timings.append(min((run(line, source) for _ in range(repeats)), key=lambda each: each[0]))
     (seconds, plan), (old_seconds, old_plan) = timings

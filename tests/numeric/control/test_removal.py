@@ -112,7 +112,7 @@ def test_where_runs_are_long_only_rules_that_lose_are_spared(monkeypatch):
     thorough = best_vaccination(model, 8)
     monkeypatch.setattr(selection, "_QUICK_WORK", 0)
     found = best_vaccination(model, 8)
-    spared = [name for name, each in found.baselines.items() if each.log_time is None]
+    spared = [name for name, each in found.baselines.items() if each.lifetime.basis == "node"]
     assert "random" in spared
     assert any("not simulated" in note for note in found.notes)
     assert not any("not simulated" in note for note in thorough.notes)
