@@ -79,13 +79,12 @@ def measure_link(
         take_off=3 * precision,
         purpose=purpose,
     )
+    aim = precision
     if reservoirs.exclusive and len(pilots) == 2 and source.entrances is None:
         # With no way back, the link adds only its wait to the time that the target lasts.
         transient.lower_error(log_take_off, max(precision, _ROUGH), budget)
         rate = totals.mean() * math.exp(transient.mean(log_take_off)[0])
         aim = min(precision * (1 + rate / max(target_rate, 1e-300)), max(precision, _ROUGH))
-    else:
-        aim = precision
     transient.lower_error(log_take_off, aim, budget)
     log_chance, error = transient.mean(log_take_off)
     sampling = totals.std(ddof=1) / totals.mean() / math.sqrt(len(totals))

@@ -25,9 +25,10 @@ from numeric.simulation.tilted.simulator import PREVALENCE_BINS
 from numeric.simulation.tilted.tilt import tilt_for
 
 LEAST_REPEATS = 8  # fewer do not show whether they scatter too much
-_FIRST_REPLICAS, _TRIALS, _MOST_REPEATS = 64, 2, 2048
+_TRIALS, _MOST_REPEATS = 2, 2048
+_REPLICAS, _FEWEST_REPLICAS = 64, 32  # at first; the fewer in trials, and where work is short
 _MOST_VARIANCE, _AIMED_VARIANCE = 0.3, 0.15  # relative, of one repeat; more is skewed
-# Few repeats may scatter by chance. Up to this number, so many times the variance are borne.
+# Few repeats may scatter by chance, so the limit on the variance is higher until there are many.
 _SURE_REPEATS, _EARLY_TOLERANCE = 32, 4
 _STRENGTHS = 0.5, 1.2  # a measured action outside these shares of the path's is on another route
 # The two tilts are weaker than the measured action asks, by these over its root. That adds a fixed
@@ -35,7 +36,8 @@ _STRENGTHS = 0.5, 1.2  # a measured action outside these shares of the path's is
 _WEAKENINGS = 0.25, 0.75
 _MOST_DISAGREEMENT = 4.0  # standard errors
 _MOST_TRANSIT = 0.02  # the way to extinction over the mean time; the rate is off by about that
-_RESERVE = 0.05  # of the budget, for the transient
+_RESERVE = 0.15  # of the work that is left, for the transient and for uneven repeats
+_BYTES_OF_RATE = 16  # that a replica takes while it is resampled, for each arrow and site
 _PLOTTED = 4  # repeats
 _RELAXATIONS_OF_REPLICA = 10  # at least
 
@@ -47,9 +49,10 @@ class TiltedDecay(RateMeasurement):
 
     def __init__(self, setting: Setting, pilot: Pilot, budget: Budget, *, plots: bool) -> None:
         self.setting, self.pilot, self._budget, self._plots = setting, pilot, budget, plots
-        require_mixing(setting)
-        self._replicas, self._made, self._work_of_replica = _FIRST_REPLICAS, 0, 0.0
+        self._replicas, self._made, self._work_of_replica = _FEWEST_REPLICAS, 0, 0.0
         self._repeats: list[Repeat] = []
+        self._require_memory()
+        require_mixing(setting)
         tilt = budget.executor.one(
             lambda: tilt_for(setting, pilot), "Finding the path to tilt along"
         )
@@ -62,6 +65,8 @@ class TiltedDecay(RateMeasurement):
         factors = strength * (1 - np.array(_WEAKENINGS) / math.sqrt(measured))
         self._samplings = [sampling_for(setting, pilot, tilt.scaled(each)) for each in factors]
         self._most_variance = most_variance(setting, measured)
+        if self._affordable > 1.5 * LEAST_REPEATS * _REPLICAS:
+            self._replicas = _REPLICAS
         self._add(_TRIALS)
         self.add_repeats(LEAST_REPEATS)
 
@@ -73,7 +78,7 @@ class TiltedDecay(RateMeasurement):
 
     @staticmethod
     def least_work(setting: Setting, pilot: Pilot) -> float:
-        replicas = (2 * _TRIALS + LEAST_REPEATS) * _FIRST_REPLICAS
+        replicas = (_TRIALS + LEAST_REPEATS) * _FEWEST_REPLICAS
         return replicas * _RELAXATIONS_OF_REPLICA * pilot.relaxation * pilot.work_rate
 
     def add_repeats(self, total: int) -> bool:
@@ -85,18 +90,27 @@ class TiltedDecay(RateMeasurement):
     def lower_error(self, aim: float) -> bool:
         if self.decay.error <= aim:
             return False
+        if self._transit > aim / 2:
+            raise TiltError("extinction is not rare enough for this precision")
         made = sum(each.replicas for each in self._repeats)
-        wanted = made * min(1.05 * (self.decay.error / aim) ** 2 - 1, 3)
-        left = self._budget.left - min(_RESERVE * self._budget.most_work, 1e15)
-        affordable = 0.9 * left / self._work_of_replica / self._replicas
-        count = 2 * int(min(wanted / self._replicas + 2, affordable, _MOST_REPEATS) / 2)
+        wanted = made * min(1.05 * (self.decay.error / aim) ** 2 - 1, 3) + 2 * self._replicas
+        count = 2 * int(min(min(wanted, self._affordable) / self._replicas, _MOST_REPEATS) / 2)
         if count:
             self._add(count)
             self._settle()
         return bool(count)
 
+    @property
+    def _affordable(self) -> float:
+        """How many more replicas the budget allows."""
+        return (1 - _RESERVE) * self._budget.left / self._work_of_replica
+
+    def _require_memory(self) -> None:
+        if _BYTES_OF_RATE * self._replicas * self.setting.epidemic.rates.size > MOST_ENTRIES:
+            raise TiltError("they need more replicas than memory holds")
+
     def _add(self, count: int) -> None:
-        """And have more replicas in later repeats, if the variance asks for that."""
+        """Add `count` repeats. If the variance is large, later ones get more replicas."""
         self._repeats += self._run(self._samplings, count)
         variance = _variance_of_replica(self._repeats)
         tolerance = 1 if len(self._repeats) >= _SURE_REPEATS else _EARLY_TOLERANCE
@@ -120,11 +134,12 @@ class TiltedDecay(RateMeasurement):
             raise TiltError("two strengths of tilt disagree")
         ages = np.concatenate([each.ages for each in self._repeats])
         burn_in = float(ages.mean() + 1.5 * ages.std() + self.pilot.relaxation)
-        if (transit := math.exp(min(log_rate + math.log(burn_in), 0))) > _MOST_TRANSIT:
+        self._transit = math.exp(min(log_rate + math.log(burn_in), 0))
+        if self._transit > _MOST_TRANSIT:
             raise TiltError("extinction is not rare enough")
         self.decay = Decay(
             log_rate=log_rate,
-            error=math.hypot(error, transit),
+            error=math.hypot(error, self._transit),
             burn_in=burn_in,
             repeats=len(self._repeats),
             levels=round(-log_rate - math.log(self.pilot.relaxation)),
@@ -136,8 +151,7 @@ class TiltedDecay(RateMeasurement):
     def _run(self, samplings: list[Sampling], count: int) -> list[Repeat]:
         """The `samplings` take turns."""
         setting, budget, started = self.setting, self._budget, time.monotonic()
-        if 16 * self._replicas * setting.epidemic.rates.size > MOST_ENTRIES:
-            raise TiltError("it needs more replicas than memory holds")
+        self._require_memory()
         budget.require(count * self._replicas * self._work_of_replica)
         numbers = range(len(self._repeats), len(self._repeats) + count)
         plotted = _PLOTTED if self._plots and len(samplings) > 1 else 0
@@ -162,10 +176,8 @@ class TiltedDecay(RateMeasurement):
         logs = np.logaddexp.reduce([each.log_times for each in self._repeats], axis=0)
         logs -= math.log(sum(each.duration for each in self._repeats))
         edges = np.linspace(0, self._samplings[0].prevalence, PREVALENCE_BINS + 1)[1:]
-        below = np.logaddexp.accumulate(logs)
-        return np.column_stack([edges, below])[
-            (edges < np.quantile(typical, 0.01)) & (logs > -np.inf)
-        ]
+        is_tail = (edges < np.quantile(typical, 0.01)) & (logs > -np.inf)
+        return np.column_stack([edges, np.logaddexp.accumulate(logs)])[is_tail]
 
 
 def _repeat(samplings: list[Sampling], order: tuple[int, int, bool], job: Job) -> Repeat:

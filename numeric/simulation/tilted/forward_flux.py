@@ -27,12 +27,12 @@ from numeric.simulation.tilted.tilt import Tilt
 
 _TYPICAL, _FIRST_INTERFACE = 0.35, 0.88  # quantiles of the action spent, in the pilot run
 _LEAST_RISE = 0.25  # from the first of those to the second
-_INTERFACES = 48
+_INTERFACES, _INTERFACES_PER_ROOT = 16, 2.5  # the second times the root of the action
 _STEP = 0.8  # relaxation times, over the root of the action
 _CYCLES_OF_RUN = 8  # a plain run gives so many replicas, after one that is discarded
-_LONGEST_CYCLE = 200  # relaxation times
+_LONGEST_RUN = 200  # relaxation times
 _LONGEST_STAGE = 0.4  # relaxation times; a replica that lingers is then resampled too
-_MOST_LAST_STAGES = 500
+_LAGGING = 0.25  # the share that may still be short of an interface when the next is set
 _MOST_SPREAD = 1.5  # the replicas over their effective number, at which they are resampled
 _LAST_SHARE = 0.05  # so they are once the living hold less than this, which ends a repeat
 _LINEAGES = 40
@@ -88,7 +88,8 @@ def sampling_for(setting: Setting, pilot: Pilot, tilt: Tilt) -> Sampling:
     typical, first = typical + 1e-6, max(first, typical + _LEAST_RISE)
     if first > tilt.action / 2:
         raise TiltError("the endemic state does not fluctuate along the optimal path")
-    shares = (1 - np.cos(np.linspace(0, np.pi, _INTERFACES, endpoint=False))) / 2
+    count = _INTERFACES + round(_INTERFACES_PER_ROOT * math.sqrt(tilt.action))
+    shares = (1 - np.cos(np.linspace(0, np.pi, count, endpoint=False))) / 2
     interfaces = first + shares * (tilt.action - first)
     return Sampling(
         simulator, counts, typical, interfaces, pilot.relaxation, setting.observables, prevalence
@@ -102,7 +103,8 @@ def run_repeat(sampling: Sampling, count: int, job: Job, *, plots: bool = False)
     count, action = len(cycles), simulator.tilt.action
     ancestors, duration = np.arange(count), _LONGEST_STAGE * sampling.relaxation
     lineages = np.zeros((count, 0, 3))
-    for high in (*sampling.interfaces[1:], *[math.inf] * _MOST_LAST_STAGES):
+    high = sampling.interfaces[1]
+    while replicas.ages.max() < _LONGEST_RUN * sampling.relaxation:
         simulator.advance(replicas, duration, job, low=sampling.typical, high=high, with_tilt=True)
         extinct = replicas.sums[:, CASES] == 0
         guide = np.where(extinct, action, np.minimum(replicas.spent, action))
@@ -110,6 +112,7 @@ def run_repeat(sampling: Sampling, count: int, job: Job, *, plots: bool = False)
         if (total := log_sum(logs)) == -math.inf:
             raise TiltError("all of the tilted replicas fell back to the endemic state")
         shares = np.exp(logs - total)
+        high = _next_interface(sampling.interfaces, guide, shares)
         if plots:
             seen = sampling.observables(simulator.plain(replicas.values), job)
             lineages = np.concatenate([lineages, seen[:, None]], axis=1)
@@ -135,10 +138,17 @@ def run_repeat(sampling: Sampling, count: int, job: Job, *, plots: bool = False)
     raise TiltError("the tilted replicas did not die out")
 
 
+def _next_interface(interfaces: Floats, spent: Floats, shares: Floats) -> float:
+    """The leaders wait for most of the rest. Far apart, their shares would not be comparable."""
+    order = spent.argsort()
+    rear = spent[order[np.cumsum(shares[order]).searchsorted(_LAGGING)]]
+    return float(np.append(interfaces, math.inf)[interfaces.searchsorted(rear, "right")])
+
+
 def _departures(sampling: Sampling, count: int, job: Job) -> tuple[Replicas, Floats]:
     """Replicas that have just reached the first interface, and the time that each took."""
     simulator, runs = sampling.simulator, math.ceil(count / _CYCLES_OF_RUN)
-    longest, first = _LONGEST_CYCLE * sampling.relaxation, sampling.interfaces[0]
+    longest, first = _LONGEST_RUN * sampling.relaxation, sampling.interfaces[0]
     running = simulator.replicas(
         sampling.samples[job.random.integers(len(sampling.samples), size=runs)]
     )
