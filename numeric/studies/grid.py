@@ -19,6 +19,7 @@ from symbolic.errors import nearest_name
 MOST_POINTS = 1_000_000
 _SPEC_PREFIX = "network."  # for a key of the spec that is also a parameter of the dynamics
 TIMING = "loop", "record_length"  # the numbers that change how a file is read
+INFECTION_RATES = {"r0", "beta", "prevalence"}  # the flags that each set it
 _FORMS = "write NAME=A,B,C or NAME=FROM:TO:COUNT, or add :log for even ratios"
 
 
@@ -53,9 +54,8 @@ def request_at(request: Request, point: dict[str, Any]) -> Request:
     """The request of one point: its values replace the request's flags and the keys of its spec."""
     own = {field.name for field in fields(request)} - _idle_flags(request)
     changes = {name: value for name, value in point.items() if name in own}
-    for given, other in ("r0", "beta"), ("beta", "r0"):  # the one varied replaces the other
-        if given in point and other not in point:
-            changes[other] = None
+    if point.keys() & own & INFECTION_RATES:  # the one varied replaces the others
+        changes = dict.fromkeys(INFECTION_RATES) | changes
     others = {name: value for name, value in point.items() if name not in own | {"draw"}}
     in_dynamics = {name: others.pop(name) for name in _parameters(request) if name in others}
     if isinstance(request, ModelRequest) and in_dynamics:

@@ -28,7 +28,15 @@ from numeric.runtime.executor import time_left
 from numeric.runtime.process_executor import ProcessExecutor
 from numeric.runtime.ranges import Range
 from numeric.studies.checkpoint import OUT_OF_MEMORY, Checkpoint, Row, population_digest
-from numeric.studies.grid import TIMING, Axis, grid, parse_axes, request_at, spec_kind
+from numeric.studies.grid import (
+    INFECTION_RATES,
+    TIMING,
+    Axis,
+    grid,
+    parse_axes,
+    request_at,
+    spec_kind,
+)
 
 # Predictions run in chains of this many points, each started from the path of the one before.
 # The chains are fixed, so that no result depends on the cores or on an interruption.
@@ -133,7 +141,8 @@ def sweep(
             raise MemoryError
         kind = InputError if failed[0]["error"].startswith(InputError.title) else ConvergenceError
         raise kind(f"every point failed; the first: {failed[0]['error'].partition(': ')[2]}")
-    if varied & {"r0", "beta"} and any(getattr(request, n) is not None for n in ("r0", "beta")):
+    has_rate = any(getattr(request, name, None) is not None for name in INFECTION_RATES)
+    if has_rate and varied & INFECTION_RATES:
         notes.append("The infection rate is varied, so the one given is not used.")
     if treatment and "r0" in varied:
         notes.append("The r0 that is varied is R0 before treatment; r0_treated is R0 with it.")

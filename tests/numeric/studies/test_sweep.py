@@ -33,6 +33,11 @@ def test_a_grid_over_a_rate_and_a_spec_with_a_point_that_fails():
     assert [row["action"] for row in rows[4:]] == pytest.approx(expected)
 
 
+def test_a_varied_r0_replaces_a_prevalence():
+    (row,) = rows_of(PredictRequest(network="mixed:n=100", prevalence=0.2, theory="node"), "r0=3")
+    assert row["action"] == pytest.approx(well_mixed_action(100, 3))
+
+
 def test_draws_use_the_following_seeds():
     rows = rows_of(
         ControlRequest(network="ba:n=20,m=2", r0=3, seed=5, theory="node"), "budget=1", draws=2
