@@ -1,11 +1,10 @@
-"""Save the app's Path tab, partway to extinction, as docs/screenshot.svg."""
+"""Save the app, with its plan for the example of a school, as docs/screenshot.svg."""
 
 import asyncio
 import html
 import re
 from pathlib import Path
 
-from numeric.jobs.requests import ModelRequest
 from tui.app.app import FadeoutApp
 
 _TEXT = re.compile(
@@ -26,14 +25,13 @@ def on_the_grid(match: re.Match[str]) -> str:
 
 
 async def main() -> None:
-    app = FadeoutApp(ModelRequest(network="lesmis", r0=4))
-    async with app.run_test(size=(140, 46)) as pilot:
-        while app.tab.shown is None:
-            await pilot.pause(0.2)
-        await pilot.press("r")  # again, so that the time shown is without any compiling
-        while app.tab.shown is None:
-            await pilot.pause(0.2)
-        await pilot.press(*["right"] * 14)
+    app = FadeoutApp()
+    async with app.run_test(size=(140, 40)) as pilot:
+        # It runs twice, so that the time shown is without any compiling.
+        for keys in ("down", "down", "down", "enter"), ("r",):
+            await pilot.press(*keys)
+            while app.tab.shown is None:
+                await pilot.pause(0.2)
         await pilot.pause(0.3)
         picture = re.sub(r"@font-face \{.*?\}", "", app.export_screenshot(), flags=re.DOTALL)
     Path(__file__).with_suffix(".svg").write_text(_TEXT.sub(on_the_grid, picture), encoding="utf-8")

@@ -35,7 +35,7 @@ EXAMPLES = (
             start="endemic",
             by="5y",
         ),
-        inputs={"simulate": {"precision": 0.1}, "sweep": {"vary": "n=25000,50000,100000"}},
+        inputs={"sweep": {"vary": "n=25000,50000,100000"}},
     ),
     Example(
         "Yaws in a village: how many rounds of treatment end it?",
@@ -43,7 +43,7 @@ EXAMPLES = (
         "We want to be 90% sure that it is gone in 10 years.",
         _asked(network="mixed:n=1000", dynamics="yaws", prevalence=0.36, start="endemic", by="10y"),
         "control",
-        {"simulate": {"precision": 0.1}, "sweep": {"vary": "rounds=4,6,8"}},
+        {"sweep": {"job": "control", "vary": "coverage=0.7,0.8,0.9"}},
     ),
     Example(
         "An infection on a ward: will it clear in eight weeks?",

@@ -18,8 +18,8 @@ class LiveSimulation:
         self.rounds: dict[int, tuple[float, float]] = {}
         self.update(simulation)
 
-    def update(self, simulation: Simulation) -> None:
-        self.simulation, self.base = simulation, simulation_report(simulation)
+    def update(self, simulation: Simulation, *, finished: bool = False) -> None:
+        self.simulation, self.base = simulation, simulation_report(simulation, so_far=not finished)
         estimate = simulation.estimate
         if estimate.log_time is not None and estimate.log_time_error is not None:
             earlier = {runs: each for runs, each in self.rounds.items() if runs < estimate.runs}

@@ -79,7 +79,7 @@ class Picture:
         labels = self.structure.labels
         sites = self.snapshots.most_infected[frame][: min(_LISTED, len(labels) // 2)]
         listed = ", ".join(labels[site] for site in sites)
-        return listed and f"{self.highest}: {self._kind}{listed}"
+        return listed and self.highest and f"{self.highest}: {self._kind}{listed}"
 
 
 def path_picture(model: Model, route: Route) -> Picture:
@@ -113,15 +113,15 @@ def plan_picture(model: Model, plan: "Intervention") -> Picture:
 
 
 def network_picture(structure: Structure) -> Picture:
-    population = structure.population
+    population, has_cycle = structure.population, bool(structure.spectrum.first)
     mixing = ", who all meet each other" * isinstance(population, WellMixed)
     return Picture(
         title="The population",
         structure=structure,
         snapshots=centrality_snapshot(structure),
-        quantity="eigenvector centrality",
+        quantity="eigenvector centrality" * has_cycle,
         moment=lambda frame: counted(population.nodes, "member") + mixing,
-        highest="most central",
+        highest="most central" * has_cycle,
     )
 
 

@@ -32,7 +32,7 @@ from tui.views.timeline import season_facts, timeline_plots, with_pulses
 _LN_10 = math.log(10)
 
 
-def simulation_report(simulation: Simulation) -> Report:
+def simulation_report(simulation: Simulation, *, so_far: bool = False) -> Report:
     setting, estimate, theory = simulation.setting, simulation.estimate, simulation.theory
     answer = _answer(simulation)
     facts = [*answer.facts(), *answer.method_facts(), _work_fact(estimate)]
@@ -53,7 +53,7 @@ def simulation_report(simulation: Simulation) -> Report:
     ]
     return Report(
         title=model_title("Simulation", setting.model),
-        answer=answer.sentence(so_far=estimate.partial),
+        answer=answer.sentence(so_far=so_far or estimate.partial),
         facts=facts,
         tables=tables,
         plots=[plot for plot in plots if plot],

@@ -47,10 +47,13 @@ class TableText:
         yield part
 
     def _grid(self, columns: list[int], width: int) -> Table:
-        grid, spare = Table(box=None, pad_edge=False), max(width - self._width_of(columns), 0)
+        """The gaps are empty columns, since versions of Rich count padding differently."""
+        grid, spare = Table(box=None, padding=0), max(width - self._width_of(columns), 0)
         for column in columns:
             extra = min(self.full[column] - self.least[column], spare)
             spare -= extra
+            if column:
+                grid.add_column(width=_GAP)
             grid.add_column(
                 Text(self.header[column]),
                 width=self.least[column] + extra,
@@ -58,7 +61,7 @@ class TableText:
                 overflow="fold",
             )
         for row in self.rows:
-            grid.add_row(*(Text(row[column]) for column in columns))
+            grid.add_row(*[cell for column in columns for cell in ("", Text(row[column]))][1:])
         return grid
 
 

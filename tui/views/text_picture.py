@@ -73,7 +73,7 @@ class TextPicture:
         return Text.assemble((picture.title, "bold"), ": ", about)
 
     def _legend(self) -> Text:
-        if len(self.picture.structure.labels) == 1:
+        if len(self.picture.structure.labels) == 1 or not self.picture.quantity:
             return Text()
         legend = Text(self.picture.quantity)
         chances = self.picture.top * np.linspace(0, 1, len(RAMP)) ** (1 / RAMP_POWER)

@@ -13,7 +13,7 @@ from tui.app.app import FadeoutApp
 from tui.cli.main import cli
 
 SMALL, WIDE = (80, 24), (160, 50)
-_PATIENCE = 60  # seconds, for a loaded machine that must also compile the loops
+_PATIENCE = 240  # seconds, for a loaded machine that must also compile the loops
 
 
 def in_loop(test):

@@ -190,6 +190,25 @@ async def test_an_error_names_the_input_and_its_key():
         assert "--" not in text
 
 
+@slow
+@in_loop
+async def test_a_click_on_a_part_of_the_header_opens_its_screen():
+    async with opened("mixed:n=20", WIDE, r0=2) as pilot:
+        header = (await finished(pilot)).splitlines()[0]
+        await pilot.click(offset=(header.index("SIS"), 0))
+        await sees(pilot, "Use this disease")
+
+
+@slow
+@in_loop
+async def test_keys_still_work_when_the_formulas_cannot_be_shown():
+    async with opened("mixed:n=20", r0=2, dynamics="absent") as pilot:
+        await pilot.press("2")
+        assert "Press d for 'disease'" in await settled(pilot)
+        await pilot.press("d")
+        await sees(pilot, "Use this disease")
+
+
 def test_flags_are_reworded_and_other_dashes_are_not():
     assert without_flags("give --by, as in a--b -- --c") == "give 'deadline', as in a--b -- --c"
     assert without_flags("use fadeout simulate") == "use the Simulate tab"

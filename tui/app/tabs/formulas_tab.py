@@ -14,12 +14,14 @@ from textual.widget import Widget
 from textual.widgets import Input, Static, Tree
 
 from numeric.jobs.requests import ModelRequest
+from tui.app.parameters import has_pulses
 from tui.app.scenario import FLAGS, Scenario
 from tui.app.shown import Shown
 from tui.app.tabs.job_tab import Job, JobTab
 from tui.app.tabs.usage import Usage
 from tui.app.widgets.fields import Field
 from tui.app.widgets.result_view import WIDE
+from tui.app.wording import listed
 from tui.saving import command_line
 from tui.views.plot_labels import plain_label
 
@@ -79,7 +81,11 @@ class FormulasTab(JobTab):
     def usage(self, scenario: Scenario, options: Mapping[str, Any]) -> Usage:
         flags = FLAGS - {"start", "infected", "by", "treatment", "schedule"}
         reason = "'with treatment' puts in any plan as a symbol." * bool(scenario.plan.file)
-        return Usage(flags, takes_ranges=False, reason=reason)
+        settings, values = scenario.settings, scenario.plan.values
+        settings = settings.at(values) if values else settings
+        lacking = ["the pulses"] * has_pulses(settings) + ["the times of contacts"] * settings.timed
+        remark = f"The formulas leave out {listed(lacking)}." if lacking else ""
+        return Usage(flags, takes_ranges=False, reason=reason, remark=remark)
 
     def run_job(self, job: Job) -> Shown:
         from numeric.jobs.formula_numbers import natural_model
@@ -103,9 +109,12 @@ class FormulasTab(JobTab):
         assert isinstance(shown.result, Formulas)
         self.formulas = shown.result
         self._list_formulas()
+        if self.in_view is self and self.screen.focused is None:  # as after an error
+            self.take_focus()
 
     def take_focus(self) -> None:
-        self.query(FormulaTree).focus()
+        if not self.has_class("failed"):
+            self.query(FormulaTree).focus()
 
     @on(Input.Changed, ".search")
     def _list_formulas(self) -> None:

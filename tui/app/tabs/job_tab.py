@@ -263,6 +263,8 @@ class JobTab(TabPane):
             stop_event.set()  # also when the app quits
 
     def _fail(self, error: BaseException) -> None:
+        if self.has_focus_within and not self.fields.has_focus_within:
+            self.screen.set_focus(None)  # or a hidden input would take the keys
         self.add_class("failed")
         reason = explained(error).replace(InputError.title, f"{self.NAME} cannot answer", 1)
         words = reason, keys_for(str(error), self.more_flags())

@@ -53,6 +53,7 @@ class SimulateTab(JobTab):
         simulation = request.measure(replace(job.context, progress=progress, on_update=update))
         update(simulation)
         assert live
+        live.update(simulation, finished=True)
         if not simulation.partial:
             live.trajectory.advance(max(0, _LEAST_SAMPLES - live.trajectory.samples))
         return Shown.of(request, simulation, live.report())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -27,7 +28,7 @@ class ReportText:
 
     @property
     def tables_fit_at_the_side(self) -> bool:
-        return all(table_text(table).least_width <= SIDE for table in self.report.tables)
+        return len(self._tables(SIDE)) == len(self.report.tables)
 
     def answer(self) -> list[Text]:
         return [self._text(self.report.answer, "bold")] * bool(self.report.answer)
@@ -53,7 +54,7 @@ class ReportText:
     def side(self, *, with_details: bool) -> Group:
         """For a wide screen. Tables that are too wide for it are left to `details`."""
         facts = Group(*(line for fact in self._facts() for line in self._fact_lines(fact)))
-        tables = self._tables() if with_details and self.tables_fit_at_the_side else []
+        tables = self._tables(SIDE) if with_details else []
         return _spaced([*self._warnings(), facts, *tables, *self._notes() * with_details])
 
     def details(self) -> Group:
@@ -83,8 +84,9 @@ class ReportText:
     def _notes(self) -> list[Text]:
         return [self._text(each, "dim") for each in self.notes if _NO_ALPHA not in each]
 
-    def _tables(self) -> list[RenderableType]:
-        return [table_grid(table, ascii_only=self.ascii_only) for table in self.report.tables]
+    def _tables(self, widest: float = math.inf) -> list[RenderableType]:
+        fitting = (t for t in self.report.tables if table_text(t).least_width <= widest)
+        return [table_grid(table, ascii_only=self.ascii_only) for table in fitting]
 
 
 def _indented(text: Text) -> Padding:

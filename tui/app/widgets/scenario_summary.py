@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 
 from textual.content import Content
+from textual.events import Click
+from textual.style import Style
 from textual.widgets import Static
 
 from numeric.io.dynamics_file import built_in_name, is_dynamics_file
@@ -36,6 +38,10 @@ class ScenarioSummary(Static):
     def show_timeline(self, words: str) -> None:
         self.timeline = words
         self.on_resize()
+
+    async def on_click(self, event: Click) -> None:
+        if action := event.style.meta.get("action"):
+            await self.app.run_action(action)
 
     def on_mount(self) -> None:
         self.call_later(self.on_resize)
@@ -97,7 +103,7 @@ def _part(key: str, name: str, value: str, action: str, stands_out: bool = False
         (f"{name} ", "$text-muted"),
         (plain_label(value), style),
     )
-    return words.stylize(f"@click=app.{action}")
+    return words.stylize(Style.from_meta({"action": action}))  # a link would lose its colours
 
 
 def _short(path: str) -> str:
