@@ -26,7 +26,7 @@ def on_the_grid(match: re.Match[str]) -> str:
 
 async def main() -> None:
     app = FadeoutApp()
-    async with app.run_test(size=(140, 40)) as pilot:
+    async with app.run_test(size=(140, 44)) as pilot:
         # It runs twice, so that the time shown is without any compiling.
         for keys in ("down", "down", "down", "enter"), ("r",):
             await pilot.press(*keys)
