@@ -26,6 +26,11 @@ class Kind(Enum):
         "The infection never settles in a state that splitting can follow: the runs were direct.",
     )
     NOT_TILTED = _NOTE, "Plain splitting was used, and not tilted rates, because {}."
+    TILT_WITHDRAWN = (
+        _WARNING,
+        "The mean time may be too long. It was measured with tilted rates, which were then given "
+        "up because {}. Check it with simulate --method splitting.",
+    )
     ROUNDED = _NOTE, "{rounding}"
 
     RICCATI = _NOTE, "The time is node-level theory. Its prefactor comes from the {prefactor}."

@@ -95,7 +95,9 @@ def measure_time(
     if max_time and method in _SPLITTING:
         raise InputError("--max-time cuts off direct runs; it has no meaning for splitting")
     if method == "tilted" and question.scenario.timeline:
-        raise InputError("--method tilted needs rates that are constant in time; use splitting")
+        raise InputError(
+            "--method tilted takes no seasons, pulses or imported cases; use splitting"
+        )
     workspace = Workspace(options, Executor(jobs, progress))
     setting, mean_time = setting_of(question, workspace), replace(question, deadline=None)
     record = RunRecord(method=method)

@@ -70,14 +70,20 @@ class Splitting(RunEstimator):
         measured, deadline = self._measurement(question), question.deadline
         single = len(measured.decays) == 1
         early = self._early(question, measured) if deadline and single else None
-        fell_back = [Kind.NOT_TILTED(reason) for reason in self._chains.failures.values()]
+        failures, mean_time = self._chains.failures, self.workspace.mean_time
         while True:
             if deadline is None:
-                yield _mean_time(self.name, measured, plots=self.options.plots).doubted(*fell_back)
-            elif early:
-                yield _continued(self.name, early, measured, deadline)
+                found = _mean_time(self.name, measured, plots=self.options.plots)
+                yield found.doubted(*map(Kind.NOT_TILTED, failures.values()))
             else:
-                yield _by_chain(self.name, measured, deadline)
+                found = (
+                    _continued(self.name, early, measured, deadline)
+                    if early
+                    else _by_chain(self.name, measured, deadline)
+                )
+                if mean_time and mean_time.method in failures:
+                    found = found.doubted(Kind.TILT_WITHDRAWN(failures[mean_time.method]))
+                yield found
             if not measured.improve(self.aim, self.options.runs, deadline):
                 return
 

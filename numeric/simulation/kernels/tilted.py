@@ -30,14 +30,14 @@ from numeric.runtime.random_numbers import (
 
 CASES, PREVALENCE, FIRST_MODE = range(3)  # entries of a replica's sums
 EVENTS, LINKS, PROPOSALS, STEPS, TILTS = range(5)  # entries of `tally`
-TRUE = 0  # the level without tilt
+UNTILTED = 0  # the level that has the model's own rates
 
 PROPOSAL = np.dtype([("cut", np.uint32), ("alias", np.uint32), ("bound", np.float64)])
 
 
 class Tables(NamedTuple):
     arrows: Ints  # [arrow]: its source, its target, and its row of a site's coefficients
-    rates: Floats  # [level, arrow, site]
+    rates: Floats  # [level, arrow, site], per step
     force_of: Ints  # each state's number among the infectious ones, or -1
     link_starts: Ints  # the links from each site, as in a CSR matrix
     link_targets: Ints  # empty if the matrix is dense
@@ -48,7 +48,7 @@ class Tables(NamedTuple):
 
 
 class Replicas(NamedTuple):
-    """An age is the time that a replica has run, and `spent` its action, the highest plane."""
+    """An age is the time that a replica has run. `spent` is the action to reach its state."""
 
     values: Floats
     sums: Floats
@@ -67,7 +67,7 @@ class Workspace(NamedTuple):
     generator: Ints
     tally: Ints
     coefficients: Floats  # [true or tilted, row, site]
-    heights: Floats
+    heights: Floats  # each level's plane, at the replica's state
     log_visits: Floats
 
 
@@ -202,18 +202,17 @@ def _step(
     values: Floats,
     sums: Floats,
     level: U,
-    left: float,
     true: float,
     tilted: float,
 ) -> tuple[float, float, float]:
-    """Run for the time `left`, or to extinction, from the total rates `true` and `tilted`.
+    """Run for one step, or to extinction, from the total rates `true` and `tilted`.
 
     Return those totals at the end, and the integral of their difference.
     """
-    stream, excess = load_generator(work.generator), 0.0
+    stream, excess, left = load_generator(work.generator), 0.0, 1.0
     while sums[CASES]:
         bits, stream = draw(stream)
-        wait = -math.log(1 - unit(bits)) / tilted
+        wait = -math.log(1 - unit(bits)) / np.maximum(tilted, 1e-300)  # it may round below 0
         excess += (tilted - true) * min(wait, left)
         left -= wait
         if left <= 0:
@@ -227,7 +226,9 @@ def _step(
         values[new, site] += 1
         for each in range(len(sums)):
             sums[each] += tables.terms[site, new, each] - tables.terms[site, old, each]
-        true += _refit_site(tables.arrows, tables.rates[TRUE], values, work.coefficients[0], site)
+        true += _refit_site(
+            tables.arrows, tables.rates[UNTILTED], values, work.coefficients[0], site
+        )
         tilted += _refit_site(
             tables.arrows, tables.rates[level], values, work.coefficients[1], site
         )
@@ -273,12 +274,12 @@ def advance(
             if not (sums[CASES] and low < heights[best] < high):
                 break
             if level < 0:
-                true = _total_rate(arrows, tables.rates[TRUE], values, work.coefficients[0])
+                true = _total_rate(arrows, tables.rates[UNTILTED], values, work.coefficients[0])
             if level != best * with_tilt:
                 level = best * with_tilt
                 tilted = _total_rate(arrows, tables.rates[level], values, work.coefficients[1])
                 work.tally[TILTS] += 1
-            true, tilted, excess = _step(tables, work, values, sums, U(level), step, true, tilted)
+            true, tilted, excess = _step(tables, work, values, sums, U(level), true, tilted)
             before = heights[level]
             best = _highest_plane(tables.planes, sums, heights)
             replicas.ages[replica] += step

@@ -1,8 +1,8 @@
 """The rate at which the quasi-stationary state dies out, from repeats with tilted rates.
 
-Each repeat is unbiased whatever the tilt. But if the path is not the route that the epidemic
-takes, the mean rests on replicas too rare to be seen, and the time comes out too long with a small
-error. So the measurement checks itself, and raises `TiltError` where it is in doubt.
+The weight that dies out is unbiased whatever the tilt. But if the path is not the route that the
+epidemic takes, its mean rests on replicas too rare to be seen, and the time comes out too long with
+a small error. So the measurement checks itself, and raises `TiltError` where it is in doubt.
 """
 
 import math
@@ -25,17 +25,17 @@ from numeric.simulation.tilted.simulator import PREVALENCE_BINS
 from numeric.simulation.tilted.tilt import tilt_for
 
 LEAST_REPEATS = 8  # fewer do not show whether they scatter too much
-_TRIALS, _MOST_REPEATS = 2, 2048
+_TRIALS, _FIRST_REPEATS, _MOST_REPEATS_AT_ONCE = 2, 2, 2048
 _REPLICAS, _FEWEST_REPLICAS = 64, 32  # at first; the fewer in trials, and where work is short
-_MOST_VARIANCE, _AIMED_VARIANCE = 0.3, 0.15  # relative, of one repeat; more is skewed
+_MOST_VARIANCE_OF_REPEAT, _AIMED_VARIANCE = 0.3, 0.15  # relative; more makes a repeat skewed
 # Few repeats may scatter by chance, so the limit on the variance is higher until there are many.
 _SURE_REPEATS, _EARLY_TOLERANCE = 32, 4
 _STRENGTHS = 0.5, 1.2  # a measured action outside these shares of the path's is on another route
-# The two tilts are weaker than the measured action asks, by these over its root. That adds a fixed
-# variance to ln of a weight, and makes large weights much rarer.
+# Each of two tilts is scaled by 1 - w / sqrt(action), for w in these. That adds a fixed variance to
+# ln of a weight, and makes large weights much rarer.
 _WEAKENINGS = 0.25, 0.75
 _MOST_DISAGREEMENT = 4.0  # standard errors
-_MOST_TRANSIT = 0.02  # the way to extinction over the mean time; the rate is off by about that
+_MOST_TRANSIT = 0.02  # the final decline's duration over the mean time; it adds that error
 _RESERVE = 0.15  # of the work that is left, for the transient and for uneven repeats
 _BYTES_OF_RATE = 16  # that a replica takes while it is resampled, for each arrow and site
 _PLOTTED = 4  # repeats
@@ -67,7 +67,7 @@ class TiltedDecay(RateMeasurement):
         self._most_variance = most_variance(setting, measured)
         if self._affordable > 1.5 * LEAST_REPEATS * _REPLICAS:
             self._replicas = _REPLICAS
-        self._add(_TRIALS)
+        self._add(_FIRST_REPEATS)  # these show how many replicas the rest need
         self.add_repeats(LEAST_REPEATS)
 
     @classmethod
@@ -94,7 +94,9 @@ class TiltedDecay(RateMeasurement):
             raise TiltError("extinction is not rare enough for this precision")
         made = sum(each.replicas for each in self._repeats)
         wanted = made * min(1.05 * (self.decay.error / aim) ** 2 - 1, 3) + 2 * self._replicas
-        count = 2 * int(min(min(wanted, self._affordable) / self._replicas, _MOST_REPEATS) / 2)
+        count = 2 * int(
+            min(min(wanted, self._affordable) / self._replicas, _MOST_REPEATS_AT_ONCE) / 2
+        )
         if count:
             self._add(count)
             self._settle()
@@ -114,17 +116,24 @@ class TiltedDecay(RateMeasurement):
         self._repeats += self._run(self._samplings, count)
         variance = _variance_of_replica(self._repeats)
         tolerance = 1 if len(self._repeats) >= _SURE_REPEATS else _EARLY_TOLERANCE
-        if variance > tolerance * self._most_variance and len(self._repeats) > _TRIALS:
+        if variance > tolerance * self._most_variance and len(self._repeats) > _FIRST_REPEATS:
             raise TiltError("the weights of the tilted runs spread too far")
-        if variance > _MOST_VARIANCE * self._replicas:
+        if variance > _MOST_VARIANCE_OF_REPEAT * self._replicas:
             self._replicas = math.ceil(min(variance, self._most_variance) / _AIMED_VARIANCE)
 
     def _settle(self) -> None:
         """Go on until enough repeats are large, and the variance is in bounds. Then check."""
         while True:
             variance = _variance_of_replica(self._repeats)
-            large = sum(each.replicas >= variance / _MOST_VARIANCE for each in self._repeats)
+            large = sum(
+                each.replicas >= variance / _MOST_VARIANCE_OF_REPEAT for each in self._repeats
+            )
             if large >= LEAST_REPEATS and variance <= self._most_variance:
+                break
+            # Running out of work here would leave an earlier estimate, which knows none of this.
+            if self._affordable < self._replicas * LEAST_REPEATS // 2:
+                if variance > min(self._most_variance, self._replicas):
+                    raise TiltError("the weights of the tilted runs spread too far")
                 break
             self._add(LEAST_REPEATS // 2)
         log_rate, error = _log_rate(self._repeats), _error(self._repeats)
@@ -206,5 +215,6 @@ def _variance_of_replica(repeats: list[Repeat]) -> float:
 
 
 def _error(repeats: list[Repeat]) -> float:
+    """The ancestries add to what is known of the variance, so each repeat counts twice."""
     replicas = sum(each.replicas for each in repeats)
     return math.sqrt(_variance_of_replica(repeats) / replicas) * student_factor(2 * len(repeats))

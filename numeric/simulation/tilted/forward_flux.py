@@ -5,8 +5,8 @@ runs show how often the epidemic leaves its typical states and reaches the first
 there, tilted replicas run from one interface to the next, and those that come back are dropped.
 The rate is that frequency times the mean weight that dies out.
 
-At each interface the replicas are resampled by weight times exp(action spent), which is about
-their share of the final answer. Neither the tilt nor the resampling biases it.
+A replica's share of the final answer is about its weight times exp(action spent). When those shares
+have spread, the replicas are resampled by them. Neither that nor the tilt biases the mean weight.
 """
 
 import math
@@ -34,7 +34,7 @@ _LONGEST_RUN = 200  # relaxation times
 _LONGEST_STAGE = 0.4  # relaxation times; a replica that lingers is then resampled too
 _LAGGING = 0.25  # the share that may still be short of an interface when the next is set
 _MOST_SPREAD = 1.5  # the replicas over their effective number, at which they are resampled
-_LAST_SHARE = 0.05  # so they are once the living hold less than this, which ends a repeat
+_LAST_SHARE = 0.05  # also resample once survivors hold less; a repeat ends when none is drawn
 _LINEAGES = 40
 
 
@@ -107,21 +107,21 @@ def run_repeat(sampling: Sampling, count: int, job: Job, *, plots: bool = False)
     while replicas.ages.max() < _LONGEST_RUN * sampling.relaxation:
         simulator.advance(replicas, duration, job, low=sampling.typical, high=high, with_tilt=True)
         extinct = replicas.sums[:, CASES] == 0
-        guide = np.where(extinct, action, np.minimum(replicas.spent, action))
-        logs = np.where(guide > sampling.typical, replicas.log_weights + guide, -math.inf)
+        spent = np.where(extinct, action, np.minimum(replicas.spent, action))
+        logs = np.where(spent > sampling.typical, replicas.log_weights + spent, -math.inf)
         if (total := log_sum(logs)) == -math.inf:
             raise TiltError("all of the tilted replicas fell back to the endemic state")
         shares = np.exp(logs - total)
-        high = _next_interface(sampling.interfaces, guide, shares)
+        high = _next_interface(sampling.interfaces, spent, shares)
         if plots:
-            seen = sampling.observables(simulator.plain(replicas.values), job)
+            seen = sampling.observables(simulator.to_simulator_rows(replicas.values), job)
             lineages = np.concatenate([lineages, seen[:, None]], axis=1)
         if count * (shares @ shares) < _MOST_SPREAD and shares[~extinct].sum() > _LAST_SHARE:
             continue
         marks = (np.arange(count) + job.random.random()) / count
         parents = np.cumsum(shares)[:-1].searchsorted(marks, "right")
         replicas = Replicas._make(each[parents] for each in replicas)
-        replicas.log_weights[:] = total - math.log(count) - guide[parents]
+        replicas.log_weights[:] = total - math.log(count) - spent[parents]
         ancestors, lineages = ancestors[parents], lineages[parents]
         if extinct[parents].all():
             points = lineages[:: math.ceil(count / _LINEAGES)].reshape(-1, 3)
@@ -139,7 +139,10 @@ def run_repeat(sampling: Sampling, count: int, job: Job, *, plots: bool = False)
 
 
 def _next_interface(interfaces: Floats, spent: Floats, shares: Floats) -> float:
-    """The leaders wait for most of the rest. Far apart, their shares would not be comparable."""
+    """The first beyond the slowest replicas. Those past it pause.
+
+    The action spent is only an estimate, so replicas far apart would get wrong shares.
+    """
     order = spent.argsort()
     rear = spent[order[np.cumsum(shares[order]).searchsorted(_LAGGING)]]
     return float(np.append(interfaces, math.inf)[interfaces.searchsorted(rear, "right")])
@@ -162,7 +165,7 @@ def _departures(sampling: Sampling, count: int, job: Job) -> tuple[Replicas, Flo
             running.values[dead], running.sums[dead] = fresh.values, fresh.sums
         simulator.advance(running, longest, job, high=first, with_tilt=False)
         if running.ages.max() >= longest:
-            raise TiltError("the endemic state changes more slowly than the pilot run showed")
+            raise TiltError("plain runs leave the endemic state, or return to it, too seldom")
         arrivals.append(Replicas._make(each.copy() for each in running))
     replicas = Replicas._make(map(np.concatenate, zip(*arrivals[1:], strict=True)))
     cycles = replicas.ages.copy()

@@ -11,8 +11,8 @@ from numeric.simulation.setting import Setting
 _MOST_PERSISTENCE = 0.75
 _MOST_GROUPS = 500
 _MOST_STIFFNESS = 2.5  # slow carriers and slow vaccination begin to bias the runs at about 5
-# Of one replica. It is about 4 where the path is exact, and few neighbours add to it.
-_MOST_VARIANCE, _MOST_VARIANCE_OF_LINKS = 12.0, 4.0
+# It is about 4 in a well-mixed model, and larger where nodes have few neighbours.
+_MOST_VARIANCE_OF_REPLICA, _MOST_VARIANCE_OF_LINKS = 12.0, 4.0
 
 
 class TiltError(ConvergenceError):
@@ -40,7 +40,7 @@ def require_mixing(setting: Setting) -> None:
 
 
 def require_one_time_scale(relaxation: float, fastest: float) -> None:
-    """Beside a slow state, the fast fall to extinction can set in far from where the path has it.
+    """If one state changes much more slowly than the rest, extinction can start far from the path.
 
     `fastest` is the relaxation time that the path's greatest speed implies.
     """
@@ -55,8 +55,8 @@ def most_variance(setting: Setting, action: float) -> float:
     in proportion to the action over the degree, which is harmless: it has many small parts.
     """
     if not setting.model.is_graph:
-        return _MOST_VARIANCE
+        return _MOST_VARIANCE_OF_REPLICA
     links, weights = setting.epidemic.contacts.matrix, setting.importance.max(axis=0)
     inverse_degrees = links.power(2).sum(axis=1) / np.maximum(links.sum(axis=1) ** 2, 1e-300)
     inverse_degree = float(np.average(inverse_degrees, weights=weights))
-    return _MOST_VARIANCE + _MOST_VARIANCE_OF_LINKS * action * inverse_degree
+    return _MOST_VARIANCE_OF_REPLICA + _MOST_VARIANCE_OF_LINKS * action * inverse_degree

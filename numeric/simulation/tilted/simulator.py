@@ -13,10 +13,12 @@ from numeric.simulation.kernels import tilted
 from numeric.simulation.kernels.tilted import PROPOSAL, Replicas, Tables, Workspace
 from numeric.simulation.parts import all_links
 from numeric.simulation.simulator import CALL_WORK, unshared
+from numeric.simulation.tilted.guard import TiltError
 from numeric.simulation.tilted.tilt import Tilt
 from symbolic.dynamics.dynamics import SPONTANEOUS
 
 PREVALENCE_BINS = 40
+_MOST_RATE = 1e20
 _DENSE_ABOVE = 0.1  # the share of linked pairs from which whole rows are faster
 
 # The work of each operation, in the units of `jobs`.
@@ -43,27 +45,33 @@ class TiltedSimulator:
         force_of[epidemic.infectious] = np.arange(len(epidemic.infectious))
         rows = [len(epidemic.infectious) if by == SPONTANEOUS else force_of[by] for by in shape.bys]
         changes = tilt.modes[:, list(shape.targets)] - tilt.modes[:, list(shape.sources)]
-        slopes = np.vstack([np.zeros(len(changes)), tilt.slopes])  # the first level is `TRUE`
+        slopes = np.vstack([np.zeros(len(changes)), tilt.slopes])  # the first level is `UNTILTED`
         rates = epidemic.rates * np.exp(np.tensordot(slopes, changes, 1))
         cases = np.outer(epidemic.infected, np.ones(sites))
         planes = np.zeros((tilted.FIRST_MODE + len(changes) + 1, len(slopes)))
         planes[tilted.FIRST_MODE : -1], planes[-1, 1:] = slopes.T, tilt.offsets
         starts, targets, weights = _links(epidemic)
+        # Single precision has a narrow range, so time is in steps and force in strongest links.
+        self._unit_of_force = float(weights.max())
+        is_contact = np.array(shape.bys)[:, None] != SPONTANEOUS
+        scaled = rates * step * np.where(is_contact, self._unit_of_force, 1)
+        if not (scaled < _MOST_RATE).all():
+            raise TiltError("the tilted rates are too extreme")
         self.tables = Tables(
             arrows=np.column_stack([shape.sources, shape.targets, rows]).astype(np.int64),
-            rates=rates.astype(self._precision),
+            rates=scaled.astype(self._precision),
             force_of=force_of,
             link_starts=starts,
             link_targets=targets,
-            link_weights=weights.astype(self._precision),
-            proposals=_proposals(epidemic, rates) if is_graph else np.zeros(0, PROPOSAL),
+            link_weights=(weights / self._unit_of_force).astype(self._precision),
+            proposals=_proposals(epidemic, rates * step) if is_graph else np.zeros(0, PROPOSAL),
             terms=np.ascontiguousarray(np.array([cases, prevalence, *tilt.modes]).T),
             planes=planes,
         )
 
     def replicas(self, counts: Ints) -> Replicas:
         """Of weight 1, from `counts[replica, state, site]`."""
-        shares = counts[:, self._infectious] / self._contacts.sizes
+        shares = counts[:, self._infectious] / self._contacts.sizes / self._unit_of_force
         forces = (self._contacts @ shares.reshape(-1, shares.shape[2]).T).T.reshape(shares.shape)
         values = np.ascontiguousarray(np.concatenate([counts, forces], axis=1), self._precision)
         sums, zeros = self._sums(counts), np.zeros(len(counts))
@@ -78,7 +86,7 @@ class TiltedSimulator:
         terms = np.ascontiguousarray(self.tables.terms.T).reshape(self.tables.terms.shape[2], -1)
         return np.einsum("re,ke->rk", counts.reshape(len(counts), -1), terms, order="C")
 
-    def plain(self, values: Floats) -> Ints:
+    def to_simulator_rows(self, values: Floats) -> Ints:
         """Those replicas as the rows that a `Simulator` takes."""
         counts = values[:, : len(self.tables.force_of)]
         if self._is_graph:
@@ -106,10 +114,10 @@ class TiltedSimulator:
             some = Replicas._make(each[first : first + rows] for each in replicas)
             work.tally[:] = 0
             tilted.advance(tables, work, some, self.step, steps, low, high, with_tilt)
-            spent = float((work.tally * costs).sum()) + len(some.values) * (per_step + per_tilt)
+            work_done = float((work.tally * costs).sum()) + len(some.values) * (per_step + per_tilt)
             job.events += int(work.tally[tilted.EVENTS])
-            job.spend(_WORK_OF_CALL + spent)
-            first, rows = first + rows, max(1, min(int(rows * CALL_WORK / spent), 16 * rows))
+            job.spend(_WORK_OF_CALL + work_done)
+            first, rows = first + rows, max(1, min(int(rows * CALL_WORK / work_done), 16 * rows))
 
     def workspace(self, job: Job) -> Workspace:
         if self not in job.workspaces:

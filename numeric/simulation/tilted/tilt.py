@@ -19,7 +19,7 @@ from numeric.simulation.pilot import Pilot
 from numeric.simulation.setting import Setting
 from numeric.simulation.tilted.guard import TiltError, require_one_time_scale
 
-_LEVELS_PER_ROOT = 12  # times the root of the action, which keeps their noise the same
+_LEVELS_PER_ROOT = 12  # times the root of the action; their spacing then adds a fixed variance
 _LEAST_LEVELS, _MOST_ENTRIES = 32, 1e7  # entries of the table of tilted rates
 _MOST_MODES, _LEAST_MODE = 8, 2e-3  # of the first singular value
 _FIRST_ACTION = 0.05  # nearer to the endemic state, planes would only add noise
@@ -46,10 +46,12 @@ class Tilt:
 def tilt_for(setting: Setting, pilot: Pilot) -> Tilt:
     """Sites outside the component that lasts longest are not tilted."""
     sizes, counts = setting.epidemic.sizes, setting.simulator.counts(pilot.samples).mean(axis=0)
-    epidemic = _matched(setting, counts) if setting.model.is_graph else setting.epidemic
+    epidemic = (
+        _with_pilot_prevalence(setting, counts) if setting.model.is_graph else setting.epidemic
+    )
     try:
         route = find_routes(epidemic, jobs=1)[0]
-    except FadeoutError as error:
+    except (FadeoutError, ArithmeticError) as error:
         raise TiltError("there is no optimal path to follow") from error
     path, weights = route.path, np.sqrt(sizes[route.sites])
     x = (path.shares * sizes[route.sites]).reshape(len(path.times), -1)
@@ -82,7 +84,7 @@ def tilt_for(setting: Setting, pilot: Pilot) -> Tilt:
     return Tilt(modes, slopes[used], offsets[used], float(actions[-1]))
 
 
-def _matched(setting: Setting, counts: Floats) -> Epidemic:
+def _with_pilot_prevalence(setting: Setting, counts: Floats) -> Epidemic:
     """With the contacts lowered until mean-field theory has the pilot run's mean score.
 
     That theory overrates the infection on a graph, and the path of the model as it is would push

@@ -65,10 +65,11 @@ def cluster(tmp_path_factory):
         yield address, [one, other]
 
 
-def test_splitting_gives_the_local_numbers(cluster):
-    model = model_of("star:n=60", beta=0.8)
-    here, there = (simulate(model, seed=3, scheduler=at).summary() for at in (None, cluster[0]))
-    assert here["method"] == "splitting"
+@pytest.mark.parametrize("method", ["splitting", "tilted"])
+def test_splitting_gives_the_local_numbers(cluster, method):
+    model, options = model_of("star:n=60", beta=0.8), {"method": method, "seed": 3}
+    here, there = (simulate(model, **options, scheduler=at).summary() for at in (None, cluster[0]))
+    assert here["method"] == method
     assert (here["log_time"], here["events"]) == (there["log_time"], there["events"])
 
 

@@ -13,12 +13,13 @@ from tests.problems import directed_graph, measured_by_predict, model_of
         ("mixed:n=100", {"r0": 0.7}, 10, "all", "direct runs"),
         ("mixed:n=40", {"r0": 0.7}, 1, "all", "splitting"),
         ("mixed:n=60", {"r0": 2}, 4, "all", "splitting"),
-        ("mixed:n=60", {"r0": 2}, 300, "all", "splitting"),
-        ("mixed:n=60", {"r0": 2}, 2e4, "one", "splitting"),
+        ("mixed:n=60", {"r0": 2}, 300, "all", "tilted"),
+        ("mixed:n=60", {"r0": 2}, 2e4, "one", "tilted"),
         ("mixed:n=40", {"r0": 3, "dynamics": "sirs"}, 1.3, "all", "splitting"),
         ("mixed:n=30", {"r0": 2, "dynamics": "sir"}, 1, "all", "splitting"),
         (directed_graph(7), {"beta": 2, "dynamics": "seis"}, 0.5, "all", "splitting"),
-        (linked_cliques((12, 14), 1e-5), {"beta": 0.45}, 1e6, "all", "splitting"),
+        (linked_cliques((12, 14), 1e-5), {"beta": 0.45}, 1e6, "all", "tilted"),
+        (linked_cliques((12, 14), 1e-2), {"beta": 0.35}, 1e4, "all", "splitting"),
     ],
 )
 def test_the_chance_agrees_with_the_master_equation(source, rates, by, start, method):

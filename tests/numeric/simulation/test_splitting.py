@@ -140,7 +140,7 @@ def test_a_budget_gives_one_answer_on_any_number_of_cores_or_none():
     assert (one.method, one.value) == ("splitting", two.value)
     assert one.record.events == two.record.events
     assert measured_by_predict(model, effort=5e-4) is None
-    assert measured_by_predict(model_of("mixed:n=5000", r0=2), effort=0.5) is None
+    assert measured_by_predict(model_of("mixed:n=100000", r0=2), effort=0.5) is None
 
 
 @pytest.mark.parametrize("r0", [0.5, 1.0])

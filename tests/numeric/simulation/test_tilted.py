@@ -5,6 +5,7 @@ from scipy.linalg import expm
 
 from numeric import InputError, build_model, simulate, solve_exactly
 from numeric.estimators.question import Question
+from numeric.estimators.runs.tilted import TiltedRates
 from numeric.networks.network import ContactGroups
 from numeric.prediction.measurement import measure_time
 from numeric.simulation.jobs import Job
@@ -159,5 +160,26 @@ def test_a_seed_gives_one_answer_on_any_number_of_cores():
 
 def test_a_timeline_is_refused():
     seasons = "S -> I by I: beta * (1 + 0.2 * cos(t)); I -> S: alpha; cycle = 2 * pi"
-    with pytest.raises(InputError, match="constant in time"):
+    with pytest.raises(InputError, match="no seasons"):
         simulate(model_of("mixed:n=50", r0=2, dynamics=seasons), method="tilted")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("weight", [1e-44, 1e40])
+def test_the_unit_of_the_weights_does_not_matter(weight):
+    graph = nx.complete_graph(40)
+    nx.set_edge_attributes(graph, weight, "weight")
+    check(model_of(graph, r0=3))
+
+
+@pytest.mark.slow
+def test_a_guard_that_fails_on_the_chance_casts_doubt_on_the_time(monkeypatch):
+    def fail_once_the_time_is_given(self, question):
+        if question.deadline:
+            raise decay.TiltError("of new evidence")
+        return measurement(self, question)
+
+    measurement = TiltedRates._measurement
+    monkeypatch.setattr(TiltedRates, "_measurement", fail_once_the_time_is_given)
+    found = simulate(model_of("mixed:n=80", r0=2), by=1e5, theory=False)
+    assert any("may be too long" in each and "new evidence" in each for each in found.warnings)
