@@ -11,10 +11,20 @@ from symbolic.dynamics.expressions import typed_number
 # The flags that take a time, by the names of their fields.
 TIME_FLAGS = ("by", "max_time", "target_time", "loop", "record_length")
 _SUFFIXED = re.compile(r"(.*[\d.)])\s*([A-Za-z]+\.?)")
+# Such as 2030-01-01, 2030-01, 1/1/2030, 01/01/30 and 01/2030, which would pass for arithmetic.
+_DATE = re.compile(
+    r"(\d{4}([-/.]\d\d?){2}|\d{4}-\d\d?|(\d\d?[-/.]){2}\d{4}|(\d\d[-/.]){2}\d\d|0\d[-/]\d{4})"
+    r"([T ]\d\d?:.*)?"
+)
 
 
 def split_time(text: str) -> tuple[float, str | None]:
     """The number, which may be arithmetic, and the key of `SECONDS` that follows it, if any."""
+    if _DATE.fullmatch(text.strip()):
+        raise InputError(
+            f"{text.strip()[:40]!r} looks like a date; give the time from the start, "
+            "such as 30 or 10y"
+        )
     try:
         return typed_number(text), None
     except InputError:
