@@ -149,9 +149,8 @@ def _of_every_draw(draws: Draws, ask: Ask, executor: Executor) -> Iterator[Avera
 
 def _answered(draws: Draws, chosen: Ints, ask: Ask, executor: Executor, done: int) -> list[Answer]:
     def status(finished: int) -> tuple[str, float]:
-        return f"Answering draws: {done + finished:,} of {done + len(chosen):,}", finished / len(
-            chosen
-        )
+        answered, total = done + finished, done + len(chosen)
+        return f"Answering draws: {answered:,} of {total:,}", answered / total
 
     orders = list(enumerate(chosen.tolist(), done))
     found = executor.map(lambda order: ask(draws.at(order[1]), order[0]), orders, status)
