@@ -101,16 +101,20 @@ def measure_time(
     workspace = Workspace(options, Executor(jobs, progress))
     setting, mean_time = setting_of(question, workspace), replace(question, deadline=None)
     record = RunRecord(method=method)
+    chance: Estimate | None = None
+    timeline = question.scenario.timeline
+    chance_first = bool(timeline and timeline.is_pulse.any())  # the mean time is then far slower
 
     def result() -> Measurement:
+        found = _with_chance(record, chance, workspace.budget.events) if chance else record
         interrupted = ("Interrupted: this result is partial.",) * record.partial
         here = "Direct runs are made on this machine; only splitting uses the scheduler."
         unused = (here,) * bool(scheduler and record.method == "direct")
         return Measurement(
             setting=setting,
-            estimate=record,
+            estimate=found,
             notes=(*setting.model.notes, *setting.start.notes, *record.notes, *unused),
-            warnings=(*setting.model.warnings, *interrupted, *record.warnings),
+            warnings=(*setting.model.warnings, *interrupted, *found.warnings),
         )
 
     def update(estimate: Estimate) -> None:
@@ -119,15 +123,24 @@ def measure_time(
         record = _record_of(estimate.doubted(*[Kind.NOTHING_TO_SPLIT()] * fell_back))
         on_update(result())
 
+    def update_chance(estimate: Estimate) -> None:
+        nonlocal chance
+        chance = estimate
+        on_update(result())
+
+    def measure_chance() -> None:
+        if question.deadline:
+            update_chance(answer(question, workspace, estimators, update_chance))
+
     on_update(result())
     try:
         with executor_for(jobs, progress, scheduler) as executor:
             workspace.executor = workspace.budget.executor = executor
+            if chance_first:
+                measure_chance()
             update(answer(mean_time, workspace, (DirectRuns,) if max_time else estimators, update))
-            if question.deadline:
-                chance = answer(question, workspace, estimators)
-                record = _with_chance(record, chance, workspace.budget.events)
-                on_update(result())
+            if not chance_first:
+                measure_chance()
             if (free := question.of_share_free) and not max_time:
                 record = _with_share(
                     record, answer(free, workspace, _RUNS), workspace.budget.events

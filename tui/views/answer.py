@@ -19,7 +19,7 @@ TIME_UNITS = "time units"  # in a sentence, where the rates have no unit
 class Answer:
     """The mean time, the `chance` of extinction by `deadline`, and the share of time free.
 
-    `most_digits` limits the facts of an exact answer.
+    `most_digits` limits the facts of an exact answer. `no_time` says why there is no mean time yet.
     """
 
     model: Model
@@ -28,10 +28,11 @@ class Answer:
     chance: Interval | None = None
     share_free: Interval | None = None
     most_digits: int = 4
+    no_time: str = ""
 
     def sentence(self, *, so_far: bool = False) -> str:
         unit = self.model.unit
-        time = stated(time_words(self.time, unit, no_unit=TIME_UNITS), self.time)
+        time = self.no_time or stated(time_words(self.time, unit, no_unit=TIME_UNITS), self.time)
         clauses = [f"{time_subject(self.model)} is {time}"]
         if self.chance and self.deadline:
             chance = stated(chance_words(self.chance), self.chance)
@@ -51,7 +52,10 @@ class Answer:
 
     def facts(self) -> list[Fact]:
         unit, most = self.model.unit, self.most_digits
-        facts = [time_fact("Mean extinction time", self.time, unit, most)]
+        name = "Mean extinction time"
+        facts = [
+            Fact(name, self.no_time) if self.no_time else time_fact(name, self.time, unit, most)
+        ]
         if self.chance and self.deadline:
             name = f"Chance gone {by_time(self.deadline, unit)}"
             facts.insert(0, chance_fact(name, self.chance, most))

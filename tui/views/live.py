@@ -11,10 +11,18 @@ from tui.views.report import Report
 from tui.views.simulation import simulation_report
 from tui.views.time_axes import with_time_axes
 
+_SAMPLES = 120  # of a whole run on the screen
+_MOST_RELAXATIONS = 500  # of a longer run to a deadline, only the beginning is shown
+
 
 class LiveSimulation:
-    def __init__(self, simulation: Simulation) -> None:
-        self.trajectory = Trajectory(simulation.setting)
+    """With a `deadline`, the run goes from the start to it or to extinction; else it goes on."""
+
+    def __init__(self, simulation: Simulation, deadline: float | None = None) -> None:
+        self.trajectory, self.deadline = Trajectory(simulation.setting), deadline
+        if deadline:
+            span = min(deadline, _MOST_RELAXATIONS * simulation.setting.relaxation)
+            self.trajectory.interval = span / _SAMPLES
         self.rounds: dict[int, tuple[float, float]] = {}
         self.update(simulation)
 
@@ -24,6 +32,16 @@ class LiveSimulation:
         if estimate.log_time is not None and estimate.log_time_error is not None:
             earlier = {runs: each for runs, each in self.rounds.items() if runs < estimate.runs}
             self.rounds = earlier | {estimate.runs: (estimate.log_time, estimate.log_time_error)}
+
+    def advance(self, samples: int) -> None:
+        run = self.trajectory
+        for _ in range(samples):
+            if self.deadline and run.samples and (run.replica is None or run.samples == _SAMPLES):
+                return
+            run.advance(1)
+
+    def complete_run(self) -> None:
+        self.advance(_SAMPLES - self.trajectory.samples)
 
     def report(self) -> Report:
         convergence = [self._convergence()] if self.rounds else []

@@ -35,7 +35,13 @@ _LN_10 = math.log(10)
 def simulation_report(simulation: Simulation, *, so_far: bool = False) -> Report:
     setting, estimate, theory = simulation.setting, simulation.estimate, simulation.theory
     answer = _answer(simulation)
-    facts = [*answer.facts(), *answer.method_facts(), _work_fact(estimate)]
+    so_far = so_far or estimate.partial
+    if so_far and estimate.log_time is None and estimate.log_time_low is None:
+        why = "not measured, as the simulation was interrupted"
+        no_time = why if estimate.partial else "still being measured"
+        answer = replace(answer, time=Interval(None, None, None), no_time=no_time)
+        so_far = answer.chance is not None
+    facts = answer.facts() + answer.method_facts() + [_work_fact(estimate)] * bool(estimate.runs)
     facts += _theory_facts(simulation) + season_facts(setting.model, estimate.phases)
     facts += [Fact("Start", setting.start.name), *model_facts(setting.model)]
     tables = [_quantile_table(estimate, setting.model.unit)] if len(estimate.survival) else []
@@ -53,7 +59,7 @@ def simulation_report(simulation: Simulation, *, so_far: bool = False) -> Report
     ]
     return Report(
         title=model_title("Simulation", setting.model),
-        answer=answer.sentence(so_far=so_far or estimate.partial),
+        answer=answer.sentence(so_far=so_far),
         facts=facts,
         tables=tables,
         plots=[plot for plot in plots if plot],

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _FRAME_SECONDS = 0.25
 _SAMPLES_PER_FRAME = 10
-_LEAST_SAMPLES = 120
 
 
 class SimulateTab(JobTab):
@@ -36,14 +35,14 @@ class SimulateTab(JobTab):
         def update(simulation: Simulation) -> None:
             nonlocal live
             if live is None:
-                live = LiveSimulation(simulation)
+                live = LiveSimulation(simulation, request.by)
             live.update(simulation)
 
         def progress(stage: str, done: float | None) -> None:
             nonlocal drawn
             job.context.progress(stage, done)
             if live and time.monotonic() - drawn > _FRAME_SECONDS:
-                live.trajectory.advance(_SAMPLES_PER_FRAME)
+                live.advance(_SAMPLES_PER_FRAME)
                 job.preview(live.report())
                 drawn = time.monotonic()
 
@@ -55,5 +54,5 @@ class SimulateTab(JobTab):
         assert live
         live.update(simulation, finished=True)
         if not simulation.partial:
-            live.trajectory.advance(max(0, _LEAST_SAMPLES - live.trajectory.samples))
+            live.complete_run()
         return Shown.of(request, simulation, live.report())
