@@ -18,7 +18,7 @@ def action_facts(lifetime: Lifetime, unit: str | None) -> list[Fact]:
     def gives(log_time: float | None) -> str:
         if log_time is None:
             return ""
-        return f"; its time from the endemic state is {duration(log_time, unit)}"
+        return f"; by this theory, roughly {duration(log_time, unit)} from the endemic state"
 
     remark = BARRIER + gives(node.log_time if node.action >= RARE_ACTION else None)
     if node.periodic:

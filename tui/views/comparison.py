@@ -14,7 +14,7 @@ from tui.views.answer import (
     time_fact,
     time_subject,
 )
-from tui.views.interval import Interval, log_words, ratio_words, time_words
+from tui.views.interval import Interval, common_unit, log_words, ratio_words, time_words
 from tui.views.methods import method_fact, method_name
 from tui.views.numbers import from_log, listed, ln_t, number, percent
 from tui.views.report import Fact, Table
@@ -158,32 +158,35 @@ def rules_table(result: Comparison, *, with_times: bool) -> Table:
     is_exact = all(time_of(result, name).is_exact for name in plans_of(result))
     time = "mean time" + " (range)" * (not is_exact)
     header = ["plan", *[time] * with_times, "R0", "prevalence", "action S"]
+    shown = common_unit((time_of(result, name) for name in plans_of(result)), result.model.unit)
     rows = [
         [
             plan_name(name),
-            *[_time_cell(time_of(result, name), result.model.unit)] * with_times,
+            *[_time_cell(time_of(result, name), result.model.unit, shown)] * with_times,
             number(outcome.r0, 3),
             percent(outcome.prevalence),
             number(outcome.action, 4),
         ]
         for name, outcome in plans_of(result).items()
     ]
-    return Table("Beside simple rules", header, rows)
+    whose = f" (prevalence among all {result.model.nodes:,}, vaccinated or not)"
+    return Table("Beside simple rules" + whose * bool(result.best.plan.doses.any()), header, rows)
 
 
-def _time_cell(time: Interval, unit: str | None) -> str:
+def _time_cell(time: Interval, unit: str | None, shown: str | None) -> str:
     if time.value is None:
         return "-"
-    return time_words(time, unit).brief + ", theory" * time.is_theory
+    return time_words(time, unit, shown=shown).brief + ", theory" * time.is_theory
 
 
 def measured_tables(result: Comparison) -> list[Table]:
     unit = result.model.unit
     times = {name: measured_time(run.estimate) for name, run in (result.measured or {}).items()}
+    shown = common_unit(times.values(), unit)
     rows = [
         [
             plan_name(name),
-            time_words(time, unit).brief,
+            time_words(time, unit, shown=shown).brief,
             log_words(time).removeprefix("= "),
             method_name(time.method),
         ]

@@ -1,9 +1,10 @@
 """A time or a chance with its range, written to the digits that the range supports."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from statistics import median_high
 
 from numeric.estimators.master_equation import MASTER_EQUATION
 from numeric.simulation.precision import NORMAL_95
@@ -21,7 +22,8 @@ from tui.views.numbers import (
 
 _LN_10 = math.log(10)
 _BOUND_DIGITS = 2
-_SURE = "to the digits shown"
+_WIDE = math.log(100)  # the ends of a range that spans a larger factor need only one digit
+_SURE = "no error in these digits"
 _SEARCH_ERROR = 3e-3  # a search for a least value stops within this share of it
 _LEAST_PERCENT = math.log(1e-4)  # a smaller chance is written as a power of ten
 
@@ -99,16 +101,27 @@ class Words:
 
 
 def time_words(
-    time: Interval, unit: str | None, *, most_digits: int = 4, no_unit: str = ""
+    time: Interval,
+    unit: str | None,
+    *,
+    most_digits: int = 4,
+    no_unit: str = "",
+    shown: str | None = None,
 ) -> Words:
-    """In the unit that suits it. `no_unit` follows the number if the rates have no unit."""
+    """In the unit `shown`, or one that suits it. `no_unit` stands in if the rates have none."""
     if time.value == math.inf:
         return Words("infinite")
     if unit is None:
         return _words(time, 0.0, lambda amount: f"{amount} {no_unit}".strip(), most_digits)
     ends = time.value, time.high, time.low, 0.0
-    shown = display_unit(next(each for each in ends if each is not None), unit)
+    shown = shown or display_unit(next(each for each in ends if each is not None), unit)
     return _words(time, in_unit(0.0, unit, shown), partial(named, unit=shown), most_digits)
+
+
+def common_unit(times: Iterable[Interval], unit: str | None) -> str | None:
+    """For times that are read side by side: the unit that suits their median."""
+    values = [time.value for time in times if time.value is not None]
+    return display_unit(median_high(values), unit) if unit and values else None
 
 
 def chance_words(chance: Interval, *, most_digits: int = 4) -> Words:
@@ -143,7 +156,7 @@ def amount_words(value: float, low: float | None, high: float | None) -> Words:
     if high - low < _SEARCH_ERROR * value:
         return Words(figures(math.log(value), 3), _SURE)
     error = min((high - low) / 2 / NORMAL_95, abs(value) or math.inf)
-    middle, first, last = (to_error(each, error, 3) for each in (value, low, high))
+    middle, first, last = (to_error(each, min(error, each / 10), 3) for each in (value, low, high))
     return Words(middle, _SURE) if first == last else Words(middle, "range", f"{first} to {last}")
 
 
@@ -193,13 +206,16 @@ def _words(
     digits = min(_digits(value, interval.error), most_digits)
     if interval.is_exact:
         return Words(labelled(figures(value, digits)), "exact")
+    least_digits = 1 if high - low > _WIDE else 2
+    if not low <= _to_one_digit(value) <= high:
+        digits = max(digits, least_digits)
 
     def end(logarithm: float) -> str:
-        """To the value's last place, but with at most one digit more than it."""
+        """To the value's last place, with at most one digit more, and at least `least_digits`."""
         if not math.isfinite(logarithm):
             return figures(logarithm, 1)
         more = min(_magnitude(logarithm) - _magnitude(value), int(interval.error < 0.3))
-        return figures(logarithm, max(digits + more, 1))
+        return figures(logarithm, max(digits + more, least_digits))
 
     if end(low) == end(high):
         return Words(labelled(figures(value, digits)), _SURE)
@@ -212,6 +228,11 @@ def _digits(logarithm: float, error: float) -> int:
     if not 0 < error < math.inf:
         return 1 if error else 16
     return max(_magnitude(logarithm) - _magnitude(logarithm + math.log(error)) + 1, 1)
+
+
+def _to_one_digit(logarithm: float) -> float:
+    mantissa = math.exp(logarithm % _LN_10)
+    return logarithm + math.log(round(mantissa) / mantissa)
 
 
 def _magnitude(logarithm: float) -> int:

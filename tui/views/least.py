@@ -1,6 +1,7 @@
 """The least value that ends an infection by a date, as a report."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from numeric.uncertain.least import BUDGET, LeastValue, Trial
 from tui.views.answer import sentence, stated
 from tui.views.interval import Interval, amount_words, chance_words
 from tui.views.methods import method_fact
-from tui.views.model import model_facts, model_title
+from tui.views.model import budget_unit, model_facts, model_title
 from tui.views.numbers import by_time, number
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
@@ -22,7 +23,8 @@ def least_report(found: LeastValue) -> Report:
     facts = [Fact(f"Least {name}", "none is enough")]
     if found.least is not None:
         least = amount_words(found.least, found.low, found.high)
-        facts = [Fact(f"Least {name}", least.value, least.qualifier)]
+        remark = "; ".join(filter(None, [_unit(found), least.qualifier]))
+        facts = [Fact(f"Least {name}", least.value, remark)]
     nearest = [each for each in (found.enough, found.too_little) if each]
     if not found.whole and found.enough:  # the search ends with two values that read alike
         nearest = nearest[:1]
@@ -67,7 +69,16 @@ def _answer(found: LeastValue) -> str:
     if found.whole and (fewer := found.too_little):
         then += f", and with {number(fewer.value)} it is {gives(fewer)}"
     least = amount_words(found.enough.value, found.low, found.high)
+    least = replace(least, value=f"{least.value} {_unit(found)}".strip())
     return f"the least {subject} for {goal} is {least}: {then}"
+
+
+def _unit(found: LeastValue) -> str:
+    """Of a budget. It is the plain sum of the plan's rates, unless each member counts."""
+    if found.plan is None or found.least is None:
+        return ""
+    per_node = not math.isclose(found.plan.rates.sum(), found.least, rel_tol=1e-3)
+    return budget_unit(found.model, per_node=per_node)
 
 
 def _chance(found: LeastValue, trial: Trial) -> Interval:

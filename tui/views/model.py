@@ -17,7 +17,7 @@ def model_facts(model: Model, *, typical: bool = False) -> list[Fact]:
     """`typical` says that the model is one draw of uncertain parameters."""
     kind, sites = model.structure.kind, len(model.sizes)
     grouping = {
-        "nodes": "each on its own",
+        "nodes": "modelled one by one",
         "degree": f"in {sites:,} degree classes" if sites > 1 else "well mixed",
         "groups": f"in {counted(sites, 'group')}",
         "centrality": f"in {counted(sites, 'bin')} of centrality",
@@ -29,7 +29,7 @@ def model_facts(model: Model, *, typical: bool = False) -> list[Fact]:
     values += [f"{name} by node" for name in model.site_values]
     about = f"infected: {', '.join(model.dynamics.infected)}", ", ".join(values)
     excess = max(abs(model.r0 - 1), 1e-9)  # near threshold, R0 - 1 is what matters
-    r0_digits = max(4, 2 - math.floor(math.log10(excess)))
+    r0_digits = 4 if typical else max(4, 2 - math.floor(math.log10(excess)))
     return [
         Fact("Disease", model.dynamics.name, "; ".join(filter(None, about))),
         Fact("Model", counted(model.nodes, "node"), grouping),
@@ -37,6 +37,18 @@ def model_facts(model: Model, *, typical: bool = False) -> list[Fact]:
         *timeline_facts(model),
         _unit_fact(model),
     ]
+
+
+def budget_unit(model: Model, *, per_node: bool) -> str:
+    """What a budget of treatment counts. `per_node` counts a class's rate for each member."""
+    rate = f"extra recoveries per {(model.unit or 'time unit').removesuffix('s')}"
+    if per_node or model.is_graph:
+        return f"{rate} in all, as the sum of everyone's rates"
+    return f"{rate} for each infected person" + ", summed over the classes" * (len(model.sizes) > 1)
+
+
+def vaccinated_left_out(model: Model) -> bool:
+    return model.without_plan.nodes > model.nodes
 
 
 def _unit_fact(model: Model) -> Fact:

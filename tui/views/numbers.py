@@ -7,7 +7,7 @@ from numeric.runtime.units import SECONDS
 
 # Weeks and months are shown only to those who count in them.
 _USUAL_UNITS = ("years", "days", "hours", "minutes", "seconds")
-_NAMED = 3
+_NAMED = 9
 PLAIN_DIGITS = 7  # a number with more before the point is written with a power of ten
 
 
@@ -19,7 +19,7 @@ def number(value: float | None, digits: int = 6) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
-    """The first few names, as in a sentence."""
+    """Up to ten names, as in a sentence."""
     if len(names) > _NAMED + 1:
         return f"{', '.join(names[:_NAMED])} and {len(names) - _NAMED:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -19,7 +19,8 @@ from numeric.studies.snapshots import (
     endemic_snapshot,
     path_snapshots,
 )
-from tui.views.numbers import number
+from tui.views.model import vaccinated_left_out
+from tui.views.numbers import named, number
 
 if TYPE_CHECKING:
     from numeric.io.plan_file import Intervention
@@ -86,10 +87,11 @@ def path_picture(model: Model, route: Route) -> Picture:
     snapshots = path_snapshots(model, route)
 
     def moment(frame: int) -> str:
-        """The path's time 0 is halfway along it."""
-        time = snapshots.times[frame]
-        span = f"{number(abs(time), 2)} {model.unit or 'time units'}"
-        return f"{_infected(snapshots, frame)}, {span} {'before' if time < 0 else 'after'} halfway"
+        """The time is counted from the first frame."""
+        time = number(snapshots.times[frame] - snapshots.times[0], 3)
+        infected = _infected(snapshots, frame, f" of {model.nodes:,}" * vaccinated_left_out(model))
+        when = f"{named(time, model.unit)} into" if model.unit else f"time {time} of"
+        return f"{infected}, {when} the decline"
 
     return Picture(
         title="The likeliest way to die out",
@@ -147,5 +149,5 @@ def with_marks(picture: Picture, plan: "Intervention") -> Picture:
     )
 
 
-def _infected(snapshots: Snapshots, frame: int) -> str:
-    return f"{number(100 * snapshots.prevalence[frame], 3)}% infected"
+def _infected(snapshots: Snapshots, frame: int, whose: str = "") -> str:
+    return f"{number(100 * snapshots.prevalence[frame], 3)}%{whose} infected"

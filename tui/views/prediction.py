@@ -18,7 +18,7 @@ from tui.views.answer import (
     stated,
 )
 from tui.views.interval import Interval, chance_words
-from tui.views.model import model_facts, model_title
+from tui.views.model import model_facts, model_title, vaccinated_left_out
 from tui.views.numbers import number, percent
 from tui.views.path_plots import clearing_plot, mode_plots, pair_plots, route_plots
 from tui.views.plot import Plot, Series
@@ -40,7 +40,8 @@ def prediction_report(prediction: Prediction) -> Report:
     facts += model_facts(model)
     if not model.timeline:
         prevalence = percent(prediction.prevalence)
-        facts.append(Fact("Endemic prevalence", prevalence, "by mean-field theory"))
+        whose = f"of the {model.nodes:,} unvaccinated, " * vaccinated_left_out(model)
+        facts.append(Fact("Endemic prevalence", prevalence, f"{whose}by mean-field theory"))
     facts += action_facts(lifetime, model.unit) if periodic or not model.timeline else []
     facts += weak_limit_facts(prediction)
     found = "exact" if lifetime.method == MASTER_EQUATION else "measured"

@@ -68,7 +68,9 @@ def sweep_report(sweep: Sweep, show: tuple[str, ...] = ()) -> Report:
     known = {key for row in sweep.rows for key, value in row.items() if value is not None}
     beside = [key for key in show or _BESIDE[sweep.request.command] if key in known]
     beside = [key for key in beside if show or key not in place]
-    tables = [_points_table(sweep, [] if show else answers, beside, unit)]
+    tables = [
+        _points_table(sweep, [] if show else quantities(sweep, unit, in_table=True), beside, unit)
+    ]
     if failed := [row for row in sweep.rows if row["error"]]:
         reasons = [[*(_cell(row, key, unit) for key in place), row["error"]] for row in failed[:10]]
         tables.append(Table("Failed points", [*map(_in_words, place), "reason"], reasons))

@@ -2,11 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 from numeric.estimators.master_equation import MASTER_EQUATION
 from numeric.studies.sweep import Row, Sweep
-from tui.views.interval import Interval, Words, amount_words, chance_words, mean_words, time_words
+from tui.views.interval import (
+    Interval,
+    Words,
+    amount_words,
+    chance_words,
+    common_unit,
+    mean_words,
+    time_words,
+)
 
 _METHOD_KEYS = {"log_chance_by": ("chance_method",), "log_time": ("log_time_method", "method")}
 
@@ -27,15 +35,20 @@ class Quantity:
         return float(row[self.key + "_low" * (row.get(self.key) is None)])
 
 
-def quantities(sweep: Sweep, unit: str | None) -> list[Quantity]:
-    """Those that the rows hold; what was asked for comes first."""
+def quantities(sweep: Sweep, unit: str | None, *, in_table: bool = False) -> list[Quantity]:
+    """Those that the rows hold; what was asked for comes first. A table's column has one unit."""
     job, first = sweep.request.command, next(row for row in sweep.rows if not row["error"])
 
     def chance(key: str, row: Row) -> Words:
         return chance_words(interval_in(row, key, job))
 
+    @cache
+    def column_unit(key: str) -> str | None:
+        times = (interval_in(row, key, job) for row in sweep.rows if not row["error"])
+        return common_unit(times, unit) if in_table else None
+
     def time(key: str, row: Row) -> Words:
-        return time_words(interval_in(row, key, job), unit)
+        return time_words(interval_in(row, key, job), unit, shown=column_unit(key))
 
     sought = first.get("parameter", "budget")
     every = [

@@ -22,7 +22,7 @@ from tui.views.comparison import (
 )
 from tui.views.interval import Words, amount_words, time_words
 from tui.views.methods import method_fact
-from tui.views.model import model_facts, model_title
+from tui.views.model import budget_unit, model_facts, model_title
 from tui.views.numbers import given_time, listed, number, percent
 from tui.views.plot import Plot, Series
 from tui.views.report import Fact, Report, Rows, Table
@@ -31,8 +31,8 @@ _MOST_POINTS = 2000
 
 
 def treatment_report(control: Control) -> Report:
-    spent = "rates times class sizes" if control.cost == "per-node" else "extra recovery rates"
-    facts = [Fact("Budget", number(control.budget.total), f"the sum of the {spent}")]
+    spent = budget_unit(control.model, per_node=control.cost == "per-node")
+    facts = [Fact("Budget", number(control.budget.total), spent)]
     plots, tables = [], measured_tables(control)
     if isinstance(control, LeastTreatment):
         answer, facts = _target_answer(control), _target_facts(control, spent)
@@ -98,7 +98,7 @@ def _least_budget(result: LeastTreatment) -> Words:
 def _target_facts(result: LeastTreatment, spent: str) -> list[Fact]:
     if result.reached and result.budget.total:
         least = _least_budget(result)
-        remark = "; ".join(filter(None, [least.qualifier, f"the sum of the {spent}"]))
+        remark = "; ".join(filter(None, [spent, least.qualifier]))
         return [Fact("Least budget", least.value, remark)]
     time = predicted_time(result.best.lifetime)
     facts = [time_fact("Mean extinction time", time, result.model.unit)]

@@ -13,9 +13,9 @@ pytestmark = pytest.mark.slow
 
 def moment(pilot):
     """The time and the infected share that the screen shows."""
-    pattern = r"(\S+)% infected, (\S+) time units (before|after) halfway"
-    share, time, side = re.search(pattern, screen_text(pilot)).groups()
-    return float(time) * (-1 if side == "before" else 1), float(share) / 100
+    pattern = r"(\S+)% infected, time (\S+) of the decline"
+    share, time = re.search(pattern, screen_text(pilot)).groups()
+    return float(time), float(share) / 100
 
 
 @in_loop
@@ -31,7 +31,8 @@ async def test_the_arrow_keys_and_the_space_bar_move_along_the_batch_path(fadeou
         await pilot.press(*["right"] * 19, "left")
         time, share = moment(pilot)
         assert time > start[0]
-        assert share == pytest.approx(np.interp(time, times, prevalence), abs=0.006)
+        first_frame = pilot.app.tab.shown.report.picture().snapshots.times[0]
+        assert share == pytest.approx(np.interp(first_frame + time, times, prevalence), abs=0.006)
         assert share < 0.7 * start[1]
         await pilot.press("space")
         await sees(pilot, "space stops")

@@ -37,7 +37,10 @@ def slow(*case):
         slow(f"control {STAR} --doses 0", r"Vaccinate no one: .*, a tie with no plan"),
         slow("control karate --r0 3 --cut 1", r"Give up 1 contact, .* a tie with .*"),
         slow(f"control {WEEKLY} --target-time 1y", r"The least budget .* down to 1 year is .*"),
-        slow(f"control {WEEKLY} --by 1y --chance 0.9", r"The least budget .* 90% .* 1 year is .*"),
+        slow(
+            f"control {WEEKLY} --by 1y --chance 0.9",
+            r"The least budget .* 90% .* 1 year is \S+ extra recoveries per day for each .*",
+        ),
         slow("predict mixed:n=20 --r0 1.5..2.5", r".* \(the median over R0; .* of the draws\)"),
         slow("outbreak karate --probability 0.2", r".* 14\.\d+ steps \(95% range .*"),
     ],
@@ -58,3 +61,13 @@ def test_the_weak_limit_is_given_only_near_threshold(fadeout):
 def test_a_message_gives_the_deadline_its_unit(fadeout):
     done = fadeout(f"simulate {WEEKLY} --by 2d --method direct --runs 10")
     assert "died out by 2 days" in done.err
+
+
+@pytest.mark.slow
+def test_a_plan_names_its_nodes_and_says_whose_prevalence_it_gives(fadeout, tmp_path):
+    model, plan = "karate --r0 4 --theory node", tmp_path / "plan.csv"
+    report = " ".join(fadeout(f"control {model} --doses 5 --csv", plan).out.split())
+    assert re.search(r"Vaccinate nodes (\d+, ){3}\d+ and \d+:", report)
+    assert "prevalence among all 34" in report
+    report = " ".join(fadeout(f"predict {model} --treatment", plan).out.split())
+    assert "of the 29 unvaccinated" in report

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from numeric.estimators.master_equation import MASTER_EQUATION
-from tui.views.interval import Interval, amount_words, chance_words, time_words
+from tui.views.interval import Interval, amount_words, chance_words, common_unit, time_words
 from tui.views.methods import method_fact
 from tui.views.numbers import to_error, with_error
 
@@ -19,9 +19,12 @@ def between(value, low, high, method="direct"):
     [
         (between(8766, 7205, 10665), "days", "24 years (95% range 20 to 29)"),
         (between(8766, 8715, 8817), "days", "24.00 years (95% range 23.86 to 24.14)"),
-        (between(4.3e44, 1.6e44, 1.2e45), None, "4e44 (95% range 2e44 to 1e45)"),
-        (between(104321, 85753, 126910), None, "100,000 (95% range 90,000 to 130,000)"),
-        (between(3652, 100, 7305, "node-level theory"), "days", "10 years (range 0.3 to 20)"),
+        (between(4.3e44, 1.6e44, 1.2e45), None, "4e44 (95% range 1.6e44 to 1.2e45)"),
+        (between(61, 37, 164, ""), "days", "60 days (range 37 to 160)"),
+        (between(14, 13, 64, ""), "days", "14 days (range 13 to 64)"),
+        (between(4300, 160, 120000), None, "4000 (95% range 200 to 100,000)"),
+        (between(104321, 85753, 126910), None, "100,000 (95% range 86,000 to 130,000)"),
+        (between(3652, 100, 7305, "node-level theory"), "days", "10 years (range 0.27 to 20)"),
         (between(50, None, 73), None, "at most 73 (an upper bound)"),
         (between(50, 34, None), "days", "at least 34 days (a lower bound)"),
         (between(None, 34, None), None, "at least 34 (a lower bound)"),
@@ -33,7 +36,7 @@ def between(value, low, high, method="direct"):
         (
             Interval.around(1000 * math.log(10), 0.1, "tilted"),
             None,
-            "1.0e1000 (95% range 8e999 to 1.2e1000)",
+            "1.0e1000 (95% range 8.2e999 to 1.2e1000)",
         ),
     ],
 )
@@ -48,7 +51,7 @@ def test_a_time(time, unit, words):
         (between(0.999, 0.96, 1.04), "nearly 100% (95% range 96% to 100%)"),
         (between(3.21e-7, 2.6e-7, 3.9e-7), "3.2e-7 (95% range 2.6e-7 to 3.9e-7)"),
         (between(0.9, 3e-7, 1, "the branching process"), "90% (range nearly 0% to 100%)"),
-        (between(0.31352, 0.313519, 0.313521, ""), "31.35% (to the digits shown)"),
+        (between(0.31352, 0.313519, 0.313521, ""), "31.35% (no error in these digits)"),
         (between(0.2, 0.1, None), "at least 10% (a lower bound)"),
     ],
 )
@@ -81,3 +84,10 @@ def test_a_tie_is_a_difference_within_its_95_percent_range():
 def test_a_way_to_measure_is_explained(method, words):
     assert method_fact(method).value.startswith(f"simulation by {method}")
     assert words in method_fact(method).remark
+
+
+def test_times_side_by_side_share_a_unit():
+    times = [between(weeks, 0.9 * weeks, 1.1 * weeks) for weeks in (100, 115, 400)]
+    shown = common_unit(times, "weeks")
+    cells = [time_words(time, "weeks", shown=shown).value for time in times]
+    assert cells == ["1.9 years", "2.2 years", "7.7 years"]
