@@ -122,8 +122,11 @@ class FadeoutApp(App[None]):
             self.tab.start()
 
     @on(Fields.Edited)
-    def _edited(self) -> None:
+    def _edited(self, event: Fields.Edited) -> None:
         if not isinstance(self.screen, ModalScreen):
+            if event.name == "given":
+                tabs = (self.tabs[name] for name in ("path", "control", "exact", "simulate"))
+                self.bar.convert_rate(tab.shown.result for tab in tabs if tab.shown)
             self._scenario_changed()
 
     def _scenario_changed(self, *, afresh: bool = False) -> None:

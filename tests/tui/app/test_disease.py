@@ -13,6 +13,7 @@ from tests.tui.app.driving import (
     screen_text,
     sees,
     type_into,
+    until,
 )
 from tui.app.parameters import next_round_number
 from tui.views.numbers import number
@@ -147,3 +148,15 @@ async def test_the_timeline_is_drawn_as_pulses_and_seasons_are_set(size):
         await pilot.press("ctrl+s")
         await sees(pilot, "Timeline seasons")
         assert pilot.app.bar.settings().by == 2 * 365.25
+
+
+@pytest.mark.slow
+@in_loop
+async def test_an_unedited_disease_keeps_its_name_in_an_error():
+    async with opened("mixed:n=20", WIDE, r0=2, dynamics="ward") as pilot:
+        await pilot.press("d")
+        await type_into(pilot, "Input.set", "stey=5")
+        await until(pilot, lambda: pilot.app.screen.has_class("wrong"))
+        verdict = str(pilot.app.screen.verdict.content)
+        assert "ward" in verdict
+        assert "typed" not in verdict

@@ -245,3 +245,38 @@ def test_the_app_command_takes_a_whole_scenario(fadeout, monkeypatch):
     assert scenario.plan.file == "plan.csv"
     assert [app.has_scenario for app in apps] == [True, False, True]
     assert "give one" in fadeout("app karate --r0 2 --beta 1").err
+
+
+@slow
+@in_loop
+async def test_the_header_converts_the_rate_and_gives_the_deadline_its_unit():
+    async with opened("mixed:n=200", r0=4, alpha=0.5, unit="weeks") as pilot:
+        await finished(pilot)
+        for given, rate in ("prev", "0.75"), ("beta", "2"), ("R0", "4"):
+            await choose(pilot, "Select.given", given)
+            await finished(pilot)
+            shown = pilot.app.bar.fields.accepted["rate"]
+            assert float(shown) == pytest.approx(float(rate), rel=0.02)
+        await type_into(pilot, "Input.by", "10")
+        await sees(pilot, "deadline 10 weeks")
+        await type_into(pilot, "Input.by", "2030-01-01")
+        await sees(pilot, "looks like a date")
+        await choose(pilot, "Select.given", "prev")  # with no result to convert
+        await until(pilot, lambda: pilot.app.bar.fields.accepted["rate"] == "0.2")
+
+
+@slow
+@in_loop
+async def test_a_new_answer_is_shown_from_its_first_line():
+    async with opened("karate", r0=3) as pilot:
+        await finished(pilot)
+        await pilot.press("V", "down")
+        details = pilot.app.tab.query_one(".details")
+        await until(pilot, lambda: details.scroll_y > 0)
+        pilot.app.tab.present(pilot.app.tab.shown)  # as an update does
+        await pilot.pause()
+        assert details.scroll_y > 0
+        await pilot.press("plus")
+        await finished(pilot)
+        assert details.display
+        assert details.scroll_y == 0

@@ -192,12 +192,18 @@ class DiseaseScreen(ModalScreen[QuestionRequest | None]):
         self._find_r0(request)
         return True
 
+    def _named(self, message: str) -> str:
+        """The editor's text is what is checked, but until it is edited the disease has a name."""
+        source = self.source.accepted
+        name = source["file"] if source["kind"] == "file" else source["kind"]
+        return message.removeprefix(f"{TYPED}, ").replace(TYPED, name)
+
     def _as_warning(self, warning: str) -> str:
-        words = "Warning: " + without_flags(warning).removeprefix(f"{TYPED}, ")
+        words = "Warning: " + self._named(without_flags(warning))
         return plain_label(words, ascii_only=self.ascii_only)
 
     def _refuse(self, error: BaseException) -> None:
-        message = explained(error).removeprefix("Bad input: ").removeprefix(f"{TYPED}, ")
+        message = self._named(explained(error).removeprefix("Bad input: "))
         line = re.match(r"line (\d+):", message)
         self.editor.mark(int(line[1]) if line else None)
         self.add_class("wrong")

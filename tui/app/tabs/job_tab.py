@@ -253,7 +253,7 @@ class JobTab(TabPane):
                 self._fail(outcome)
                 return
             self.shown = outcome
-            self.remove_class("outdated")
+            self._replace_outdated()
             self.present(outcome)
             if getattr(outcome.result, "partial", False):
                 self.say("Cancelled: this result is partial. Press r to run again.")
@@ -262,6 +262,13 @@ class JobTab(TabPane):
         finally:
             stop_event.set()  # also when the app quits
 
+    def _replace_outdated(self) -> None:
+        """A new answer is read from its first line, but its updates keep the reader's place."""
+        if self.has_class("outdated"):
+            self.remove_class("outdated")
+            for view in self.query(ResultView):
+                view.scroll_to_top()
+
     def _fail(self, error: BaseException) -> None:
         if self.has_focus_within and not self.fields.has_focus_within:
             self.screen.set_focus(None)  # or a hidden input would take the keys
@@ -269,7 +276,7 @@ class JobTab(TabPane):
         reason = explained(error).replace(InputError.title, f"{self.NAME} cannot answer", 1)
         words = reason, keys_for(str(error), self.more_flags())
         self.query_one(".error", Static).update("\n\n".join(map(plain_label, words)))
-        self.say("Change an input above, or press e for an example.")
+        self.say("Change an input above, the population (n) or the disease (d). Examples: e.")
 
     @on(Progressed)
     def _progressed(self, event: Progressed) -> None:
@@ -279,7 +286,7 @@ class JobTab(TabPane):
     @on(Previewed)
     def _previewed(self, event: Previewed) -> None:
         if event.stop_event is self.stop_event and self.busy:
-            self.remove_class("outdated")
+            self._replace_outdated()
             self.query_one(ResultView).show(event.report, warnings=event.warnings)
 
 

@@ -91,6 +91,10 @@ class ResultView(Vertical):
         for text in self.query(VerticalScroll):
             text.scroll_relative(y=lines, animate=False)
 
+    def scroll_to_top(self) -> None:
+        for text in self.query(VerticalScroll):
+            text.scroll_to(y=0, animate=False, force=True, immediate=True)
+
     def on_resize(self) -> None:
         self.redraw()
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -16,6 +18,7 @@ from numeric.runtime.errors import InputError
 from numeric.runtime.ranges import Range
 from numeric.runtime.times import converted_time
 from tui.app.background import in_background
+from tui.app.infection_rate import rate_as
 from tui.app.parameters import (
     disease_parameters,
     next_count,
@@ -103,7 +106,20 @@ class ScenarioBar(Vertical):
         except InputError:
             return self.base
 
+    def convert_rate(self, results: Iterable[Any]) -> None:
+        """After a switch between R0, beta and the prevalence. `results` are those from before."""
+        flag = _GIVEN[self.fields.accepted["given"]]
+        self.fields.fill(rate=rate_as(flag, Scenario(self.base, self.plan), results))
+        self._summarise()
+
     @on(Fields.Edited)
+    def _edited(self, event: Fields.Edited) -> None:
+        if event.name == "by":
+            with suppress(InputError):  # the tab names the mistake
+                if isinstance(by := self.fields.values()["by"], float):
+                    self.fields.fill(by=_as_typed(by, self.base.rates_unit))
+        self._summarise()
+
     def _summarise(self) -> None:
         self.summary.show(self.settings(), self.plan, self.stepped)
 
