@@ -52,8 +52,9 @@ class LiveSimulation:
         setting, run = self.simulation.setting, self.trajectory
         names = setting.observables.names
         shown = [2] if setting.links else [0] if names[0] == names[1] else [0, 1]
+        has_ended = bool(self.deadline and run.samples and run.replica is None)
         return Plot(
-            title="One run",
+            title="One run" + ", until it died out" * has_ended,
             x_label="time",
             y_label="share",
             series=tuple(Series(names[each], run.times, run.values[:, each]) for each in shown),

@@ -31,4 +31,6 @@ def test_with_pulses_an_interrupt_keeps_the_chance():
     assert not {"Method", "Work"} & {fact.name for fact in report.facts}
     run = report.plots[0].series[0]
     assert run.x[0] < 0.1
-    assert run.x[-1] == pytest.approx(3) or (run.x[-1] < 3 and run.y[-1] == 0)
+    assert run.x[-1] <= 3 + 1e-9
+    assert ("died out" in report.plots[0].title) == (run.y[-1] == 0)
+    assert run.y[-1] == 0 or run.x[-1] == pytest.approx(3)
