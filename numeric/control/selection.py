@@ -17,12 +17,15 @@ from numeric.control.comparison import Outcome, rank, remarks
 from numeric.control.evaluation import Evaluator
 from numeric.control.exchange import Knapsack, exchanged, greedy, swapped
 from numeric.control.objectives import site_gains
+from numeric.control.path_sequence import PathSequence
 from numeric.control.sensitivity import Sensitivity, sensitivity
 from numeric.exact.equation import exact_log_time, exact_work
 from numeric.io.plan_file import Intervention
 from numeric.model.interventions import with_plan
 from numeric.model.model import Model
 from numeric.runtime.errors import ConvergenceError
+from numeric.runtime.executor import Executor
+from numeric.simulation.jobs import Stopped
 
 # The number of paths solved is this over the cost of one, which is counted in edges.
 _PATH_WORK, _PATH_OVERHEAD = 2.4e7, 1e5
@@ -67,20 +70,28 @@ def best_removal(
     views = [_unchanged]
     if model.is_graph and evaluator.theory != "node" and not untreated.burns_out:
         views.append(_saturated)
-    knapsacks = [_knapsack(evaluator, removal, view, use_path) for view in views]
+    # Other diseases than SIS start each path from the one before, so their order must be fixed.
+    executor = Executor(evaluator.jobs if model.epidemic.is_sis else 1, evaluator.progress)
+    paths = evaluator.paths if use_path else None
+    knapsacks = [_knapsack(model, removal, view, paths, executor) for view in views]
     solves = max(_FEWEST_SOLVES, _affordable_solves(model, use_path) // len(views))
     by_rule = rules(knapsacks[0])
-    proposals: list[Ints] = []
-    for knapsack in knapsacks:
+
+    def search(knapsack: Knapsack) -> Ints:
         # Only the last search may start from a rule's plan, so that the proposals differ.
         starts = [
             greedy(knapsack, solves // 2),
             *(by_rule.values() if knapsack is knapsacks[-1] else ()),
         ]
         values = [knapsack.assess(each)[0] for each in starts]
-        proposals.append(exchanged(knapsack, starts[int(np.argmin(values))], solves // 2))
+        return exchanged(knapsack, starts[int(np.argmin(values))], solves // 2)
+
+    proposals = executor.map(search, knapsacks, lambda _: ("Searching for a plan", None))
+    if executor.stopped:
+        raise KeyboardInterrupt
     if evaluator.theory == "auto" and not untreated.burns_out:
-        refined = _refined_exactly(evaluator, removal, knapsack, [*proposals, *by_rule.values()])
+        candidates = [*proposals, *by_rule.values()]
+        refined = _refined_exactly(evaluator, removal, knapsacks[-1], candidates)
         proposals = proposals if refined is None else [refined]
 
     outcomes = _outcomes(evaluator, removal, knapsacks, proposals, list(by_rule.values()))
@@ -123,15 +134,22 @@ def _saturated(model: Model) -> Model:
 
 
 def _knapsack(
-    evaluator: Evaluator, removal: Removal, view: Callable[[Model], Model], use_path: bool
+    model: Model,
+    removal: Removal,
+    view: Callable[[Model], Model],
+    paths: PathSequence | None,
+    executor: Executor,
 ) -> Knapsack:
-    paths = evaluator.paths if use_path else None
+    def end_if_stopped(*_: object) -> None:
+        if executor.stopped:
+            raise Stopped
 
     @lru_cache(maxsize=max(4, int(_REMEMBERED_NUMBERS / len(removal.costs))))
     def assess(selection: bytes) -> tuple[float, Floats]:
         taken = np.frombuffer(selection, int)
-        left = view(with_plan(evaluator.model, removal.plan_of(taken)))
-        found = sensitivity(left, paths, evaluator.stage("Searching for a plan"))
+        left = view(with_plan(model, removal.plan_of(taken)))
+        end_if_stopped()
+        found = sensitivity(left, paths, end_if_stopped)
         return found.persistence, removal.scores_of(taken, found)
 
     limits = removal.costs, removal.capacities, removal.budget

@@ -26,7 +26,7 @@ from numeric.simulation.tilted.tilt import tilt_for
 
 LEAST_REPEATS = 8  # fewer do not show whether they scatter too much
 _TRIALS, _FIRST_REPEATS, _MOST_REPEATS_AT_ONCE = 2, 2, 2048
-_REPLICAS, _FEWEST_REPLICAS = 64, 32  # at first; the fewer in trials, and where work is short
+_REPLICAS, _FEWEST_REPLICAS = 64, 32  # at first; the fewer in trials, and where work is limited
 _MOST_VARIANCE_OF_REPEAT, _AIMED_VARIANCE = 0.3, 0.15  # relative; more makes a repeat skewed
 # Few repeats may scatter by chance, so the limit on the variance is higher until there are many.
 _SURE_REPEATS, _EARLY_TOLERANCE = 32, 4
@@ -65,7 +65,7 @@ class TiltedDecay(RateMeasurement):
         factors = strength * (1 - np.array(_WEAKENINGS) / math.sqrt(measured))
         self._samplings = [sampling_for(setting, pilot, tilt.scaled(each)) for each in factors]
         self._most_variance = most_variance(setting, measured)
-        if self._affordable > 1.5 * LEAST_REPEATS * _REPLICAS:
+        if budget.most_work == math.inf:
             self._replicas = _REPLICAS
         self._add(_FIRST_REPEATS)  # these show how many replicas the rest need
         self.add_repeats(LEAST_REPEATS)
