@@ -38,6 +38,7 @@ _MOST_DISAGREEMENT = 4.0  # standard errors
 _MOST_TRANSIT = 0.02  # the final decline's duration over the mean time; it adds that error
 _RESERVE = 0.15  # of the work that is left, for the transient and for uneven repeats
 _BYTES_OF_RATE = 16  # that a replica takes while it is resampled, for each arrow and site
+_WORK_OF_PATH = 120  # for each link; a site costs as much as 20
 _PLOTTED = 4  # repeats
 _RELAXATIONS_OF_REPLICA = 10  # at least
 
@@ -53,6 +54,8 @@ class TiltedDecay(RateMeasurement):
         self._repeats: list[Repeat] = []
         self._require_memory()
         require_mixing(setting)
+        contacts = setting.epidemic.contacts
+        budget.spend(_WORK_OF_PATH * (contacts.matrix.nnz + 20 * contacts.sites))
         tilt = budget.executor.one(
             lambda: tilt_for(setting, pilot), "Finding the path to tilt along"
         )

@@ -22,8 +22,8 @@ _MOST_RATE = 1e20
 _DENSE_ABOVE = 0.1  # the share of linked pairs from which whole rows are faster
 
 # The work of each operation, in the units of `jobs`.
-_WORK_OF_CALL, _WORK_OF_EVENT, _WORK_OF_PROPOSAL = 3000, 7.0, 0.8
-_WORK_OF_LINK, _WORK_OF_DENSE_LINK = 0.2, 0.015
+_WORK_OF_CALL, _WORK_OF_EVENT, _WORK_OF_PROPOSAL = 3000, 8.0, 1.0
+_WORK_OF_LINK, _WORK_OF_DENSE_LINK = 0.3, 0.022
 _WORK_OF_PLANE, _WORK_OF_ENTRY = 0.05, 0.03
 
 
