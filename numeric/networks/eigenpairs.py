@@ -5,7 +5,6 @@ other it does not, so the first eigenvalue is held to the bounds of perron.py, a
 that of the transpose. What fails is found again from the balanced matrix.
 """
 
-import inspect
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -60,10 +59,9 @@ def repeatable_arpack(start: Floats) -> dict[str, Any]:
     """The options with which ARPACK gives the same result in every run.
 
     When the Krylov space of `start` runs out, as on a star, it goes on from a random vector.
-    SciPy 1.17 draws that from `rng`; earlier versions have a fixed seed.
+    SciPy draws that from `rng`, which it takes from version 1.17 on.
     """
-    has_generator = "rng" in inspect.signature(eigsh).parameters
-    return {"v0": start} | ({"rng": np.random.default_rng(0)} if has_generator else {})
+    return {"v0": start, "rng": np.random.default_rng(0)}
 
 
 def _of_directed(matrix: sparse.csr_array) -> Eigenpairs:
