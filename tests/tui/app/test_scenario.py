@@ -280,3 +280,17 @@ async def test_a_new_answer_is_shown_from_its_first_line():
         await finished(pilot)
         assert details.display
         assert details.scroll_y == 0
+
+
+@slow
+@in_loop
+async def test_formulas_that_arrive_as_their_tab_is_left_do_not_bring_it_back():
+    async with opened("mixed:n=20", r0=2) as pilot:
+        app = pilot.app
+        await pilot.press("2")
+        await finished(pilot)
+        formulas = app.tab
+        app.action_go("exact")
+        formulas.present(formulas.shown)
+        await settled(pilot)
+        assert app.tab.NAME == "Exact" and not formulas.has_focus_within

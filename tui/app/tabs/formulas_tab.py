@@ -11,7 +11,7 @@ from textual import on
 from textual.binding import Binding, BindingType
 from textual.containers import Container, Vertical, VerticalScroll
 from textual.widget import Widget
-from textual.widgets import Input, Static, Tree
+from textual.widgets import Input, Static, TabbedContent, Tree
 
 from numeric.jobs.requests import ModelRequest
 from tui.app.parameters import has_pulses
@@ -109,12 +109,14 @@ class FormulasTab(JobTab):
         assert isinstance(shown.result, Formulas)
         self.formulas = shown.result
         self._list_formulas()
-        if self.in_view is self and self.screen.focused is None:  # as after an error
+        if self.screen.focused is None:  # as after an error
             self.take_focus()
 
     def take_focus(self) -> None:
-        if not self.has_class("failed"):
-            self.query(FormulaTree).focus()
+        is_active = self.query_ancestor(TabbedContent).active_pane is self
+        if is_active and not self.has_class("failed"):
+            for tree in self.query(FormulaTree):
+                self.screen.set_focus(tree)
 
     @on(Input.Changed, ".search")
     def _list_formulas(self) -> None:

@@ -90,6 +90,7 @@ class JobTab(TabPane):
         self.shown: Shown | None = None
         self.stale, self.busy, self.asked = True, False, ""
         self.in_view: JobTab = self
+        self.disable_messages(TabPane.Focused)  # or a late focus would undo a change of tab
 
     def run_job(self, job: Job) -> Shown:
         """The job itself. It runs on another thread, and must not touch the widgets."""
