@@ -37,7 +37,10 @@ def quantile_counts(distribution: DegreeDistribution) -> Ints:
 def as_graph(population: Population, *, seed: int) -> Network:
     """The graph itself, or one drawn at random for the distribution or the groups."""
     if isinstance(population, WellMixed):
-        raise InputError(f"a well-mixed population has no graph; use complete:n={population.nodes}")
+        raise InputError(
+            "a well-mixed population has no graph; choose the complete graph, "
+            f"complete:n={population.nodes}"
+        )
     if isinstance(population, ContactGroups):
         return _draw_groups(population, seed)
     return population if isinstance(population, Network) else draw_graph(population, seed=seed)
