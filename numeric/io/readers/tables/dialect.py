@@ -97,13 +97,17 @@ def _spaces_separate(lines: list[str], separator: str) -> bool | None:
     if any(is_known_header(split_line(line, separator)) for line in lines[:3]):
         return False
     spaced = [split_line(line, " ") for line in lines]
+    # In "a, b" and in "Ann Lee","Bo", the separator is plainly not inside a label.
+    beside = re.compile(rf'(^|[\s"]){re.escape(separator)}|{re.escape(separator)}([\s"]|$)')
+    for row, names in enumerate(spaced[:3]):
+        heads_the_rest = set(map(len, spaced[row + 1 :])) == {len(names)}
+        if heads_the_rest and separator not in lines[row] and is_known_header(names):
+            return not any(beside.search(line) for line in lines[row:])
     if len(lines) > 2 and len(spaced[0]) != len(spaced[1]):  # a title
         lines, spaced = lines[1:], spaced[1:]
     is_list = len(set(map(len, spaced))) == 1 and all(
         len(row) == 2 or (len(row) == 3 and is_number(row[2])) for row in spaced
     )
-    # In "a, b" and in "Ann Lee","Bo", the separator is plainly not inside a label.
-    beside = re.compile(rf'(^|[\s"]){re.escape(separator)}|{re.escape(separator)}([\s"]|$)')
     if not is_list or any(beside.search(line) for line in lines):
         return False
     marked = [split_line(line, separator) for line in lines]

@@ -237,3 +237,13 @@ def test_the_fast_parser_of_weights_is_strict(read, monkeypatch, weight):
     monkeypatch.setattr(numbers, "_MANY", 0)
     with pytest.raises(InputError, match="line 2: the weight"):
         read(f"a b 0.123456789\nb c {weight}\n")
+
+
+def test_a_header_split_at_spaces_outweighs_a_semicolon_in_every_row(read, arcs):
+    network = read("source target weight room\n\n1 a;b 2 hall\n", directed=True)
+    assert arcs(network) == {("1", "a;b"): 2}
+
+
+def test_two_words_above_numbers_are_read_as_a_header_and_named(read, arcs):
+    network = read("a,b\n1,2\n", directed=True)
+    assert arcs(network) == {("1", "2"): 1} and "nodes from 'a' and 'b'" in network.notes[0]

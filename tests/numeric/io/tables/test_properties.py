@@ -6,7 +6,7 @@ import re
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import io as scipy_io
 from scipy import sparse
@@ -77,6 +77,10 @@ def test_a_list_with_a_header_reads_back(read, arcs, graph, data):
 @seeded
 @given(graphs(WORDS + PHRASES[:-1]) | graphs(list("0123456")), st.booleans(), st.data())
 def test_a_bare_list_reads_back_or_names_the_flag(read, arcs, graph, weighted, data):
+    first, *others = graph
+    below = {label for pair in others for label in pair}
+    above_numbers = below and all(map(str.isdigit, below)) and not any(map(str.isdigit, first))
+    assume(weighted or not above_numbers)  # which is a header
     content = data.draw(
         saved([[*pair, w][: 2 + weighted] for pair, w in graph.items()], titled=False)
     )
