@@ -52,7 +52,7 @@ def distributions(model: SiteModel) -> Iterator[Formula]:
             return _integral(n, *ends) / _integral(0, k_min, None)
 
         action = with_moments(weak.action, moment)
-        growth = sp.factor(sp.powsimp(N * action.diff(N) / action))
+        growth = sp.factor(N * sp.expand_log(sp.log(action), force=True).diff(N))
         yield Formula(
             f"scaling_{name}",
             f"Growth of the action with N for a power law with {span}",
