@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from numeric.arrays import Floats, Ints
+from numeric.networks.products import for_products
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,12 @@ class Coupling:
         return len(self.sizes)
 
     def __matmul__(self, values: Floats) -> Floats:
-        return self.matrix @ (values if self.pool is None else self.pool @ values)
+        matrix = self.matrix if sparse.issparse(values) else self._for_products
+        return matrix @ (values if self.pool is None else self.pool @ values)
+
+    @cached_property
+    def _for_products(self) -> sparse.csr_array | Floats:
+        return for_products(self.matrix)
 
     @cached_property
     def dense(self) -> Floats:

@@ -14,6 +14,7 @@ from scipy.sparse.linalg import ArpackError, eigs, eigsh
 
 from numeric.arrays import Floats
 from numeric.networks.perron import PerronPair, balancing, by_inverse_iteration, confirmed, similar
+from numeric.networks.products import for_products
 from numeric.runtime.errors import ConvergenceError
 
 _DENSE_SITES = 120  # below this LAPACK beats ARPACK
@@ -114,9 +115,9 @@ def _by_library(
             return [float(value * scale) for value in values], vector
     try:
         if symmetric:
-            pairs = eigsh(matrix, count, which="LA", **options)
+            pairs = eigsh(for_products(matrix), count, which="LA", **options)
         else:
-            pairs = eigs(matrix, 2 * count - 1, which="LR", ncv=30, **options)
+            pairs = eigs(for_products(matrix), 2 * count - 1, which="LR", ncv=30, **options)
     except ArpackError:
         return None
     values, vector = _top_two(*pairs)

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from numeric.arrays import Ints
+from numeric.runtime.blas_threads import one_blas_thread
 from numeric.runtime.cores import core_count
 from numeric.runtime.progress import Progress, silent
 
@@ -61,6 +62,7 @@ class Executor:
         failures: list[Exception] = []
         waiting = iter(range(len(items)))
 
+        @one_blas_thread()
         def work() -> None:
             try:
                 for index in waiting:

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from numeric.arrays import Floats, Ints
 from numeric.model.sis import SisEpidemic
+from numeric.networks.products import for_products
 from numeric.runtime.cores import OverRows
 
 _Result = TypeVar("_Result")
@@ -122,9 +123,13 @@ def _clip_and_find_occupancies(state: Floats, sites: slice, out: Floats) -> None
         out[:, sites] = occupancy(values, mirrored(values)).transpose(0, 2, 1)
 
 
-def _multiply(rows: sparse.csr_array, values: Floats, out: Floats, *, compiled: bool) -> None:
+def _multiply(
+    rows: sparse.csr_array | Floats, values: Floats, out: Floats, *, compiled: bool
+) -> None:
     """`out` = (rows @ values).T."""
-    if compiled:
+    if isinstance(rows, np.ndarray):
+        np.matmul(values.T, rows.T, out=out)
+    elif compiled:
         from numeric.paths.relaxation.kernels import transposed_product
 
         flat = values.astype(out.dtype, copy=False).ravel().view([("value", out.dtype)])
@@ -139,6 +144,6 @@ def unsigned_indices(matrix: sparse.csr_array) -> list[Ints]:
     return [each.view(f"u{each.itemsize}") for each in (matrix.indptr, matrix.indices)]
 
 
-def _rows(matrix: sparse.csr_array, block: slice, dtype: DTypeLike) -> sparse.csr_array:
+def _rows(matrix: sparse.csr_array, block: slice, dtype: DTypeLike) -> sparse.csr_array | Floats:
     whole = block.stop - block.start == matrix.shape[0]
-    return (matrix if whole else matrix[block]).astype(dtype, copy=False)
+    return for_products((matrix if whole else matrix[block]).astype(dtype, copy=False))

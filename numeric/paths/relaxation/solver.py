@@ -18,6 +18,7 @@ from numeric.paths.relaxation.iteration import accelerate, continue_in_pseudo_ti
 from numeric.paths.relaxation.mesh import Mesh
 from numeric.paths.relaxation.sliding import SlidingFronts
 from numeric.paths.relaxation.sweeps import Sweeper, side_starts
+from numeric.runtime.blas_threads import one_blas_thread
 from numeric.runtime.cores import OverRows, row_pool
 from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.progress import Progress, silent
@@ -58,7 +59,7 @@ def solve_by_relaxation(
     attempts = [(_Method.EXTRAPOLATION, guess) for guess in ([near, None] if near else [None])]
     if not coupling.symmetric and coupling.pool is None:
         attempts.append((_Method.SLIDING, None))
-    with row_pool(jobs) as over_rows, np.errstate(all="ignore"):
+    with one_blas_thread(), row_pool(jobs) as over_rows, np.errstate(all="ignore"):
         for method, guess in attempts:
             with suppress(ConvergenceError):
                 return _relax(epidemic, method, guess, tolerance, over_rows, progress)

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from numeric.networks import products
 from numeric.paths.relaxation import anderson, coupled_step, forces, solver, steps
 from numeric.paths.relaxation.anderson import Anderson
 from numeric.paths.relaxation.solver import solve_by_relaxation
@@ -32,6 +33,16 @@ def test_each_route_for_large_cases_finds_the_same_path(monkeypatch, module, lim
     tuned = solve_by_relaxation(epidemic)
     assert tuned.action == pytest.approx(plain.action, rel=1e-8)
     assert tuned.x == pytest.approx(plain.x, abs=1e-4 * plain.x.max())
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_well_filled_graph_has_the_same_path_by_dense_products(monkeypatch, directed):
+    graph = nx.gnp_random_graph(330, 0.3, seed=1, directed=directed)
+    dense = epidemic_of(graph, r0=2)
+    assert isinstance(products.for_products(dense.coupling.matrix), np.ndarray)
+    action = solve_by_relaxation(dense).action
+    monkeypatch.setattr(products, "_LEAST_FILL", 2)
+    assert action == pytest.approx(solve_by_relaxation(epidemic_of(graph, r0=2)).action, rel=1e-9)
 
 
 @pytest.mark.parametrize("graph", ["ba:n=60,m=3", problems.directed_graph(60)], ids=["ba", "di"])
