@@ -61,7 +61,9 @@ def _accumulate(
         for edge in range(starts[node], starts[node + 1]):
             other = targets[edge]
             through = distances[node] + lengths[edge]
-            if distances[node] < distances[other] and through <= distances[other] * (1 + _TIE):
+            if through > distances[other] * (1 + _TIE):  # most edges, so this test comes first
+                continue
+            if distances[node] < distances[other]:
                 if outwards:
                     paths[other] += paths[node]
                 elif paths[node] > 0:

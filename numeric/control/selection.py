@@ -7,7 +7,7 @@ the best estimate of the time decides between its plans and those of the simple 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from numeric.exact.equation import exact_log_time, exact_work
 from numeric.io.plan_file import Intervention
 from numeric.model.interventions import with_plan
 from numeric.model.model import Model
+from numeric.runtime.cores import core_count
 from numeric.runtime.errors import ConvergenceError
 from numeric.runtime.executor import Executor
 from numeric.simulation.jobs import Stopped
@@ -67,12 +68,14 @@ def best_removal(
     """The fields of a `Comparison`. `rules` gives the baselines' selections."""
     model, untreated = evaluator.model, evaluator.untreated()
     use_path = bool(untreated.action)
-    views = [_unchanged]
+    views: list[Callable[[Model], Model]] = [_unchanged]
     if model.is_graph and evaluator.theory != "node" and not untreated.burns_out:
-        views.append(_saturated)
+        views.append(partial(_saturated, gain=site_gains(model.epidemic).mean()))
     # Other diseases than SIS start each path from the one before, so their order must be fixed.
     executor = Executor(evaluator.jobs if model.epidemic.is_sis else 1, evaluator.progress)
     paths = evaluator.paths if use_path else None
+    if paths and model.epidemic.is_sis:  # the searches run side by side, and share the cores
+        paths = PathSequence(max(1, core_count(evaluator.jobs) // len(views)))
     knapsacks = [_knapsack(model, removal, view, paths, executor) for view in views]
     solves = max(_FEWEST_SOLVES, _affordable_solves(model, use_path) // len(views))
     by_rule = rules(knapsacks[0])
@@ -119,14 +122,15 @@ def _unchanged(model: Model) -> Model:
     return model
 
 
-def _saturated(model: Model) -> Model:
+def _saturated(model: Model, gain: float) -> Model:
     """The graph with each edge's L transmissions per infectious period cut to 2 L / (2 + L).
 
-    Most of a strong edge's transmissions reach a neighbour who is still infected by the last one,
-    which node-level theory ignores. This model only guides the search; no figure comes from it.
+    L is the weight times `gain`. Most of a strong edge's transmissions reach a neighbour who is
+    still infected by the last one, which node-level theory ignores. This model only guides the
+    search; no figure comes from it.
     """
     contacts = model.structure.contacts
-    matrix, gain = contacts.matrix.copy(), site_gains(model.epidemic).mean()
+    matrix = contacts.matrix.copy()
     matrix.data /= 1 + gain * matrix.data / 2
     return replace(
         model, structure=replace(model.structure, contacts=replace(contacts, matrix=matrix))

@@ -75,7 +75,10 @@ class Epidemic:
 
     def at_r0(self, r0: float) -> "Epidemic":
         """The epidemic with all contacts scaled so as to have this R0."""
-        return Epidemic(self.dynamics, self.contacts.scaled(r0 / self.r0), self.rates)
+        factor, known = r0 / self.r0, self.contact_modes
+        if known:
+            known = replace(known, first=factor * known.first, second=factor * known.second)
+        return Epidemic(self.dynamics, self.contacts.scaled(factor), self.rates, known)
 
     def among(self, sites: Ints) -> "Epidemic":
         """The epidemic on `sites` alone, which are in rising order."""

@@ -30,11 +30,12 @@ class Coupling:
         return len(self.sizes)
 
     def __matmul__(self, values: Floats) -> Floats:
-        matrix = self.matrix if sparse.issparse(values) else self._for_products
+        matrix = self.matrix if sparse.issparse(values) else self.multiplier
         return matrix @ (values if self.pool is None else self.pool @ values)
 
     @cached_property
-    def _for_products(self) -> sparse.csr_array | Floats:
+    def multiplier(self) -> sparse.csr_array | Floats:
+        """`matrix`, in the form that multiplies fastest."""
         return for_products(self.matrix)
 
     @cached_property

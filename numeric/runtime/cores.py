@@ -36,13 +36,15 @@ def row_pool(jobs: int | None) -> Iterator[OverRows]:
     The ranges depend only on `work`, an estimate of the operations, so a sum of the results is the
     same for any number of jobs.
     """
-    with ThreadPoolExecutor(core_count(jobs)) as pool:
+    cores = core_count(jobs)
+    with ThreadPoolExecutor(cores) as pool:
+        each = pool.map if cores > 1 else map
 
         def over_rows(kernel: Callable[..., Any], rows: int, work: int, *args: Any) -> list[Any]:
             pieces = min(work // _LEAST_WORK, 2 * _PIECES, rows)
             if pieces < 2:
                 return [kernel(*args, 0, rows)]
             edges = [rows * piece // pieces for piece in range(pieces + 1)]
-            return list(pool.map(lambda span: kernel(*args, *span), pairwise(edges)))
+            return list(each(lambda span: kernel(*args, *span), pairwise(edges)))
 
         yield over_rows

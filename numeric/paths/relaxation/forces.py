@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from typing import TypeVar
 
@@ -12,7 +12,6 @@ from scipy import sparse
 
 from numeric.arrays import Floats, Ints
 from numeric.model.sis import SisEpidemic
-from numeric.networks.products import for_products
 from numeric.runtime.cores import OverRows
 
 _Result = TypeVar("_Result")
@@ -25,6 +24,7 @@ _LARGE_ENTRIES = 2e6
 _LOWEST = -0.02  # clipping at 0 would make the sweep non-smooth all along the tail
 
 
+@cache
 def highest(dtype: DTypeLike) -> float:
     """The largest value of a or w. It keeps 1 - a w positive."""
     return 1 - 45 * float(np.finfo(np.dtype(dtype).name).eps)
@@ -60,7 +60,7 @@ class Forces:
         levels = np.linspace(0, work[-1], count + 1)
         bounds = np.unique(np.searchsorted(work, levels)).tolist()
         self.blocks = [slice(*span) for span in pairwise(bounds)]
-        self._rows = [[_rows(c.matrix, b, dtype) for c in self.couplings] for b in self.blocks]
+        self._rows = [[_rows(c.multiplier, b, dtype) for c in self.couplings] for b in self.blocks]
 
     def each_block(
         self, state: Floats, task: Callable[[slice, Floats], _Result], image: Floats | None = None
@@ -144,6 +144,8 @@ def unsigned_indices(matrix: sparse.csr_array) -> list[Ints]:
     return [each.view(f"u{each.itemsize}") for each in (matrix.indptr, matrix.indices)]
 
 
-def _rows(matrix: sparse.csr_array, block: slice, dtype: DTypeLike) -> sparse.csr_array | Floats:
+def _rows(
+    matrix: sparse.csr_array | Floats, block: slice, dtype: DTypeLike
+) -> sparse.csr_array | Floats:
     whole = block.stop - block.start == matrix.shape[0]
-    return for_products((matrix if whole else matrix[block]).astype(dtype, copy=False))
+    return (matrix if whole else matrix[block]).astype(dtype, copy=False)
