@@ -28,11 +28,14 @@ def against_release(name, line, *, warm_up=None, repeats=1):
         )
         return seconds, json.loads(output)
 
-    timings = []
-    for source in this_tree_and(RELEASE):
+    sources = this_tree_and(RELEASE)
+    for source in sources:
         run(warm_up or line, source)
-        timings.append(min((run(line, source) for _ in range(repeats)), key=lambda each: each[0]))
-    (seconds, plan), (old_seconds, old_plan) = timings
+    # In turns, so that a slow spell of the machine falls on both.
+    turns = [[run(line, source) for source in sources] for _ in range(repeats)]
+    (seconds, plan), (old_seconds, old_plan) = (
+        min(runs, key=lambda each: each[0]) for runs in zip(*turns, strict=True)
+    )
     times = f"{seconds:.1f} s against {old_seconds:.1f} s"
     report(f"{name}, times as fast as {RELEASE} ({times})", old_seconds / seconds, at_least=3)
     report("  its action over the release's", plan["action"] / old_plan["action"], at_most=1.01)
@@ -43,7 +46,7 @@ def against_release(name, line, *, warm_up=None, repeats=1):
 def sirs():
     for plan in "--budget 10", "--doses 3":
         against_release(
-            f"SIRS on karate, {plan}", f"karate --dynamics sirs --r0 4 {plan}", repeats=2
+            f"SIRS on karate, {plan}", f"karate --dynamics sirs --r0 4 {plan}", repeats=5
         )
 
 
