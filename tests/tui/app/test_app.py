@@ -104,6 +104,7 @@ async def test_escape_cancels_a_simulation_and_its_threads_end():
     async with opened("mixed:n=3000", WIDE, r0=2) as pilot:
         await finished(pilot)
         before = {thread.ident for thread in threading.enumerate() if thread.daemon}
+        pilot.app.tabs["simulate"].fields.fill(precision=0.001)  # too fine to end by itself
         await pilot.press("4")
         await sees(pilot, "One run")
         await pilot.press("escape")
