@@ -89,9 +89,7 @@ def best_removal(
         values = [knapsack.assess(each)[0] for each in starts]
         return exchanged(knapsack, starts[int(np.argmin(values))], solves // 2)
 
-    proposals = executor.map(search, knapsacks, lambda _: ("Searching for a plan", None))
-    if executor.stopped:
-        raise KeyboardInterrupt
+    proposals = executor.map_all(search, knapsacks, lambda _: ("Searching for a plan", None))
     if evaluator.theory == "auto" and not untreated.burns_out:
         candidates = [*proposals, *by_rule.values()]
         refined = _refined_exactly(evaluator, removal, knapsacks[-1], candidates)

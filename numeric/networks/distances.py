@@ -39,9 +39,7 @@ def distance_measures(network: Network, executor: Executor) -> dict[str, float]:
         done = tasks / (len(parts) - 1)
         return "Measuring distances" + time_left(started, done), done
 
-    found = executor.map(task, list(pairwise(parts)), status)
-    if executor.stopped:
-        raise KeyboardInterrupt
+    found = executor.map_all(task, list(pairwise(parts)), status)
     mean = np.sum([totals for totals, _ in found], axis=0) / np.maximum(sizes * (sizes - 1.0), 1)
     diameter, largest = np.zeros(len(sizes)), sizes.argmax()
     np.maximum.at(diameter, component, eccentricity)

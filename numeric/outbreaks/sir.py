@@ -103,9 +103,7 @@ class Sampler:
         def status(finished: int) -> tuple[str, float]:
             return stage + time_left(started, finished / tasks), finished / tasks
 
-        parts = self.executor.map(task, list(pairwise(edges.tolist())), status)
-        if self.executor.stopped:
-            raise KeyboardInterrupt
+        parts = self.executor.map_all(task, list(pairwise(edges.tolist())), status)
         return np.sum(parts, axis=0)
 
     def _point(self, probability: float, sums: Floats) -> Point:

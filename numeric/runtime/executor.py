@@ -94,6 +94,15 @@ class Executor:
             raise failures[0]
         return in_order(values)
 
+    def map_all(
+        self, job: Callable[[Item], Value], items: Sequence[Item], status: Status
+    ) -> list[Value]:
+        """Like `map`, where every value is needed: an interrupt raises KeyboardInterrupt."""
+        values = self.map(job, items, status)
+        if self.stopped:
+            raise KeyboardInterrupt
+        return values
+
     def spread(
         self,
         job: Callable[[Any, Item, Ints], Value],
@@ -116,10 +125,7 @@ class Executor:
 
     def one(self, job: Callable[[], Value], stage: str) -> Value:
         """Run one job on a thread, so that Ctrl-C raises KeyboardInterrupt at once."""
-        values = self.map(lambda _: job(), [None], lambda _: (stage, None))
-        if self.stopped:
-            raise KeyboardInterrupt
-        return values[0]
+        return self.map_all(lambda _: job(), [None], lambda _: (stage, None))[0]
 
 
 def in_order(values: dict[int, Value]) -> list[Value]:
